@@ -1,0 +1,1 @@
+//! Compiles specs from a build script.

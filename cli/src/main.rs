@@ -1,0 +1,3 @@
+//! The `timing-spec` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The back ends. Each turns a compiled spec into the text of one language.

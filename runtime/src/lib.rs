@@ -1,0 +1,2 @@
+//! Timing requirements in Rust source.
+#![no_std]
