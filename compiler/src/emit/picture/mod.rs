@@ -1,0 +1,7 @@
+//! Pictures of diagrams and of traces.
+
+mod canvas;
+mod trace;
+mod wave;
+
+pub use trace::trace_svg;
