@@ -6,17 +6,21 @@
 mod counting;
 mod evaluate;
 mod formula;
+mod game;
 mod print;
 mod random;
 mod spec;
+mod table;
 
 pub use evaluate::{LONGEST_TRACE, values};
 pub use formula::{
     Cell, Connective, Distance, Formula, Level, Measure, Name, Operand, Operator, Prop, Relation,
     Row,
 };
+pub use game::{Answer, Game, Progress, Solution};
 pub use random::Random;
 pub use spec::{Kind, Spec, Statement};
+pub use table::{Letter, Table, letter, sample};
 
 /// The text of a small spec named `Random{seed}`.
 ///
