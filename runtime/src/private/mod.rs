@@ -1,0 +1,36 @@
+//! What generated code is made of. Nothing here is stable.
+//!
+//! No function here can panic, in any profile. Every type has an alignment of 1, so that a monitor
+//! has no padding and the same size on every target.
+#![deny(clippy::arithmetic_side_effects, clippy::indexing_slicing)]
+
+mod ages;
+mod counter;
+mod format;
+mod judge;
+mod line;
+mod machine;
+mod number;
+mod shift;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use core::default::Default;
+pub use core::fmt;
+pub use core::ops::Fn;
+pub use core::time::Duration;
+
+pub use ages::Ages;
+pub use counter::Counter;
+pub use format::*;
+pub use judge::{Breaks, judge};
+pub use line::{Delay, Window};
+pub use machine::{Machine, Registers};
+pub use shift::Shift;
+pub use table::{bit, cell, is_set, walk};
+
+pub use crate::{Broken, ClosedLoop, Controller, Kind, Monitor, Signals, Statement, Verdict};
+
+/// Seals the public traits.
+pub trait Generated {}

@@ -1,0 +1,234 @@
+//! Proves a hand-written controller against a spec, by exploring every state that it can reach.
+//!
+//! The controller is any `Clone + Eq + Hash` value, with a step that depends on nothing but that
+//! value and the inputs.
+
+use core::fmt;
+use core::hash::Hash;
+use std::collections::HashSet;
+use std::rc::Rc;
+use std::vec::Vec;
+
+use crate::{ClosedLoop, Kind, Monitor, Signals, Statement, Verdict, Waveform};
+
+/// Runs `controller` against `monitor` on all inputs and hidden values, within the default limits.
+///
+/// # Errors
+///
+/// If some trace is `violated`, or a limit is reached first.
+pub fn verify<M: ClosedLoop, C: Clone + Eq + Hash>(
+    monitor: M,
+    controller: C,
+    step: impl FnMut(&mut C, M::Inputs) -> M::Outputs,
+) -> Result<Proof, Failure<M>> {
+    Verifier::new().verify(monitor, controller, step)
+}
+
+/// The limits of a search.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Verifier {
+    state_limit: usize,
+    step_limit: u64,
+}
+
+impl Default for Verifier {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Verifier {
+    /// At most a million states and a hundred million steps.
+    pub const fn new() -> Self {
+        Verifier { state_limit: 1_000_000, step_limit: 100_000_000 }
+    }
+
+    /// How many pairs of a controller's and a monitor's state to keep. This bounds the memory.
+    pub const fn state_limit(self, states: usize) -> Self {
+        Verifier { state_limit: states, ..self }
+    }
+
+    /// How many steps to try. This bounds the time: a state takes a step for each combination of
+    /// the inputs and hidden signals.
+    pub const fn step_limit(self, steps: u64) -> Self {
+        Verifier { step_limit: steps, ..self }
+    }
+
+    /// Like [`verify`], within these limits.
+    ///
+    /// # Errors
+    ///
+    /// If some trace is `violated`, or a limit is reached first.
+    pub fn verify<M: ClosedLoop, C: Clone + Eq + Hash>(
+        self,
+        monitor: M,
+        controller: C,
+        mut step: impl FnMut(&mut C, M::Inputs) -> M::Outputs,
+    ) -> Result<Proof, Failure<M>> {
+        let inputs = M::Inputs::NAMES.len();
+        let outputs = inputs..inputs + M::Outputs::NAMES.len();
+        let free = M::Sample::NAMES.len() - outputs.len();
+        // With 64 free signals or more, the step limit comes before the last letter.
+        let last_letter = if free < 64 { (1u64 << free) - 1 } else { u64::MAX };
+        let owed_for_ever = M::Statement::ALL.iter().any(|s| s.kind() == Kind::Ensure);
+
+        let start = Rc::new((monitor, controller));
+        let mut seen = HashSet::from([Rc::clone(&start)]);
+        // Breadth first, so that the first violation is a shortest one.
+        let mut visits = Vec::from([Visit { state: start, cycles: 0, came_by: None }]);
+        let mut steps = 0;
+        let mut current = 0;
+        while let Some(Visit { state, cycles, .. }) = visits.get(current) {
+            let (state, cycles) = (Rc::clone(state), *cycles);
+            let gave_up = |limit| Err(Failure::GaveUp { limit, safe_cycles: cycles });
+            for letter in 0..=last_letter {
+                if steps == self.step_limit {
+                    return gave_up(Limit::Steps(steps));
+                }
+                steps += 1;
+                let (mut monitor, mut controller) = (*state).clone();
+                let chosen = |place: usize| place < 64 && letter >> place & 1 != 0;
+                let answer = step(&mut controller, M::Inputs::from_fn(chosen));
+                let sample = M::Sample::from_fn(|index| match index {
+                    _ if index < outputs.start => chosen(index),
+                    _ if index < outputs.end => answer.level(index - outputs.start),
+                    _ => chosen(index - outputs.len()),
+                });
+                match monitor.step(sample) {
+                    Verdict::Violated => {
+                        let samples = path(&visits, current, sample);
+                        return Err(Failure::Violated(Counterexample { samples, monitor }));
+                    }
+                    Verdict::AssumptionBroken if !owed_for_ever => continue,
+                    Verdict::Ok | Verdict::AssumptionBroken => {}
+                }
+                let next = (monitor, controller);
+                if !seen.contains(&next) {
+                    if visits.len() >= self.state_limit {
+                        return gave_up(Limit::States(self.state_limit));
+                    }
+                    let state = Rc::new(next);
+                    seen.insert(Rc::clone(&state));
+                    let came_by = Some((current, sample));
+                    visits.push(Visit { state, cycles: cycles + 1, came_by });
+                }
+            }
+            current += 1;
+        }
+        Ok(Proof { states: visits.len() })
+    }
+}
+
+/// A state, and the shortest way to it.
+struct Visit<M: Monitor, C> {
+    state: Rc<(M, C)>,
+    cycles: usize,
+    /// The index of the visit before, and the sample that led here.
+    came_by: Option<(usize, M::Sample)>,
+}
+
+/// The samples that lead to the visit at `index`, and then `last`.
+fn path<M: Monitor, C>(visits: &[Visit<M, C>], index: usize, last: M::Sample) -> Vec<M::Sample> {
+    let back = core::iter::successors(Some((index, last)), |&(index, _)| visits[index].came_by);
+    let mut samples: Vec<_> = back.map(|(_, sample)| sample).collect();
+    samples.reverse();
+    samples
+}
+
+/// No trace of any length is `violated`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Proof {
+    /// The pairs of a controller's and a monitor's state that were explored.
+    pub states: usize,
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "no violation in any reachable state ({} explored)", self.states)
+    }
+}
+
+/// Why there is no proof. `{:?}` prints the same as `{}`, so that `unwrap` shows the waveforms.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Failure<M: Monitor> {
+    /// The controller is wrong.
+    Violated(Counterexample<M>),
+    /// The search ended with no answer.
+    #[non_exhaustive]
+    GaveUp {
+        /// What ended it.
+        limit: Limit,
+        /// No trace of up to this many cycles is `violated`.
+        safe_cycles: usize,
+    },
+}
+
+/// A limit of a [`Verifier`], with its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// See [`Verifier::state_limit`].
+    States(usize),
+    /// See [`Verifier::step_limit`].
+    Steps(u64),
+}
+
+impl<M: Monitor> fmt::Display for Failure<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Failure::Violated(counterexample) => counterexample.fmt(f),
+            Failure::GaveUp { limit, safe_cycles } => {
+                let (name, value) = match *limit {
+                    Limit::States(states) => ("state", states as u64),
+                    Limit::Steps(steps) => ("step", steps),
+                };
+                write!(
+                    f,
+                    "gave up at the {name} limit of {value}, with no violation in the first \
+                     {safe_cycles} cycles: raise `Verifier::{name}_limit`, or use smaller bounds"
+                )
+            }
+        }
+    }
+}
+
+impl<M: Monitor> fmt::Debug for Failure<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl<M: Monitor> core::error::Error for Failure<M> {}
+
+/// A shortest trace that is `violated`. It displays as a sentence and waveforms.
+#[derive(Clone, Debug)]
+pub struct Counterexample<M: Monitor> {
+    samples: Vec<M::Sample>,
+    monitor: M,
+}
+
+impl<M: Monitor> Counterexample<M> {
+    /// A sample per cycle. The last one causes the violation.
+    pub fn samples(&self) -> &[M::Sample] {
+        &self.samples
+    }
+
+    /// The broken statements that were owed, in declared order.
+    pub fn violated(&self) -> impl Iterator<Item = M::Statement> {
+        let excused = self.monitor.broken().any(|statement| statement.kind() == Kind::Assume);
+        self.monitor.broken().filter(move |statement| !excused || statement.kind() == Kind::Ensure)
+    }
+}
+
+impl<M: Monitor> fmt::Display for Counterexample<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for statement in self.violated() {
+            let cycle = self.samples.len() - 1;
+            writeln!(f, "`{} {statement}` is violated at cycle {cycle}", statement.kind())?;
+        }
+        Waveform::new(&self.samples).fmt(f)
+    }
+}
