@@ -17,7 +17,8 @@ struct Ring<const BYTES: usize, const LENGTH: u32, const WORDS: usize> {
 }
 
 impl<const BYTES: usize, const LENGTH: u32, const WORDS: usize> Ring<BYTES, LENGTH, WORDS> {
-    const CLEAR: Self = Ring { words: [Number::ZERO; WORDS], head: Number::ZERO, set: Number::ZERO };
+    const CLEAR: Self =
+        Ring { words: [Number::ZERO; WORDS], head: Number::ZERO, set: Number::ZERO };
 
     /// The word that has the bit at `place`.
     #[inline]
@@ -60,7 +61,8 @@ impl<const BYTES: usize, const LENGTH: u32, const WORDS: usize> Ring<BYTES, LENG
     #[inline]
     fn push(&mut self, level: bool) {
         let oldest = self.oldest();
-        self.set = Number::new(self.set.get().wrapping_add(level.into()).wrapping_sub(oldest.into()));
+        self.set =
+            Number::new(self.set.get().wrapping_add(level.into()).wrapping_sub(oldest.into()));
         self.flip(bit(level != oldest, self.head.get()), 1);
     }
 
@@ -72,7 +74,8 @@ impl<const BYTES: usize, const LENGTH: u32, const WORDS: usize> Ring<BYTES, LENG
             let replaced = u32::MAX.wrapping_shr(count.wrapping_neg()).wrapping_shl(head);
             let flipped = replaced & if level { !self.word(head) } else { self.word(head) };
             let change = flipped.count_ones();
-            self.set = Number::new(set.wrapping_add(if level { change } else { change.wrapping_neg() }));
+            self.set =
+                Number::new(set.wrapping_add(if level { change } else { change.wrapping_neg() }));
             self.flip(flipped, count);
             left = left.wrapping_sub(count);
         }

@@ -107,11 +107,12 @@ impl<const BYTES: usize, const FLAGGED: u32, R: Registers> Machine<BYTES, FLAGGE
     ///
     /// It leaps over the cycles in which only registers change. Where the leaps go round in a
     /// circle, Brent's algorithm finds its period, and the whole rounds that remain are left out.
-    pub fn hold(
+    pub fn hold<S>(
         &mut self,
         cycles: u64,
         bounds: &[u32],
-        decide: impl Fn(&Self) -> (u32, R::Feeds),
+        sample: &S,
+        decide: impl Fn(&Self, &S) -> (u32, R::Feeds),
     ) -> Option<u64> {
         let mut raised = None;
         let mut left = cycles;
@@ -119,7 +120,7 @@ impl<const BYTES: usize, const FLAGGED: u32, R: Registers> Machine<BYTES, FLAGGE
         let mut anchor = None;
         let mut leaps = 0u64;
         while left > 0 {
-            let (next, feeds) = decide(self);
+            let (next, feeds) = decide(self, sample);
             match (self.registers.mark(feeds).map(|mark| (self.state(), mark)), anchor) {
                 (None, _) => (anchor, leaps) = (None, 0),
                 (Some(place), Some((passed, left_then))) if place == passed => {

@@ -35,7 +35,8 @@ pub fn cell<T: Copy + Into<u32>, const COLUMNS: usize>(
 #[must_use]
 pub fn walk<T: Copy + Into<u32>>(branches: &[[T; 3]], mut node: u32, tests: &[bool]) -> u32 {
     while let Some(&[test, low, high]) = branches.get(node as usize) {
-        node = if matches!(tests.get(test.into() as usize), Some(true)) { high } else { low }.into();
+        node =
+            if matches!(tests.get(test.into() as usize), Some(true)) { high } else { low }.into();
     }
     node.wrapping_sub(branches.len() as u32)
 }

@@ -46,7 +46,8 @@ fn check<R: Registers<Feeds = bool> + Clone + Eq + Hash>(
 
 #[test]
 fn counters() {
-    let quiet = |n| move |bits: &mut dyn Iterator<Item = bool>| bits.take_while(|b| !b).count() >= n;
+    let quiet =
+        |n| move |bits: &mut dyn Iterator<Item = bool>| bits.take_while(|b| !b).count() >= n;
     check(&[1], |r: &Counter<1, 1>| r.reaches(1), quiet(1));
     check(&[7, 255, 300], |r: &Counter<1, 255>| r.reaches(7), quiet(7));
     check(&[7, 255], |r: &Counter<1, 255>| r.reaches(255), quiet(255));
@@ -94,18 +95,18 @@ fn a_hold_leaves_out_whole_rounds() {
     // Goes to the next of three states every 1000 cycles, beside a delay that has to settle first.
     type Clock = Machine<1, 2, (Counter<2, 999>, Delay<1, 100, 4>)>;
     let moves = Cell::new(0);
-    let decide = |clock: &Clock| {
+    let decide = |clock: &Clock, &level: &bool| {
         moves.set(moves.get() + 1);
         let due = clock.registers.0.reaches(999);
-        ((clock.state() + u32::from(due)) % 3, (due, true))
+        ((clock.state() + u32::from(due)) % 3, (due, level))
     };
     for cycles in [0, 1, 1999, 2000, 30_000, 1 << 40, u64::MAX] {
         let (mut held, mut stepped) = (Clock::START, Clock::START);
         moves.set(0);
-        assert_eq!(held.hold(cycles, &[999], decide), (cycles >= 2000).then_some(1999));
+        assert_eq!(held.hold(cycles, &[999], &true, decide), (cycles >= 2000).then_some(1999));
         assert!(moves.get() < 30);
         for _ in 0..cycles.min(3000 + cycles % 3000) {
-            stepped.advance(decide(&stepped));
+            stepped.advance(decide(&stepped, &true));
         }
         assert!(held == stepped);
     }

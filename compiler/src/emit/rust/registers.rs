@@ -1,0 +1,56 @@
+//! The runtime's type for each kind of register.
+
+use super::table::bytes_for;
+use crate::machine::Memory;
+
+/// How a register is stored.
+pub struct Storage {
+    /// The type in the runtime.
+    pub rust: String,
+    /// Its size.
+    pub bytes: u64,
+}
+
+/// The smallest storage for `memory`.
+pub fn storage(memory: Memory) -> Storage {
+    let (Memory::Counter { limit: length }
+    | Memory::Delay { length }
+    | Memory::Window { length, .. }) = memory;
+    let number = bytes_for(length.into());
+    let words = u64::from(length.div_ceil(32));
+    let ring = 4 * words + 2 * number;
+    let (rust, bytes) = match memory {
+        Memory::Counter { .. } => (format!("rt::Counter<{number}, {length}>"), number),
+        Memory::Delay { .. } if words == 1 => {
+            let bytes = bytes_for((1 << length) - 1);
+            (format!("rt::Shift<{bytes}, {length}>"), bytes)
+        }
+        Memory::Delay { .. } => (format!("rt::Delay<{number}, {length}, {words}>"), ring),
+        Memory::Window { count, .. } => match (u64::from(count) + 1) * number + 8 {
+            ages if ages < ring => (format!("rt::Ages<{number}, {length}, {count}>"), ages),
+            _ => (format!("rt::Window<{number}, {length}, {words}, {count}>"), ring),
+        },
+    };
+    Storage { rust, bytes }
+}
+
+/// The method call that tells whether the value is at least so much.
+pub fn test(memory: Memory, at_least: u32) -> String {
+    match memory {
+        Memory::Counter { .. } => format!("reaches({at_least})"),
+        Memory::Delay { .. } => "oldest()".to_owned(),
+        Memory::Window { .. } => "is_full()".to_owned(),
+    }
+}
+
+/// An item per register as the runtime wants them: a balanced tree of pairs.
+pub fn paired(items: &[String]) -> String {
+    match items {
+        [] => "()".to_owned(),
+        [item] => item.clone(),
+        _ => {
+            let (left, right) = items.split_at(items.len() / 2);
+            format!("({}, {})", paired(left), paired(right))
+        }
+    }
+}
