@@ -1,0 +1,135 @@
+//! What Verilog, SMV and Lustre spell differently, and the printing that they share.
+
+use super::{Expr, Relation, Type, Variable};
+
+/// How a language keeps the last so many bits.
+pub enum Line {
+    /// In a chain of shift registers, each of at most this width.
+    Shift(u32),
+    /// In a memory, as a ring.
+    Ring,
+}
+
+/// The words and signs of a language.
+pub struct Spelling {
+    /// False, then true.
+    pub truth: [&'static str; 2],
+    /// Before an operand.
+    pub not: &'static str,
+    /// Between operands.
+    pub and: &'static str,
+    /// Between operands.
+    pub or: &'static str,
+    /// Equal, then unequal.
+    pub equality: [&'static str; 2],
+    /// Before a condition, before the value where it holds, and before the other value.
+    pub choice: [&'static str; 3],
+}
+
+/// The spelling of a language that writes expressions as C does.
+pub const LIKE_C: Spelling = Spelling {
+    truth: ["false", "true"],
+    not: "!",
+    and: " && ",
+    or: " || ",
+    equality: ["==", "!="],
+    choice: ["", " ? ", " : "],
+};
+
+/// A language that a circuit can be written in.
+pub trait Dialect: Notation {
+    /// Its name in messages.
+    const NAME: &'static str;
+    /// The words that no identifier may be, with white space between them.
+    const RESERVED: &'static str;
+    /// The most bits that a delay or a window may keep.
+    const LONGEST_LINE: u32;
+
+    /// How it keeps the last `length` bits.
+    fn line(length: u32) -> Line;
+}
+
+/// A way to write expressions.
+pub trait Notation {
+    /// Its words and signs.
+    const SPELLING: Spelling;
+
+    /// A constant state or count.
+    fn number(ty: Type, value: u32) -> String;
+
+    /// The 1 that is added to a count.
+    fn unit(ty: Type) -> String {
+        Self::number(ty, 1)
+    }
+
+    /// See [`Expr::Oldest`].
+    fn oldest(register: &Variable) -> String {
+        format!("{}[{}]", register.name, register.ty.width() - 1)
+    }
+
+    /// See [`Expr::Shift`].
+    fn shift(register: &Variable, newest: &str) -> String {
+        format!("{{{}[{}:0], {newest}}}", register.name, register.ty.width() - 2)
+    }
+
+    /// Any expression, on one line.
+    fn expr(expr: &Expr) -> String {
+        let Spelling { truth, not, equality, choice: [start, then, otherwise], .. } =
+            Self::SPELLING;
+        let row = |condition, value| {
+            format!("{start}{}{then}{}{otherwise}", Self::part(condition), Self::part(value))
+        };
+        match expr {
+            Expr::Bool(value) => truth[usize::from(*value)].into(),
+            Expr::Number(ty, value) => Self::number(*ty, *value),
+            Expr::Name(name) => name.to_string(),
+            Expr::Not(inner) => format!("{not}{}", Self::operand(inner)),
+            Expr::All(parts) => Self::joined(parts, Self::SPELLING.and),
+            Expr::Any(parts) => Self::joined(parts, Self::SPELLING.or),
+            Expr::If(parts) => row(&parts[0], &parts[1]) + &Self::expr(&parts[2]),
+            Expr::Table(rows, default) => {
+                rows.iter().map(|(a, b)| row(a, b)).chain([Self::expr(default)]).collect()
+            }
+            Expr::Compare(variable, relation, number) => {
+                let sign = match relation {
+                    Relation::Equal => equality[0],
+                    Relation::Unequal => equality[1],
+                    Relation::Below => "<",
+                    Relation::AtLeast => ">=",
+                };
+                format!("{} {sign} {}", variable.name, Self::number(variable.ty, *number))
+            }
+            Expr::Increment(count) => format!("{} + {}", count.name, Self::unit(count.ty)),
+            Expr::Decrement(count) => format!("{} - {}", count.name, Self::unit(count.ty)),
+            Expr::Oldest(register) => Self::oldest(register),
+            Expr::Shift(register, newest) => Self::shift(register, &Self::expr(newest)),
+            Expr::Load(memory, address) => format!("{memory}[{address}]"),
+            Expr::Store(_, bit) => Self::expr(bit),
+        }
+    }
+
+    /// A condition or a value of a choice.
+    fn part(expr: &Expr) -> String {
+        match expr {
+            Expr::If(_) | Expr::Table(..) => format!("({})", Self::expr(expr)),
+            _ => Self::expr(expr),
+        }
+    }
+
+    /// The operand of a prefix operator.
+    fn operand(expr: &Expr) -> String {
+        match expr {
+            Expr::Bool(_) | Expr::Name(_) | Expr::Load(..) => Self::expr(expr),
+            _ => format!("({})", Self::expr(expr)),
+        }
+    }
+
+    /// A conjunction or a disjunction. One within the other is in parentheses, for the reader.
+    fn joined(parts: &[Expr], sign: &str) -> String {
+        let part = |part: &Expr| match part {
+            Expr::All(_) | Expr::Any(_) => Self::operand(part),
+            _ => Self::part(part),
+        };
+        parts.iter().map(part).collect::<Vec<_>>().join(sign)
+    }
+}

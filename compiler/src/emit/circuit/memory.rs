@@ -1,0 +1,151 @@
+//! Counters, delays and windows as latches.
+
+use super::{Builder, Expr, Line, Relation, Type, Variable};
+use crate::emit::names::Name;
+use crate::machine::Memory;
+
+/// A window that counts to more than this keeps its bits, since each timer takes some text.
+const MOST_TIMERS: u32 = 256;
+
+/// A register whose latches are in place.
+pub(super) struct Built {
+    /// The net that they read, which is still to be defined.
+    pub feed: Name,
+    value: Value,
+}
+
+enum Value {
+    Count(Variable),
+    /// The answer to the only test that there can be.
+    Reached(Expr),
+}
+
+impl Built {
+    /// Whether the register's value is at least so much.
+    pub fn reaches(&self, at_least: u32) -> Expr {
+        match &self.value {
+            Value::Count(Variable { ty: Type::Count(most), .. }) if at_least > *most => {
+                Expr::Bool(false)
+            }
+            Value::Count(count) => count.is(Relation::AtLeast, at_least),
+            Value::Reached(reached) => reached.clone(),
+        }
+    }
+}
+
+/// What a register does, to follow its name.
+pub(super) fn describe(memory: Memory) -> String {
+    match memory {
+        Memory::Counter { limit } => format!("counts the cycles since its feed, up to {limit}"),
+        Memory::Delay { length } => format!("delays its feed by {length}"),
+        Memory::Window { length, count } => {
+            format!("looks for {count} feeds among the last {length}")
+        }
+    }
+}
+
+impl Builder<'_> {
+    /// Adds a register whose names start with `stem`. Fails with the length of a line that the
+    /// language cannot keep.
+    pub(super) fn register(&mut self, stem: &str, memory: Memory) -> Result<Built, u32> {
+        let feed = self.scope.claim(&format!("{stem}_feed"));
+        let bit = Expr::Name(feed.clone());
+        let value = match memory {
+            Memory::Counter { limit } => Value::Count(self.counter(stem, limit, bit)),
+            Memory::Delay { length } => Value::Reached(self.delay(stem, length, bit)?),
+            Memory::Window { length, count }
+                if count <= MOST_TIMERS && count * Type::Count(length).width() <= length =>
+            {
+                Value::Reached(self.timers(stem, length, count, &bit))
+            }
+            Memory::Window { length, .. } => Value::Count(self.running_sum(stem, length, bit)?),
+        };
+        Ok(Built { feed, value })
+    }
+
+    fn latch(&mut self, wish: &str, ty: Type, next: impl FnOnce(&Variable) -> Expr) -> Variable {
+        let variable = self.variable(wish, ty);
+        self.section.latches.push((variable.clone(), next(&variable)));
+        variable
+    }
+
+    fn counter(&mut self, stem: &str, limit: u32, restart: Expr) -> Variable {
+        self.latch(&format!("{stem}_count"), Type::Count(limit), |count| {
+            let full = count.is(Relation::Equal, limit);
+            let onward = Expr::choose(full, count.value(), Expr::Increment(count.clone()));
+            Expr::choose(restart, count.constant(0), onward)
+        })
+    }
+
+    /// A number that goes round `0..places`, one place in each cycle with `advance`.
+    fn pointer(&mut self, wish: &str, places: u32, advance: Expr) -> Variable {
+        self.latch(wish, Type::Count(places - 1), |at| {
+            let last = at.is(Relation::Equal, places - 1);
+            let onward = Expr::choose(last, at.constant(0), Expr::Increment(at.clone()));
+            Expr::choose(advance, onward, at.value())
+        })
+    }
+
+    /// `bit` as it was `length` cycles ago.
+    fn delay(&mut self, stem: &str, length: u32, mut bit: Expr) -> Result<Expr, u32> {
+        let Line::Shift(widest) = (self.line)(length).ok_or(length)? else {
+            return Ok(self.ring(stem, length, bit));
+        };
+        let first = self.section.latches.len();
+        for start in (0..length).step_by(widest as usize) {
+            let number = if length > widest { (start / widest).to_string() } else { String::new() };
+            let name = format!("{stem}_line{number}");
+            bit = match widest.min(length - start) {
+                1 => self.latch(&name, Type::Bool, |_| bit).value(),
+                width => Expr::Oldest(self.latch(&name, Type::Bits(width), |register| {
+                    Expr::Shift(register.clone(), Box::new(bit))
+                })),
+            };
+        }
+        // NuSMV orders a word from its oldest bit. With the oldest word first too, every bit is
+        // next to its source, and the BDD of the shift is linear.
+        self.section.latches[first..].reverse();
+        Ok(bit)
+    }
+
+    /// A delay in memory, which counts as clear until each place has been written.
+    fn ring(&mut self, stem: &str, length: u32, bit: Expr) -> Expr {
+        let at = self.pointer(&format!("{stem}_at"), length, Expr::Bool(true));
+        let filled = self.latch(&format!("{stem}_filled"), Type::Bool, |filled| {
+            Expr::any([filled.value(), at.is(Relation::Equal, length - 1)])
+        });
+        let store = Expr::Store(at.name.clone(), Box::new(bit));
+        let ring = self.latch(&format!("{stem}_ring"), Type::Ram(length), |_| store);
+        let oldest = Expr::all([filled.value(), Expr::Load(ring.name, at.name)]);
+        self.net(&format!("{stem}_oldest"), Type::Bool, oldest)
+    }
+
+    /// The number of set bits among the last `length`.
+    fn running_sum(&mut self, stem: &str, length: u32, enters: Expr) -> Result<Variable, u32> {
+        let leaves = self.delay(stem, length, enters.clone())?;
+        Ok(self.latch(&format!("{stem}_sum"), Type::Count(length), |sum| {
+            let rises = Expr::all([enters.clone(), !leaves.clone()]);
+            let falls = Expr::all([!enters, leaves]);
+            let otherwise = Expr::choose(falls, Expr::Decrement(sum.clone()), sum.value());
+            Expr::choose(rises, Expr::Increment(sum.clone()), otherwise)
+        }))
+    }
+
+    /// Whether `count` of the last `length` bits are set. Set bits start `count` timers in turn,
+    /// so that is when all are running. No timer reads another, which keeps BDDs small.
+    fn timers(&mut self, stem: &str, length: u32, count: u32, bit: &Expr) -> Expr {
+        let turn = (count > 1).then(|| self.pointer(&format!("{stem}_turn"), count, bit.clone()));
+        let mut running = Vec::new();
+        for index in 0..count {
+            let its_turn = turn.as_ref().map(|turn| turn.is(Relation::Equal, index));
+            let start = Expr::all([bit.clone()].into_iter().chain(its_turn));
+            let timer = self.latch(&format!("{stem}_timer{index}"), Type::Count(length), |timer| {
+                let stopped = timer.is(Relation::Equal, 0);
+                let onward = Expr::choose(stopped, timer.value(), Expr::Decrement(timer.clone()));
+                Expr::choose(start, timer.constant(length), onward)
+            });
+            running.push(timer.is(Relation::Unequal, 0));
+        }
+        self.net(&format!("{stem}_reached"), Type::Bool, Expr::all(running))
+    }
+}

@@ -1,0 +1,128 @@
+//! Users' names as identifiers of another language, by the rule in `docs/sidecars.md`.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use crate::interface::{Interface, Kind, Signal};
+
+/// An identifier that is valid and unique in its file.
+pub(super) type Name = Rc<str>;
+
+/// The identifiers that are in use in one scope.
+#[derive(Clone, Debug)]
+pub(super) struct Scope {
+    taken: HashSet<Name>,
+}
+
+impl Scope {
+    /// A scope in which only the words of `reserved` are in use. White space separates them.
+    pub fn new(reserved: &str) -> Scope {
+        Scope { taken: reserved.split_whitespace().map(Name::from).collect() }
+    }
+
+    /// Takes `wish` in ASCII, with as many `_` appended as make it new.
+    pub fn claim(&mut self, wish: &str) -> Name {
+        self.claim_verbatim(ascii(wish))
+    }
+
+    /// The same, for a language that takes `name` as it is.
+    pub fn claim_verbatim(&mut self, mut name: String) -> Name {
+        while self.taken.contains(name.as_str()) {
+            name.push('_');
+        }
+        let name = Name::from(name);
+        self.taken.insert(name.clone());
+        name
+    }
+
+    /// Takes a name for each wish. Those that can stand as written go first, so that a renamed one
+    /// never displaces them.
+    fn claim_all(&mut self, wishes: &[String]) -> Vec<Name> {
+        let mut keep = |wish: &String| {
+            let stands = ascii(wish) == *wish && !self.taken.contains(wish.as_str());
+            stands.then(|| self.claim(wish))
+        };
+        let kept: Vec<Option<Name>> = wishes.iter().map(&mut keep).collect();
+        let names = kept.into_iter().zip(wishes);
+        names.map(|(kept, wish)| kept.unwrap_or_else(|| self.claim(wish))).collect()
+    }
+}
+
+/// `name` in ASCII letters, digits and `_`, starting with a letter.
+pub(super) fn ascii(name: &str) -> String {
+    let mut text = String::with_capacity(name.len());
+    for character in name.chars() {
+        match character {
+            'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => text.push(character),
+            '[' => text.push('_'),
+            ']' => {}
+            other => text += &format!("u{:04x}", u32::from(other)),
+        }
+    }
+    if !text.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        text.insert(0, 'n');
+    }
+    text
+}
+
+/// The name of one of a spec's modules, and the stem of its file: `mine_pump_monitor`.
+pub(super) fn module(interface: &Interface, part: &str) -> String {
+    ascii(&format!("{}_{part}", interface.module()))
+}
+
+/// The output that says that a commitment was violated.
+pub(super) const VIOLATED: &str = "violated";
+/// The output that says that an assumption is broken.
+pub(super) const ASSUMPTION_BROKEN: &str = "assumption_broken";
+
+/// The ports of a spec in one language. Its monitor and its controller agree on them.
+#[derive(Clone, Debug)]
+pub(super) struct Ports {
+    /// A name per signal.
+    pub signals: Vec<Name>,
+    /// Per statement, `broken_NAME`, or `NAME` for an `observe`. A `prefer` has no port.
+    pub flags: Vec<Option<Name>>,
+    /// Holds all of these, for naming whatever else a file needs.
+    pub scope: Scope,
+}
+
+impl Ports {
+    /// The ports in a language with these reserved words.
+    pub fn new(interface: &Interface, reserved: &str) -> Ports {
+        let mut scope = Scope::new(reserved);
+        let modules = ["monitor", "controller", "checker"].map(|part| module(interface, part));
+        scope.taken.extend(modules.map(Name::from));
+        scope.taken.extend([VIOLATED, ASSUMPTION_BROKEN].map(Name::from));
+
+        let named = |wanted: fn(Kind) -> bool| {
+            interface.statements.iter().filter(move |s| wanted(s.kind)).map(|s| s.name.clone())
+        };
+        let wishes: Vec<_> = named(Kind::can_break).map(|name| format!("broken_{name}")).collect();
+        let mut broken = scope.claim_all(&wishes).into_iter();
+
+        let signals = interface.signals.iter().map(Signal::to_string);
+        let wishes: Vec<_> = signals.chain(named(|kind| kind == Kind::Observe)).collect();
+        let mut signals = scope.claim_all(&wishes);
+        let mut observed = signals.split_off(interface.signals.len()).into_iter();
+
+        let flags = interface.statements.iter().map(|statement| match statement.kind {
+            Kind::Prefer => None,
+            Kind::Observe => observed.next(),
+            Kind::Assume | Kind::Require | Kind::Ensure => broken.next(),
+        });
+        Ports { flags: flags.collect(), signals, scope }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_renamed_name_never_displaces_one_that_can_stand() {
+        let wishes = ["wire", "req[0]", "wire_", "req_0", "é", "u00e9", "_x", "Wire"];
+        let names = Scope::new("wire").claim_all(&wishes.map(String::from));
+        let expected = ["wire__", "req_0_", "wire_", "req_0", "u00e9_", "u00e9", "n_x", "Wire"];
+        assert_eq!(names, expected.map(Name::from));
+    }
+}

@@ -1,0 +1,178 @@
+//! SMV modules for NuSMV 2.5 and later, and a closed model of controller and monitor.
+
+use std::collections::HashSet;
+
+use super::TooLong;
+use super::circuit::{
+    Circuit, Dialect, Expr, LIKE_C, Line, Notation, Spelling, Type, Variable, circuits, port_list,
+};
+use super::names::{self, Ports, VIOLATED};
+use super::page::Page;
+use crate::interface::{Role, SignalId};
+use crate::machine::{Design, Test};
+
+/// The name and text of the monitor, and with outputs, of the controller and the closed model.
+pub fn files(design: &Design) -> Result<Vec<(String, String)>, TooLong> {
+    let circuits = circuits::<Smv>(design)?;
+    let file = |circuit: &Circuit| (format!("{}.smv", circuit.name), module(design, circuit));
+    let mut files: Vec<_> = circuits.iter().map(file).collect();
+    if let [monitor, controller] = &circuits[..] {
+        let text = [&*main(design, monitor, controller), &files[1].1, &files[0].1].join("\n");
+        files.push((names::module(&design.interface, "closed") + ".smv", text));
+    }
+    Ok(files)
+}
+
+struct Smv;
+
+/// NuSMV 2.5 has no wider word.
+const WIDEST_WORD: u32 = 64;
+
+/// Whether a type is a range of integers. They read better than words, but NuSMV lists every
+/// value of a range for each comparison.
+fn is_range(ty: Type) -> bool {
+    matches!(ty, Type::State(..256))
+}
+
+impl Dialect for Smv {
+    const NAME: &'static str = "SMV";
+    const RESERVED: &'static str = "
+        A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY
+        CONSTRAINT CTLSPEC CTLWFF DEFINE E EBF EBG EF EG EX F FAIRNESS FALSE FROZENVAR FUN G H IN
+        INIT INVAR INVARSPEC ISA ITYPE IVAR Integer JUSTICE LTLSPEC LTLWFF MAX MDEFINE MIN MIRROR
+        MODULE NAME NEXTWFF O PARSYNTH PRED PREDICATES PSLSPEC PSLWFF READ Real S SIMPWFF SPEC T
+        TRANS TRUE U URGENT V VAR WRITE Word X Y Z
+        abs acos array asin at atan bool boolean case clock continuous cos count esac exp extend
+        floor in init integer ln max min mod next noncontinuous of pi pow process real resize
+        running self signed sin sizeof sqrt swconst tan time toint typeof union unsigned uwconst
+        word word1 xnor xor";
+    /// Each bit is two BDD variables, and NuSMV's BDD package has 2^16 of those on some machines.
+    const LONGEST_LINE: u32 = 1 << 14;
+
+    fn line(_: u32) -> Line {
+        Line::Shift(WIDEST_WORD)
+    }
+}
+
+impl Notation for Smv {
+    const SPELLING: Spelling = Spelling {
+        truth: ["FALSE", "TRUE"],
+        and: " & ",
+        or: " | ",
+        equality: ["=", "!="],
+        ..LIKE_C
+    };
+
+    fn number(ty: Type, value: u32) -> String {
+        if is_range(ty) { value.to_string() } else { format!("0ud{}_{value}", ty.width()) }
+    }
+
+    fn oldest(register: &Variable) -> String {
+        format!("bool({}[{last}:{last}])", register.name, last = register.ty.width() - 1)
+    }
+
+    fn shift(register: &Variable, newest: &str) -> String {
+        format!("{}[{}:0] :: word1({newest})", register.name, register.ty.width() - 2)
+    }
+}
+
+/// A module's name with its parameters, which reads the same where it is declared and used.
+fn signature(circuit: &Circuit) -> String {
+    match port_list(&circuit.inputs) {
+        none if none.is_empty() => circuit.name.clone(),
+        parameters => format!("{}({parameters})", circuit.name),
+    }
+}
+
+fn module(design: &Design, circuit: &Circuit) -> String {
+    let mut page = Page::new("--");
+    page.heading(circuit.what, &design.interface);
+    page.remark(&format!("Outputs follow the current sample: {}.", port_list(&circuit.outputs)));
+    for port in circuit.inputs.iter().chain(&circuit.outputs) {
+        port.introduce(&mut page);
+    }
+    page.code(&format!("MODULE {}", signature(circuit)));
+    for section in &circuit.sections {
+        page.indent = 2;
+        section.describe(&mut page);
+        block(&mut page, "VAR", &section.latches, |page, (Variable { name, ty }, _)| {
+            page.line(&match *ty {
+                Type::Bool => format!("{name} : boolean;"),
+                Type::State(last) if is_range(*ty) => format!("{name} : 0..{last};"),
+                _ => format!("{name} : unsigned word[{}];", ty.width()),
+            });
+        });
+        block(&mut page, "DEFINE", &section.nets, |page, (net, value)| {
+            define(page, &net.name, value);
+        });
+        block(&mut page, "ASSIGN", &section.latches, |page, (latch, next)| {
+            let zero = if latch.ty == Type::Bool { Expr::Bool(false) } else { latch.constant(0) };
+            define(page, &format!("init({})", latch.name), &zero);
+            define(page, &format!("next({})", latch.name), next);
+        });
+    }
+    page.finish()
+}
+
+/// A keyword and its entries, unless there are none.
+fn block<T>(page: &mut Page, keyword: &str, entries: &[T], entry: impl Fn(&mut Page, &T)) {
+    if !entries.is_empty() {
+        page.line(keyword);
+        page.indent += 2;
+        entries.iter().for_each(|item| entry(page, item));
+        page.indent -= 2;
+    }
+}
+
+fn define(page: &mut Page, target: &str, value: &Expr) {
+    let Expr::Table(rows, default) = value else {
+        return page.code(&format!("{target} := {};", Smv::expr(value)));
+    };
+    page.line(&format!("{target} := case"));
+    page.indent += 2;
+    for (condition, value) in rows {
+        page.code(&format!("{} : {};", Smv::part(condition), Smv::part(value)));
+    }
+    page.code(&format!("TRUE : {};", Smv::part(default)));
+    page.indent -= 2;
+    page.line("esac;");
+}
+
+/// The module that leaves the environment free, and asks for a proof.
+fn main(design: &Design, monitor: &Circuit, controller: &Circuit) -> String {
+    let interface = &design.interface;
+    let Ports { signals, mut scope, .. } = Ports::new(interface, Smv::RESERVED);
+    let (judge, control) = (scope.claim("monitor"), scope.claim("controller"));
+    let mut page = Page::new("--");
+    page.heading("The closed model", interface);
+    page.remark("The controller drives the outputs, and all other signals are free.");
+    page.line("MODULE main");
+    page.indent = 2;
+
+    let (driven, free): (Vec<_>, Vec<_>) =
+        in_test_order(design).partition(|&id| interface.signal(id).role == Role::Output);
+    let free = free.iter().map(|id| format!("{} : boolean;", signals[id.index()]));
+    let instances = [(&control, controller), (&judge, monitor)];
+    let instances = instances.map(|(name, module)| format!("{name} : {};", signature(module)));
+    block(&mut page, "VAR", &free.chain(instances).collect::<Vec<_>>(), |page, line| {
+        page.code(line)
+    });
+    block(&mut page, "DEFINE", &driven, |page, id| {
+        page.code(&format!("{name} := {control}.{name};", name = signals[id.index()]));
+    });
+    page.line(&format!("INVARSPEC !{judge}.{VIOLATED};"));
+    page.finish()
+}
+
+/// Every signal, in the order in which the machines test them. NuSMV orders its BDDs as the
+/// variables are declared, and this order is known to keep them small.
+fn in_test_order(design: &Design) -> impl Iterator<Item = SignalId> {
+    let tests = design.monitors.iter().flat_map(|monitor| &monitor.machine.tests);
+    let tested = tests.filter_map(|test| match test {
+        Test::Signal(signal) => Some(*signal),
+        Test::Register { .. } | Test::Watchers => None,
+    });
+    let mut seen = HashSet::new();
+    let all = (0..design.interface.signals.len() as u32).map(SignalId);
+    tested.chain(all).filter(move |&signal| seen.insert(signal))
+}

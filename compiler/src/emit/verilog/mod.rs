@@ -1,0 +1,174 @@
+//! Synthesizable Verilog-2001, and a SystemVerilog checker around the monitor.
+
+mod checker;
+mod words;
+
+use std::collections::HashSet;
+
+use super::TooLong;
+use super::circuit::{
+    Circuit, Dialect, Expr, LIKE_C, Line, Notation, Port, Section, Spelling, Type, Variable,
+    circuits,
+};
+use super::page::Page;
+use crate::interface::Interface;
+use crate::machine::Design;
+
+/// The name and text of the monitor, of the controller if there is one, and of the checker.
+pub fn files(design: &Design) -> Result<Vec<(String, String)>, TooLong> {
+    let circuits = circuits::<Verilog>(design)?;
+    let file = |circuit: &Circuit| (format!("{}.v", circuit.name), module(design, circuit));
+    Ok(circuits.iter().map(file).chain([checker::file(design, &circuits[0])]).collect())
+}
+
+struct Verilog;
+
+/// A longer line is a memory, which costs an FPGA less and a simulator nothing per cycle.
+const LONGEST_SHIFT: u32 = 256;
+
+impl Dialect for Verilog {
+    const NAME: &'static str = "Verilog";
+    const RESERVED: &'static str = words::RESERVED;
+    /// The largest array that Verilator takes.
+    const LONGEST_LINE: u32 = 1 << 28;
+
+    fn line(length: u32) -> Line {
+        if length <= LONGEST_SHIFT { Line::Shift(length) } else { Line::Ring }
+    }
+}
+
+impl Notation for Verilog {
+    const SPELLING: Spelling = Spelling { truth: ["1'b0", "1'b1"], ..LIKE_C };
+
+    fn number(ty: Type, value: u32) -> String {
+        format!("{}'d{value}", ty.width())
+    }
+}
+
+fn module(design: &Design, circuit: &Circuit) -> String {
+    let mut page = start(circuit.what, &design.interface, circuit);
+    page.line(&format!("module {} (", circuit.name));
+    ports(&mut page, &circuit.inputs, &circuit.outputs);
+
+    page.indent = 4;
+    let outputs = circuit.output_names();
+    for section in &circuit.sections {
+        section.describe(&mut page);
+        for (latch, _) in &section.latches {
+            page.line(&format!("reg {}{};", declared(latch), initializer(latch.ty)));
+        }
+        for (net, value) in &section.nets {
+            let keyword = if outputs.contains(&*net.name) { "assign" } else { "wire" };
+            define(&mut page, &format!("{keyword} {} =", declared(net)), value);
+        }
+        clocked(&mut page, section);
+    }
+
+    let stateless = circuit.sections.iter().all(|section| section.latches.is_empty());
+    let clock = ["clk", "rst"].into_iter().filter(|_| stateless);
+    let unused: Vec<&str> = clock.chain(circuit.unused.iter().map(|name| &**name)).collect();
+    if !unused.is_empty() {
+        page.gap();
+        page.remark("No output depends on these. Linters know the name.");
+        let name = circuit.scope.clone().claim("unused");
+        page.code(&format!("wire {name} = &{{1'b0, {}}};", unused.join(", ")));
+    }
+    end(page, circuit)
+}
+
+/// Whether Verilator would warn of a port's name. It stays, since it is good Verilog.
+fn has_cpp_name(circuit: &Circuit) -> bool {
+    let words: HashSet<&str> = words::CPP.split_whitespace().collect();
+    circuit.inputs.iter().chain(&circuit.outputs).any(|port| words.contains(&*port.name))
+}
+
+fn start(what: &str, interface: &Interface, circuit: &Circuit) -> Page {
+    let mut page = Page::new("//");
+    page.heading(what, interface);
+    page.remark("Outputs follow the current sample. Each rising edge of `clk` ends a cycle.");
+    page.remark("`rst` is synchronous and active high.");
+    page.gap();
+    if has_cpp_name(circuit) {
+        page.line("/* verilator lint_off SYMRSVDWORD */");
+    }
+    page
+}
+
+fn end(mut page: Page, circuit: &Circuit) -> String {
+    page.indent = 0;
+    page.gap();
+    page.line("endmodule");
+    if has_cpp_name(circuit) {
+        page.line("/* verilator lint_on SYMRSVDWORD */");
+    }
+    page.finish()
+}
+
+/// The list of ports, from after its opening parenthesis.
+fn ports(page: &mut Page, inputs: &[Port], outputs: &[Port]) {
+    let clock = ["clk", "rst"].map(Port::plain);
+    let inputs = clock.iter().chain(inputs).map(|port| ("input ", port));
+    let mut all = inputs.chain(outputs.iter().map(|port| ("output", port))).peekable();
+    page.indent = 4;
+    while let Some((direction, port)) = all.next() {
+        port.describe(page);
+        let comma = if all.peek().is_some() { "," } else { "" };
+        page.line(&format!("{direction} wire {}{comma}", port.name));
+    }
+    page.indent = 0;
+    page.line(");");
+}
+
+fn declared(Variable { name, ty }: &Variable) -> String {
+    match ty {
+        Type::Bool => name.to_string(),
+        Type::Ram(length) => format!("{name} [0:{}]", length - 1),
+        _ => format!("[{}:0] {name}", ty.width() - 1),
+    }
+}
+
+/// The value after a reset. A memory has none.
+fn zero(ty: Type) -> Option<String> {
+    match ty {
+        Type::Bool => Some(Verilog::expr(&Expr::Bool(false))),
+        Type::Ram(_) => None,
+        _ => Some(Verilog::number(ty, 0)),
+    }
+}
+
+/// Lets simulators, provers and FPGAs start without a reset.
+fn initializer(ty: Type) -> String {
+    zero(ty).map_or(String::new(), |zero| format!(" = {zero}"))
+}
+
+/// A continuous assignment: unlike a `case` in `always @*`, it has its value before any input
+/// changes, and cannot become a latch.
+fn define(page: &mut Page, target: &str, value: &Expr) {
+    let Expr::Table(rows, default) = value else {
+        return page.code(&format!("{target} {};", Verilog::expr(value)));
+    };
+    page.line(target);
+    page.indent += 4;
+    for (condition, value) in rows {
+        page.code(&format!("{} ? {} :", Verilog::part(condition), Verilog::part(value)));
+    }
+    page.code(&format!("{};", Verilog::part(default)));
+    page.indent -= 4;
+}
+
+fn clocked(page: &mut Page, section: &Section) {
+    if section.latches.is_empty() {
+        return;
+    }
+    page.line("always @(posedge clk) begin");
+    page.indent += 4;
+    for (Variable { name, ty }, next) in &section.latches {
+        let value = Verilog::expr(next);
+        page.code(&match (next, zero(*ty)) {
+            (Expr::Store(address, _), _) => format!("{name}[{address}] <= {value};"),
+            (_, zero) => format!("{name} <= rst ? {} : {value};", zero.unwrap_or_default()),
+        });
+    }
+    page.indent -= 4;
+    page.line("end");
+}

@@ -1,0 +1,113 @@
+//! Runs a node. Every operand is evaluated in every cycle, so that no fault hides in a branch:
+//! a wrong type, a variable that depends on itself, or the `nil` of a first `pre` is a panic.
+
+use super::parse::{Expr, Node, Type};
+
+#[derive(Clone, Debug, PartialEq)]
+enum Value {
+    Bool(bool),
+    /// Wider than an `int`, since a sum in a branch that is not taken may overflow.
+    Int(i64),
+    Array(Vec<bool>),
+    Nil,
+}
+
+impl Value {
+    fn ty(&self) -> Type {
+        match self {
+            Value::Bool(_) => Type::Bool,
+            Value::Int(_) => Type::Int,
+            Value::Array(bits) => Type::Array(bits.len()),
+            Value::Nil => panic!("`pre` has no value in the first cycle"),
+        }
+    }
+
+    fn bool(self) -> bool {
+        let Value::Bool(value) = self else { panic!("{self:?} is no bool") };
+        value
+    }
+
+    fn int(self) -> i64 {
+        let Value::Int(value) = self else { panic!("{self:?} is no int") };
+        i32::try_from(value).expect("an int overflows").into()
+    }
+
+    fn array(self) -> Vec<bool> {
+        let Value::Array(bits) = self else { panic!("{self:?} is no array") };
+        bits
+    }
+}
+
+pub struct Run<'a> {
+    node: &'a Node<'a>,
+    /// `None` until needed in this cycle, and `Nil` while it is being found.
+    values: Vec<Option<Value>>,
+    /// The operand of each `pre` in the last cycle, if there was one.
+    last: Option<Vec<Value>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(node: &'a Node<'a>) -> Run<'a> {
+        Run { node, values: Vec::new(), last: None }
+    }
+
+    pub fn step(&mut self, inputs: &[bool]) -> Vec<bool> {
+        let node = self.node;
+        assert_eq!(inputs.len(), node.inputs);
+        self.values = inputs.iter().map(|&input| Some(Value::Bool(input))).collect();
+        self.values.resize(node.types.len(), None);
+        let values: Vec<Value> = (0..node.types.len()).map(|index| self.variable(index)).collect();
+        self.last = Some(node.delayed.iter().map(|operand| self.value(operand)).collect());
+        values.into_iter().skip(node.inputs).take(node.outputs).map(Value::bool).collect()
+    }
+
+    fn variable(&mut self, index: usize) -> Value {
+        if let Some(value) = &self.values[index] {
+            assert!(*value != Value::Nil, "variable {index} depends on itself");
+            return value.clone();
+        }
+        self.values[index] = Some(Value::Nil);
+        let value = self.value(self.node.equations[index].as_ref().unwrap());
+        assert_eq!(value.ty(), self.node.types[index]);
+        self.values[index] = Some(value.clone());
+        value
+    }
+
+    fn value(&mut self, expr: &Expr<'_>) -> Value {
+        match expr {
+            Expr::Bool(value) => Value::Bool(*value),
+            Expr::Int(value) => Value::Int((*value).into()),
+            Expr::Variable(index) => self.variable(*index),
+            Expr::Not(inner) => Value::Bool(!self.value(inner).bool()),
+            Expr::Pre(index) => self.last.as_ref().map_or(Value::Nil, |last| last[*index].clone()),
+            Expr::If(parts) => {
+                let [condition, yes, no] = parts.each_ref().map(|part| self.value(part));
+                assert_eq!(yes.ty(), no.ty());
+                if condition.bool() { yes } else { no }
+            }
+            Expr::Singleton(bit) => Value::Array(vec![self.value(bit).bool()]),
+            Expr::Element(array, index) => Value::Bool(self.value(array).array()[*index]),
+            Expr::Slice(array, first, last) => {
+                Value::Array(self.value(array).array()[*first..=*last].into())
+            }
+            Expr::Infix(sign, operands) => {
+                let [a, b] = operands.each_ref().map(|operand| self.value(operand));
+                match *sign {
+                    "->" if self.last.is_none() => a,
+                    "->" => b,
+                    "|" => Value::Array([a.array(), b.array()].concat()),
+                    "^" => Value::Array(vec![a.bool(); b.int() as usize]),
+                    "or" => Value::Bool(a.bool() | b.bool()),
+                    "and" => Value::Bool(a.bool() & b.bool()),
+                    "=" => Value::Bool(a.int() == b.int()),
+                    "<>" => Value::Bool(a.int() != b.int()),
+                    "<" => Value::Bool(a.int() < b.int()),
+                    ">=" => Value::Bool(a.int() >= b.int()),
+                    "+" => Value::Int(a.int() + b.int()),
+                    "-" => Value::Int(a.int() - b.int()),
+                    _ => unreachable!("{sign} is no operator"),
+                }
+            }
+        }
+    }
+}
