@@ -1,0 +1,47 @@
+//! Generates the seeded modules, and for each family a macro that applies a test to its members.
+
+use std::path::Path;
+use std::{env, fs};
+
+use timing_spec_compiler::emit::rust;
+use timing_spec_tests::synthetic;
+
+fn main() {
+    println!("cargo:rerun-if-changed=build.rs");
+    let designs = (0..30).map(|seed| {
+        let design = synthetic::design(seed);
+        Member {
+            code: rust::source(&design),
+            module: design.interface.module(),
+            has_controller: design.controller.is_some(),
+            argument: seed.to_string(),
+        }
+    });
+    write_family("synthetic", designs);
+}
+
+struct Member {
+    code: String,
+    module: String,
+    has_controller: bool,
+    /// What a test needs to make the same design.
+    argument: String,
+}
+
+/// `each_NAME!(monitor, controller)` calls two generic functions on the members' types.
+fn write_family(name: &str, members: impl Iterator<Item = Member>) {
+    let (mut code, mut calls) = (String::new(), String::new());
+    for Member { code: module_code, module, has_controller, argument } in members {
+        code += &module_code;
+        calls += &format!("$monitor::<$crate::{name}::{module}::Monitor>({argument});\n");
+        if has_controller {
+            calls += &format!("$controller::<$crate::{name}::{module}::Controller>({argument});\n");
+        }
+    }
+    code += &format!(
+        "#[doc(hidden)] #[macro_export]
+        macro_rules! each_{name} {{ ($monitor:ident, $controller:ident) => {{ {calls} }}; }}"
+    );
+    let folder = env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR");
+    fs::write(Path::new(&folder).join(format!("{name}.rs")), code).expect("OUT_DIR is writable");
+}

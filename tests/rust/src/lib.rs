@@ -1,0 +1,9 @@
+//! Generated code, under the strictest settings that a user might have. The tests run it.
+#![no_std]
+#![deny(warnings, missing_docs, clippy::pedantic)]
+#![deny(clippy::arithmetic_side_effects)]
+
+/// Machines that come from no spec, as `emit --to rust` writes them.
+pub mod synthetic {
+    include!(concat!(env!("OUT_DIR"), "/synthetic.rs"));
+}

@@ -1,0 +1,103 @@
+//! Generated code does what the compiler's interpreter does, and has the size that `check` reports.
+
+use fastrand::Rng;
+use timing_spec::{Controller, Monitor, Signals, Statement};
+use timing_spec_compiler::emit::rust;
+use timing_spec_compiler::interface::Kind;
+use timing_spec_compiler::machine::{ControllerRun, Design, MonitorRun};
+use timing_spec_rust_tests::each_synthetic;
+use timing_spec_tests::synthetic;
+
+fn levels<S: Signals>(signals: S) -> Vec<bool> {
+    (0..S::NAMES.len()).map(|index| signals.level(index)).collect()
+}
+
+/// Steps one monitor and holds another, through runs of equal samples.
+fn check_monitor<M: Monitor>(design: &Design) {
+    let name = &design.interface.name;
+    assert_eq!(size_of::<M>() as u64, rust::footprint(design).monitor.ram_bytes, "{name}");
+    let mut random = Rng::with_seed(1);
+    let (mut stepped, mut held) = (M::default(), M::default());
+    for trace in 0..40 {
+        let mut interpreter = MonitorRun::new(design);
+        for _ in 0..25 {
+            let bits: Vec<bool> = M::Sample::NAMES.iter().map(|_| random.bool()).collect();
+            let sample = M::Sample::from_fn(|index| bits[index]);
+            let longest = if random.u8(..5) == 0 { [1, 5, 50, 700][trace % 4] } else { 2 };
+            let cycles = random.u64(0..=longest);
+            for _ in 0..cycles {
+                let expected = interpreter.step(&bits);
+                assert_eq!(stepped.step(sample) as u8, expected as u8, "{name}");
+                let flags = |wanted: fn(Kind) -> bool| {
+                    let all = design.interface.statements.iter().zip(interpreter.flags());
+                    all.filter(move |(statement, _)| wanted(statement.kind)).map(|(_, &flag)| flag)
+                };
+                let broken =
+                    M::Statement::ALL.iter().map(|&statement| stepped.is_broken(statement));
+                assert!(broken.eq(flags(Kind::can_break)), "{name}");
+                let observed = levels(stepped.observed()).into_iter();
+                assert!(observed.eq(flags(|kind| kind == Kind::Observe)), "{name}");
+            }
+            assert_eq!(held.hold(sample, cycles), stepped.verdict(), "{name}");
+            assert_eq!(held, stepped, "{name}");
+        }
+        stepped.reset();
+        held.reset();
+    }
+}
+
+fn check_controller<C: Controller>(design: &Design) {
+    let name = &design.interface.name;
+    let size = rust::footprint(design).controller.unwrap();
+    assert_eq!(size_of::<C>() as u64, size.ram_bytes, "{name}");
+    let mut random = Rng::with_seed(1);
+    let mut controller = C::default();
+    for _ in 0..40 {
+        let mut interpreter = ControllerRun::new(design.controller.as_ref().unwrap());
+        for _ in 0..40 {
+            let mut bits: Vec<bool> =
+                design.interface.signals.iter().map(|_| random.bool()).collect();
+            let outputs = controller.step(C::Inputs::from_fn(|index| bits[index]));
+            assert_eq!(controller.assumption_broken(), interpreter.step(&mut bits), "{name}");
+            let expected = &bits[C::Inputs::NAMES.len()..][..C::Outputs::NAMES.len()];
+            assert_eq!(levels(outputs), expected, "{name}");
+        }
+        controller.reset();
+    }
+}
+
+#[test]
+fn synthetic_machines() {
+    fn monitor<M: Monitor>(seed: u64) {
+        check_monitor::<M>(&synthetic::design(seed));
+    }
+    fn controller<C: Controller>(seed: u64) {
+        check_controller::<C>(&synthetic::design(seed));
+    }
+    each_synthetic!(monitor, controller);
+}
+
+#[test]
+fn synthetic_machines_take_every_form() {
+    let all: String = (0..30).map(|seed| rust::source(&synthetic::design(seed))).collect();
+    let registers = ["rt::Counter<", "rt::Shift<", "rt::Delay<", "rt::Window<", "rt::Ages<"];
+    let lookups = ["class = rt::walk", "class = rt::cell", "leaf = rt::walk", "leaf = rt::cell"];
+    let others = ["second_state", "state, letter", "word_2", "rt::Machine<0,", "rt::Machine<2,"];
+    for form in registers.iter().chain(&lookups).chain(&others) {
+        assert!(all.contains(form), "{form}");
+    }
+}
+
+#[test]
+fn table_bytes_are_those_of_the_statics() {
+    for seed in 0..30 {
+        let design = Design { controller: None, ..synthetic::design(seed) };
+        let source = rust::source(&design);
+        let types = source.lines().filter_map(|line| line.split_once(": [[u")?.1.split_once('='));
+        let bits = types.map(|(dimensions, _)| {
+            let numbers = dimensions.split([';', ']', ' ']).filter_map(|n| n.parse::<u64>().ok());
+            numbers.product::<u64>()
+        });
+        assert_eq!(bits.sum::<u64>() / 8, rust::footprint(&design).monitor.table_bytes);
+    }
+}

@@ -1,0 +1,3 @@
+//! Runs generated Rust.
+
+mod against_interpreter;
