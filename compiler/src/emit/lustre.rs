@@ -101,9 +101,8 @@ fn node(design: &Design, circuit: &Circuit) -> String {
         section.describe(&mut page);
         for (latch, next) in &section.latches {
             let zero = match latch.ty {
-                Type::Bool => "false".into(),
-                Type::State(_) | Type::Count(_) => Lustre::number(latch.ty, 0),
-                Type::Bits(length) | Type::Ram(length) => format!("(false^{length})"),
+                Type::Bits(length) => format!("(false^{length})"),
+                _ => Lustre::expr(&latch.zero()),
             };
             page.code(&format!("{} = {zero} -> pre {};", latch.name, Lustre::operand(next)));
         }

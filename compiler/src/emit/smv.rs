@@ -46,7 +46,7 @@ impl Dialect for Smv {
         floor in init integer ln max min mod next noncontinuous of pi pow process real resize
         running self signed sin sizeof sqrt swconst tan time toint typeof union unsigned uwconst
         word word1 xnor xor";
-    /// Each bit is two BDD variables, and NuSMV's BDD package has 2^16 of those on some machines.
+    /// NuSMV's time to load a model is quadratic in its bits, and is minutes at this many.
     const LONGEST_LINE: u32 = 1 << 14;
 
     fn line(_: u32) -> Line {
@@ -106,8 +106,7 @@ fn module(design: &Design, circuit: &Circuit) -> String {
             define(page, &net.name, value);
         });
         block(&mut page, "ASSIGN", &section.latches, |page, (latch, next)| {
-            let zero = if latch.ty == Type::Bool { Expr::Bool(false) } else { latch.constant(0) };
-            define(page, &format!("init({})", latch.name), &zero);
+            define(page, &format!("init({})", latch.name), &latch.zero());
             define(page, &format!("next({})", latch.name), next);
         });
     }
@@ -131,9 +130,9 @@ fn define(page: &mut Page, target: &str, value: &Expr) {
     page.line(&format!("{target} := case"));
     page.indent += 2;
     for (condition, value) in rows {
-        page.code(&format!("{} : {};", Smv::part(condition), Smv::part(value)));
+        page.code(&format!("{} : {};", Smv::part(condition), Smv::expr(value)));
     }
-    page.code(&format!("TRUE : {};", Smv::part(default)));
+    page.code(&format!("TRUE : {};", Smv::expr(default)));
     page.indent -= 2;
     page.line("esac;");
 }

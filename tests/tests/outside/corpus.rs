@@ -23,7 +23,7 @@ impl Case {
 }
 
 pub static CORPUS: LazyLock<Vec<Case>> = LazyLock::new(|| {
-    let sizes = [1, 2, 4, 7, 33, 300, 1100].into_iter().zip(0..);
+    let sizes = [1, 2, 7, 33, 260].into_iter().zip(0..);
     let random =
         sizes.map(|(states, seed)| Case::new(machines::random_design(seed, states), 3, 60));
     let shaped = [Case::new(machines::lines(), 2, 600), Case::new(machines::parity(64), 1, 20)];

@@ -104,9 +104,10 @@ fn machine(
     }
 
     // Levels of nodes from the leaves up, each picking its children from any level below.
-    let width = states.max(3);
+    let width = states.max(4);
     for leaf in 0..width {
-        let bits = machine.drives.iter().map(|_| random.chance(50)).collect();
+        let bit = |_| if leaf < 2 { leaf == 1 } else { random.chance(50) };
+        let bits = machine.drives.iter().map(bit).collect();
         machine.nodes.push(Node::Leaf { next: leaf % states, bits });
     }
     for test in (0..machine.tests.len() as u32).rev() {
@@ -118,6 +119,6 @@ fn machine(
         }
     }
     let last = machine.nodes.len() as u32 - 1;
-    machine.states = (0..states).map(|_| random.number(last - 2 * width, last)).collect();
+    machine.states = (0..states).map(|_| random.number(last + 1 - 2 * width, last)).collect();
     machine
 }

@@ -86,7 +86,7 @@ pub trait Notation {
             Expr::Not(inner) => format!("{not}{}", Self::operand(inner)),
             Expr::All(parts) => Self::joined(parts, Self::SPELLING.and),
             Expr::Any(parts) => Self::joined(parts, Self::SPELLING.or),
-            Expr::If(parts) => row(&parts[0], &parts[1]) + &Self::expr(&parts[2]),
+            Expr::If(parts) => row(&parts[0], &parts[1]) + &Self::part(&parts[2]),
             Expr::Table(rows, default) => {
                 rows.iter().map(|(a, b)| row(a, b)).chain([Self::expr(default)]).collect()
             }
@@ -119,7 +119,7 @@ pub trait Notation {
     /// The operand of a prefix operator.
     fn operand(expr: &Expr) -> String {
         match expr {
-            Expr::Bool(_) | Expr::Name(_) | Expr::Load(..) => Self::expr(expr),
+            Expr::Bool(_) | Expr::Name(_) | Expr::Oldest(_) | Expr::Load(..) => Self::expr(expr),
             _ => format!("({})", Self::expr(expr)),
         }
     }

@@ -54,6 +54,11 @@ impl Variable {
     pub fn constant(&self, number: u32) -> Expr {
         Expr::Number(self.ty, number)
     }
+
+    /// The value of a latch at the start.
+    pub fn zero(&self) -> Expr {
+        if self.ty == Type::Bool { Expr::Bool(false) } else { self.constant(0) }
+    }
 }
 
 /// How a number compares with a constant.
@@ -74,7 +79,7 @@ pub enum Relation {
 pub enum Expr {
     /// A constant bit.
     Bool(bool),
-    /// A constant state or count.
+    /// A constant of more than one bit.
     Number(Type, u32),
     /// A port, a net or a latch.
     Name(Name),
@@ -187,6 +192,14 @@ impl Expr {
                 Expr::choose(condition, value, default)
             }
             _ => Expr::Table(rows, Box::new(default)),
+        }
+    }
+
+    /// Its rows and its default. What is no table has only a default.
+    pub fn rows(&self) -> (&[(Expr, Expr)], &Expr) {
+        match self {
+            Expr::Table(rows, default) => (rows, default),
+            other => (&[], other),
         }
     }
 

@@ -71,18 +71,20 @@ impl Builder<'_> {
 
     fn counter(&mut self, stem: &str, limit: u32, restart: Expr) -> Variable {
         self.latch(&format!("{stem}_count"), Type::Count(limit), |count| {
-            let full = count.is(Relation::Equal, limit);
-            let onward = Expr::choose(full, count.value(), Expr::Increment(count.clone()));
-            Expr::choose(restart, count.constant(0), onward)
+            let onward = (count.is(Relation::Unequal, limit), Expr::Increment(count.clone()));
+            Expr::table(vec![(restart, count.constant(0)), onward], count.value())
         })
     }
 
     /// A number that goes round `0..places`, one place in each cycle with `advance`.
     fn pointer(&mut self, wish: &str, places: u32, advance: Expr) -> Variable {
         self.latch(wish, Type::Count(places - 1), |at| {
-            let last = at.is(Relation::Equal, places - 1);
-            let onward = Expr::choose(last, at.constant(0), Expr::Increment(at.clone()));
-            Expr::choose(advance, onward, at.value())
+            let wraps =
+                (Expr::all([advance.clone(), at.is(Relation::Equal, places - 1)]), at.zero());
+            match (advance, Expr::Increment(at.clone())) {
+                (Expr::Bool(true), onward) => Expr::table(vec![wraps], onward),
+                onward => Expr::table(vec![wraps, onward], at.value()),
+            }
         })
     }
 
@@ -124,10 +126,10 @@ impl Builder<'_> {
     fn running_sum(&mut self, stem: &str, length: u32, enters: Expr) -> Result<Variable, u32> {
         let leaves = self.delay(stem, length, enters.clone())?;
         Ok(self.latch(&format!("{stem}_sum"), Type::Count(length), |sum| {
-            let rises = Expr::all([enters.clone(), !leaves.clone()]);
-            let falls = Expr::all([!enters, leaves]);
-            let otherwise = Expr::choose(falls, Expr::Decrement(sum.clone()), sum.value());
-            Expr::choose(rises, Expr::Increment(sum.clone()), otherwise)
+            let rises =
+                (Expr::all([enters.clone(), !leaves.clone()]), Expr::Increment(sum.clone()));
+            let falls = (Expr::all([!enters, leaves]), Expr::Decrement(sum.clone()));
+            Expr::table(vec![rises, falls], sum.value())
         }))
     }
 
@@ -140,9 +142,8 @@ impl Builder<'_> {
             let its_turn = turn.as_ref().map(|turn| turn.is(Relation::Equal, index));
             let start = Expr::all([bit.clone()].into_iter().chain(its_turn));
             let timer = self.latch(&format!("{stem}_timer{index}"), Type::Count(length), |timer| {
-                let stopped = timer.is(Relation::Equal, 0);
-                let onward = Expr::choose(stopped, timer.value(), Expr::Decrement(timer.clone()));
-                Expr::choose(start, timer.constant(length), onward)
+                let onward = (timer.is(Relation::Unequal, 0), Expr::Decrement(timer.clone()));
+                Expr::table(vec![(start, timer.constant(length)), onward], timer.value())
             });
             running.push(timer.is(Relation::Unequal, 0));
         }

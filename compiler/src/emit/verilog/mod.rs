@@ -7,8 +7,7 @@ use std::collections::HashSet;
 
 use super::TooLong;
 use super::circuit::{
-    Circuit, Dialect, Expr, LIKE_C, Line, Notation, Port, Section, Spelling, Type, Variable,
-    circuits,
+    Circuit, Dialect, Expr, LIKE_C, Line, Notation, Port, Spelling, Type, Variable, circuits,
 };
 use super::page::Page;
 use crate::interface::Interface;
@@ -55,13 +54,13 @@ fn module(design: &Design, circuit: &Circuit) -> String {
     for section in &circuit.sections {
         section.describe(&mut page);
         for (latch, _) in &section.latches {
-            page.line(&format!("reg {}{};", declared(latch), initializer(latch.ty)));
+            page.line(&format!("reg {}{};", declared(latch), initializer(latch)));
         }
         for (net, value) in &section.nets {
             let keyword = if outputs.contains(&*net.name) { "assign" } else { "wire" };
             define(&mut page, &format!("{keyword} {} =", declared(net)), value);
         }
-        clocked(&mut page, section);
+        section.latches.iter().for_each(|(latch, next)| clocked(&mut page, latch, next));
     }
 
     let stateless = circuit.sections.iter().all(|section| section.latches.is_empty());
@@ -127,18 +126,12 @@ fn declared(Variable { name, ty }: &Variable) -> String {
     }
 }
 
-/// The value after a reset. A memory has none.
-fn zero(ty: Type) -> Option<String> {
-    match ty {
-        Type::Bool => Some(Verilog::expr(&Expr::Bool(false))),
-        Type::Ram(_) => None,
-        _ => Some(Verilog::number(ty, 0)),
+/// Lets simulators, provers and FPGAs start without a reset. A memory needs none.
+fn initializer(latch: &Variable) -> String {
+    match latch.ty {
+        Type::Ram(_) => String::new(),
+        _ => format!(" = {}", Verilog::expr(&latch.zero())),
     }
-}
-
-/// Lets simulators, provers and FPGAs start without a reset.
-fn initializer(ty: Type) -> String {
-    zero(ty).map_or(String::new(), |zero| format!(" = {zero}"))
 }
 
 /// A continuous assignment: unlike a `case` in `always @*`, it has its value before any input
@@ -156,19 +149,23 @@ fn define(page: &mut Page, target: &str, value: &Expr) {
     page.indent -= 4;
 }
 
-fn clocked(page: &mut Page, section: &Section) {
-    if section.latches.is_empty() {
-        return;
-    }
-    page.line("always @(posedge clk) begin");
+/// A clocked block for one latch, with a branch for each way in which it changes.
+fn clocked(page: &mut Page, latch: &Variable, next: &Expr) {
+    let name = &latch.name;
+    let assign = |value: &Expr| format!("{name} <= {};", Verilog::expr(value));
+    page.line("always @(posedge clk)");
     page.indent += 4;
-    for (Variable { name, ty }, next) in &section.latches {
-        let value = Verilog::expr(next);
-        page.code(&match (next, zero(*ty)) {
-            (Expr::Store(address, _), _) => format!("{name}[{address}] <= {value};"),
-            (_, zero) => format!("{name} <= rst ? {} : {value};", zero.unwrap_or_default()),
-        });
+    if let Expr::Store(address, bit) = next {
+        page.code(&format!("{name}[{address}] <= {};", Verilog::expr(bit)));
+    } else {
+        page.code(&format!("if (rst) {}", assign(&latch.zero())));
+        let (rows, default) = next.rows();
+        for (condition, value) in rows {
+            page.code(&format!("else if ({}) {}", Verilog::expr(condition), assign(value)));
+        }
+        if *default != latch.value() {
+            page.code(&format!("else {}", assign(default)));
+        }
     }
     page.indent -= 4;
-    page.line("end");
 }
