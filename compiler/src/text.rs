@@ -76,7 +76,12 @@ fn edit_distance(a: &[char], b: &[char]) -> usize {
 
 /// Quotes names and joins them as a sentence would: `` `a`, `b` and `c` ``.
 pub fn listed<T: fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
+    const MOST: usize = 12;
     let mut names: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
+    if names.len() > MOST {
+        let more = names.drain(MOST - 1..).count();
+        names.push(format!("{more} more"));
+    }
     let last = names.pop().unwrap_or_default();
     if names.is_empty() { last } else { format!("{} and {last}", names.join(", ")) }
 }

@@ -68,7 +68,8 @@ impl std::str::FromStr for Time {
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut units = UNITS.iter().map(|&(name, exponent)| (name, 10u128.pow(exponent)));
-        let (name, size) = units.find(|(_, size)| self.0 % size == 0).unwrap_or(("ps", 1));
+        let (name, size) =
+            units.find(|(_, size)| self.0.is_multiple_of(*size)).unwrap_or(("ps", 1));
         write!(f, "{}{name}", self.0 / size)
     }
 }

@@ -1,0 +1,248 @@
+//! Names, elements of arrays, and calls.
+
+use std::rc::Rc;
+
+use super::expand::{Expander, Failed, Outcome};
+use super::nominal::Nominal;
+use super::number::Number;
+use super::scope::{Argument, Level, Local, Scope};
+use super::value::{Meaning, Value};
+use super::{Edge, Prop, Var, Variable};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::ast::{Definition, Expr, Liveness, Name};
+use crate::text::{counted, listed};
+
+/// The functions over declared signals. `prev` is no edge.
+const PAST: [(&str, Option<Edge>); 4] = [
+    ("prev", None),
+    ("rose", Some(Edge::Rose)),
+    ("fell", Some(Edge::Fell)),
+    ("stable", Some(Edge::Stable)),
+];
+
+impl<'a> Expander<'a> {
+    /// The nearest definition of this name that the scope sees.
+    fn definition(&self, name: &'a str, scope: &Scope<'a>) -> Option<(Level, &'a Definition)> {
+        let levels = [Level::Spec, Level::OutsideSpecs, Level::Library];
+        let mut seen = levels.into_iter().filter(|&level| level <= scope.level);
+        seen.find_map(|level| Some((level, *self.definitions.get(&(level, name))?)))
+    }
+
+    /// The definitions that the scope sees.
+    pub fn definitions_in(&self, scope: &Scope<'a>) -> Vec<&'a Definition> {
+        let seen = self.definitions.iter().filter(move |((level, _), _)| *level <= scope.level);
+        seen.map(|(_, definition)| *definition).collect()
+    }
+
+    pub fn name(&mut self, name: &'a str, span: Span, scope: &Scope<'a>) -> Outcome<Value<'a>> {
+        let meaning = match scope.local(name) {
+            Some(Local::Argument(argument)) => {
+                argument.used.set(true);
+                let mut value = self.expand(argument.expr, &argument.scope)?;
+                value.argument.get_or_insert_with(|| Rc::clone(argument));
+                return Ok(value);
+            }
+            Some(Local::Wildcard) => return Err(Failed),
+            Some(&Local::Index(index)) => Meaning::Number(Number::plain(index)),
+            Some(&Local::Fresh(var)) => Meaning::Prop(self.terms.add_prop(Prop::Var(var))),
+            Some(Local::Nominal) => Meaning::Nominal(Nominal::new(name, true, scope)),
+            None => self.global(name, span, scope)?,
+        };
+        Ok(Value { meaning, span, argument: None })
+    }
+
+    pub fn global(&mut self, name: &'a str, span: Span, scope: &Scope<'a>) -> Outcome<Meaning<'a>> {
+        if let Some(&declared) = self.signals.get(name).filter(|_| scope.level == Level::Spec) {
+            return Ok(match declared? {
+                (first, Some(length)) => Meaning::Array { name, first, length },
+                (signal, None) => self.signal(signal, span),
+            });
+        }
+        match self.definition(name, scope) {
+            Some((level, definition)) if definition.parameters.is_empty() => {
+                self.apply(definition, level, &[], span, scope)
+            }
+            _ => Ok(Meaning::Nominal(Nominal::new(name, false, scope))),
+        }
+    }
+
+    fn signal(&mut self, signal: u32, span: Span) -> Meaning<'a> {
+        self.uses.entry(signal).or_insert(span);
+        Meaning::Prop(self.terms.add_prop(Prop::Var(Var(signal))))
+    }
+
+    pub fn element(
+        &mut self,
+        name: &'a Name,
+        index: &'a Expr,
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Outcome<Meaning<'a>> {
+        let array = self.name(&name.text, scope.site(name.span), scope);
+        let index = self.index(index, scope)?;
+        let array = array?;
+        match array.meaning {
+            Meaning::Array { first, length, .. } if index < length => {
+                Ok(self.signal(first + index, span))
+            }
+            Meaning::Array { name, length, .. } => {
+                let elements = counted(length as usize, "element");
+                let message = format!("there is no `{name}[{index}]`: the array has {elements}");
+                Err(self.fail(Diagnostic::invalid(span, message)))
+            }
+            Meaning::Nominal(mut nominal) if nominal.key.element.is_none() => {
+                nominal.key.element = Some(index);
+                Ok(Meaning::Nominal(nominal))
+            }
+            _ => Err(self.mismatch(&array, "an array")),
+        }
+    }
+
+    pub fn call(
+        &mut self,
+        name: &'a Name,
+        arguments: &'a [Expr],
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Outcome<Meaning<'a>> {
+        let text = name.text.as_str();
+        if let Some(&(_, edge)) = PAST.iter().find(|(own, _)| *own == text) {
+            return self.past(text, edge, arguments, span, scope);
+        }
+        if let Some((level, definition)) = self.definition(text, scope).filter(|(_, d)| !d.constant)
+        {
+            return self.apply(definition, level, arguments, span, scope);
+        }
+        if self.incomplete {
+            return Err(Failed);
+        }
+        let defs = self
+            .definitions_in(scope)
+            .into_iter()
+            .filter(|d| !d.constant)
+            .map(|d| d.name.text.as_str());
+        let built_in =
+            PAST.map(|(own, _)| own).into_iter().chain(Liveness::ALL.map(Liveness::keyword));
+        let error = Diagnostic::invalid(scope.site(name.span), format!("there is no def `{text}`"));
+        let error = match text {
+            "all" | "any" => error.help(format!("over a range it is `{text}(i in 0..N: …)`")),
+            _ => error.suggest(text, defs.chain(built_in)),
+        };
+        Err(self.fail(error))
+    }
+
+    fn past(
+        &mut self,
+        name: &str,
+        edge: Option<Edge>,
+        arguments: &'a [Expr],
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Outcome<Meaning<'a>> {
+        let [argument] = arguments else {
+            return Err(self.wrong_arity(&format!("{name}(p)"), 1, arguments.len(), span));
+        };
+        let mentions = self.frame.mentions.len();
+        let of = self.prop(argument, scope)?;
+        for mention in &mut self.frame.mentions[mentions..] {
+            mention.in_past = true;
+        }
+        let fresh = |var: &Var| matches!(self.terms.variable(*var), Variable::Fresh(_));
+        if self.terms.prop_vars(of).iter().any(fresh) {
+            let message =
+                format!("`{name}` takes only declared signals, not those of a quantifier");
+            return Err(self.fail(Diagnostic::invalid(span, message)));
+        }
+        let prop = match edge {
+            Some(edge) => self.terms.edge(edge, of),
+            None => self.terms.prev(of),
+        };
+        self.check_variables().map(|()| Meaning::Prop(prop))
+    }
+
+    fn wrong_arity(&mut self, signature: &str, wanted: usize, given: usize, span: Span) -> Failed {
+        let verb = if given == 1 { "is" } else { "are" };
+        let wanted = counted(wanted, "argument");
+        self.fail(Diagnostic::invalid(
+            span,
+            format!("`{signature}` takes {wanted}, but {given} {verb} given"),
+        ))
+    }
+
+    fn apply(
+        &mut self,
+        definition: &'a Definition,
+        level: Level,
+        arguments: &'a [Expr],
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Outcome<Meaning<'a>> {
+        let key = (level, definition.name.text.as_str());
+        self.called.insert(key);
+        if let Some(known) = self.constants.get(&key) {
+            return known.clone().map(Meaning::Number);
+        }
+        if definition.parameters.len() != arguments.len() {
+            let wanted = definition.parameters.len();
+            return Err(self.wrong_arity(&definition.signature(), wanted, arguments.len(), span));
+        }
+        self.refuse_recursion(definition, span, scope)?;
+
+        self.expansions += 1;
+        let mut inner = scope.enter(definition, level, self.expansions, span);
+        let mut passed = Vec::new();
+        for (position, (parameter, expr)) in definition.parameters.iter().zip(arguments).enumerate()
+        {
+            let (scope, used) = (scope.clone(), false.into());
+            let argument = Rc::new(Argument { expr, scope, of: definition, position, used });
+            inner = inner.with(&parameter.text, Local::Argument(Rc::clone(&argument)));
+            passed.push(argument);
+        }
+        self.spend(passed.len(), scope)?;
+        let value = self.expand(&definition.body, &inner);
+        if definition.constant {
+            let number = value.and_then(|value| self.expect_number(value));
+            self.constants.insert(key, number.clone());
+            return number.map(Meaning::Number);
+        }
+        // An argument that the body ignores may still hold a mistake.
+        let ignored = passed.iter().filter(|argument| !argument.used.get());
+        self.each(ignored, |this, argument| this.check_ignored(argument))?;
+        Ok(value?.meaning)
+    }
+
+    /// Expands an argument for its errors, and leaves nothing else of it in the statement.
+    fn check_ignored(&mut self, argument: &Argument<'a>) -> Outcome<()> {
+        let span = self.claim.span;
+        let claim = std::mem::take(&mut self.claim);
+        self.claim.span = span;
+        let (triggers, frame) = (self.triggers.len(), std::mem::take(&mut self.frame));
+        let outcome = self.expand(argument.expr, &argument.scope);
+        (self.claim, self.frame) = (claim, frame);
+        self.triggers.truncate(triggers);
+        outcome.map(drop)
+    }
+
+    fn refuse_recursion(
+        &mut self,
+        definition: &'a Definition,
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Outcome<()> {
+        let Some(distance) = scope.callers().position(|caller| std::ptr::eq(caller, definition))
+        else {
+            return Ok(());
+        };
+        let name = &definition.name.text;
+        let mut error = Diagnostic::invalid(
+            span,
+            format!("`{name}` is recursive: it is defined in terms of itself"),
+        );
+        if distance > 0 {
+            let through: Vec<_> = scope.callers().take(distance).map(|c| &c.name.text).collect();
+            error = error
+                .note(format!("it gets here through {}", listed(through.iter().rev().take(8))));
+        }
+        Err(self.fail(error.help("to repeat something, write `all(i in 0..N: …)` or `(…)*`")))
+    }
+}

@@ -1,0 +1,27 @@
+//! Syntax trees to QDDC.
+//!
+//! After this stage every name is resolved, defs and ranges are expanded, and diagrams (the paper's
+//! ξ) and liveness operators (its ℵ) are translated away. Each statement is one closed formula.
+
+mod bounds;
+mod call;
+mod declare;
+mod diagram;
+mod expand;
+mod liveness;
+mod nominal;
+mod number;
+mod print;
+mod qddc;
+mod scope;
+mod spec;
+mod statement;
+mod terms;
+mod value;
+
+pub use bounds::Bounds;
+pub use declare::{lower, lower_with};
+pub use print::Printer;
+pub use qddc::{Edge, Formula, FormulaId, Prop, PropId, Var, Variable};
+pub use spec::{Claim, Diagram, Literal, Operand, Operator, Row, RowKind, Spec};
+pub use terms::Terms;

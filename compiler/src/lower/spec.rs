@@ -1,0 +1,145 @@
+//! A spec after lowering.
+
+use std::ops::Range;
+
+use super::{Bounds, FormulaId, PropId, Terms, Var};
+use crate::diagnostic::{Code, Span};
+use crate::interface::{Interface, Kind, SignalId};
+use crate::syntax::ast::Liveness;
+use crate::syntax::waveform::Cell;
+
+/// A spec after lowering. If there were errors, only its interface means anything.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    /// Its names, signals and statements.
+    pub interface: Interface,
+    /// Where all its formulas live.
+    pub terms: Terms,
+    /// One for each of [`Interface::statements`].
+    pub claims: Vec<Claim>,
+    /// Its name in the source.
+    pub span: Span,
+    /// For each signal, its name in the source and the warnings that are allowed for it.
+    pub declarations: Vec<(Span, Vec<Code>)>,
+    /// The warnings that are allowed for the whole spec.
+    pub allowed: Vec<Code>,
+    /// Its work budget, as a multiple of the default.
+    pub budget: u32,
+    /// The expressions that it expanded to.
+    pub expansion: usize,
+}
+
+impl Spec {
+    /// The kind of a statement.
+    pub fn kind(&self, statement: usize) -> Kind {
+        self.interface.statements[statement].kind
+    }
+
+    /// The name of a statement.
+    pub fn name(&self, statement: usize) -> &str {
+        &self.interface.statements[statement].name
+    }
+
+    /// The statements whose kind is `wanted`, in order.
+    pub fn statements(&self, wanted: impl Fn(Kind) -> bool) -> Vec<usize> {
+        (0..self.claims.len()).filter(|&statement| wanted(self.kind(statement))).collect()
+    }
+}
+
+/// What a statement says, and what it was made from.
+#[derive(Clone, Debug, Default)]
+pub struct Claim {
+    /// It holds at cycle t if it holds on \[0, t\].
+    pub formula: FormulaId,
+    /// It holds at the cycles where the statement is put to the test, if that can be told.
+    pub trigger: Option<FormulaId>,
+    /// The statement's name in the source.
+    pub span: Span,
+    /// The warnings that are allowed for it.
+    pub allowed: Vec<Code>,
+    /// The signals that it names, in order.
+    pub signals: Vec<SignalId>,
+    /// Its diagrams, those in the defs that it calls included.
+    pub diagrams: Vec<Diagram>,
+    /// Its liveness operators, likewise. An inner one comes before the one around it.
+    pub operators: Vec<Operator>,
+    /// The numbers in the source that its bounds come from, but for those that also size an array
+    /// or a range.
+    pub literals: Vec<Literal>,
+    /// Where its subformulas were written.
+    pub origins: Vec<(FormulaId, Span)>,
+}
+
+/// A number as it stands in the source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Literal {
+    /// Its token.
+    pub span: Span,
+    /// In cycles, even if it is written as a time.
+    pub value: i128,
+    /// Whether it is written as a time.
+    pub is_time: bool,
+}
+
+/// A timing diagram.
+#[derive(Clone, Debug)]
+pub struct Diagram {
+    /// Where it is written.
+    pub span: Span,
+    /// It is their conjunction.
+    pub rows: Vec<Row>,
+}
+
+/// A row of a diagram.
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// Where it is written.
+    pub span: Span,
+    /// What it draws.
+    pub kind: RowKind,
+    /// What it means. Its markers are free.
+    pub formula: FormulaId,
+}
+
+/// What a row of a diagram draws.
+#[derive(Clone, Debug)]
+pub enum RowKind {
+    /// `p: "…"`
+    Waveform {
+        /// There is none for `_`.
+        subject: Option<PropId>,
+        /// From left to right.
+        cells: Vec<Cell<Var>>,
+    },
+    /// `to - from in …`
+    Constraint {
+        /// The earlier marker.
+        from: Var,
+        /// The later marker.
+        to: Var,
+        /// The cycles between them.
+        cycles: Bounds,
+    },
+}
+
+/// A use of a liveness operator.
+#[derive(Clone, Debug)]
+pub struct Operator {
+    /// Which one.
+    pub kind: Liveness,
+    /// From left to right.
+    pub operands: Vec<Operand>,
+}
+
+/// An operand of a liveness operator.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    /// Where it is written, or where the library's pattern is called.
+    pub span: Span,
+    /// Its nominals are free.
+    pub formula: FormulaId,
+    /// Those that it lists or draws.
+    pub nominals: Vec<Var>,
+    /// Its part of [`Claim::diagrams`], those of inner operators included.
+    pub diagrams: Range<usize>,
+}

@@ -1,0 +1,297 @@
+//! Specs as they are written.
+//!
+//! Propositions, formulas and numbers share one tree, since only the arguments of a `def` tell
+//! them apart. A chain of one operator is one node, so that depth follows only the brackets.
+
+use super::waveform::Cell;
+use crate::diagnostic::{Code, Span};
+use crate::interface::{Kind, Role};
+use crate::time::Time;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Attributes {
+    pub docs: String,
+    pub allowed: Vec<Code>,
+    pub budget: Option<(u32, Span)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Spec {
+    pub attributes: Attributes,
+    pub visibility: String,
+    pub name: Name,
+    /// All its tokens.
+    pub span: Span,
+    pub tick: Option<(Time, Span)>,
+    pub signals: Vec<Signal>,
+    pub definitions: Vec<Definition>,
+    pub statements: Vec<Statement>,
+    /// A declaration could not be read, so an unknown name may be no mistake.
+    pub incomplete: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Signal {
+    pub attributes: Attributes,
+    pub role: Role,
+    pub name: Name,
+    pub length: Option<Expr>,
+}
+
+/// A `def` or a `const`.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub name: Name,
+    pub constant: bool,
+    pub parameters: Vec<Name>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub attributes: Attributes,
+    pub kind: Kind,
+    pub name: Name,
+    pub repeats: Vec<Binder>,
+    pub body: Operand,
+}
+
+/// `i in 0..N`
+#[derive(Clone, Debug)]
+pub(crate) struct Binder {
+    pub name: Name,
+    pub range: Range,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Range {
+    pub start: Option<Expr>,
+    pub end: Option<Expr>,
+    pub inclusive: bool,
+}
+
+/// A formula and the nominals that are listed after it.
+#[derive(Clone, Debug)]
+pub(crate) struct Operand {
+    pub formula: Expr,
+    pub listed: Vec<Listed>,
+}
+
+/// `u`, `u[i]` or `u[0..N]`
+#[derive(Clone, Debug)]
+pub(crate) struct Listed {
+    pub name: Name,
+    pub elements: Option<Range>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ExprKind {
+    /// Stands in for what could not be read. The error is already reported.
+    Error,
+    Bool(bool),
+    Integer(i128),
+    Time(Time),
+    Name(String),
+    Index(Name, Box<Expr>),
+    Call(Name, Vec<Expr>),
+    Arithmetic(Box<Expr>, Vec<(char, Expr)>),
+    Not(Box<Expr>),
+    Chain(Connective, Vec<Expr>),
+    /// `all(…)` with [`Connective::And`], `any(…)` with [`Connective::Or`].
+    Over(Connective, Vec<Binder>, Box<Expr>),
+    Lift(Lift, Box<Expr>),
+    /// `pt` or `ext`.
+    IsPoint(bool),
+    Measure(Measure, Comparison, Box<Expr>),
+    Star(Box<Expr>),
+    Somewhere(Box<Expr>),
+    Everywhere(Box<Expr>),
+    Quantified {
+        universal: bool,
+        names: Vec<Name>,
+        body: Box<Expr>,
+    },
+    Diagram(Vec<Row>),
+    Liveness(Liveness, Vec<Operand>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Connective {
+    Iff,
+    Implies,
+    Or,
+    And,
+    Chop,
+}
+
+/// A way to make a formula of a proposition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Lift {
+    /// `<p>`
+    Point,
+    /// `[p]`
+    Span,
+    /// `[[p]]`
+    Throughout,
+    /// `{{p}}`
+    Step,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Measure {
+    Length,
+    Count { of: Box<Expr>, with_end: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Less,
+    AtMost,
+    Equal,
+    AtLeast,
+    Greater,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub kind: RowKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum RowKind {
+    /// The subject is `None` for `_`.
+    Waveform { subject: Option<Expr>, cells: Vec<Cell<Marker>> },
+    /// `to - from`, with all its comparisons.
+    Constraint { from: Marker, to: Marker, bounds: Vec<(Comparison, Expr)> },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Marker {
+    pub name: Name,
+    pub index: Option<Expr>,
+}
+
+/// An operator of limited liveness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Liveness {
+    /// `pref(A)`
+    Pref,
+    /// `anti(A)`
+    Anti,
+    /// `init(A / B)`
+    Init,
+    /// `implies(A ~> B)`
+    Implies,
+    /// `follows(A ~> B / C)`
+    Follows,
+    /// `triggers(A ~> B / C)`
+    Triggers,
+}
+
+impl Liveness {
+    /// Every operator.
+    pub const ALL: [Liveness; 6] = [
+        Liveness::Pref,
+        Liveness::Anti,
+        Liveness::Init,
+        Liveness::Implies,
+        Liveness::Follows,
+        Liveness::Triggers,
+    ];
+
+    /// Its name in the source.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Liveness::Pref => "pref",
+            Liveness::Anti => "anti",
+            Liveness::Init => "init",
+            Liveness::Implies => "implies",
+            Liveness::Follows => "follows",
+            Liveness::Triggers => "triggers",
+        }
+    }
+
+    /// What stands between its operands.
+    pub fn separators(self) -> &'static [&'static str] {
+        match self {
+            Liveness::Pref | Liveness::Anti => &[],
+            Liveness::Init => &["/"],
+            Liveness::Implies => &["~>"],
+            Liveness::Follows | Liveness::Triggers => &["~>", "/"],
+        }
+    }
+
+    /// Its operands, in the order in which they place their nominals.
+    pub fn placing_order(self) -> &'static [usize] {
+        match self {
+            Liveness::Pref | Liveness::Anti => &[0],
+            Liveness::Init => &[1, 0],
+            Liveness::Implies => &[0, 1],
+            Liveness::Follows | Liveness::Triggers => &[0, 2, 1],
+        }
+    }
+}
+
+impl Expr {
+    /// Calls `visit` on this expression and on every one inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        let ends = |range: &'a Range| range.start.iter().chain(&range.end);
+        let inner: Vec<&Expr> = match &self.kind {
+            ExprKind::Error
+            | ExprKind::Bool(_)
+            | ExprKind::Integer(_)
+            | ExprKind::Time(_)
+            | ExprKind::Name(_)
+            | ExprKind::IsPoint(_) => return,
+            ExprKind::Index(_, inner)
+            | ExprKind::Not(inner)
+            | ExprKind::Lift(_, inner)
+            | ExprKind::Star(inner)
+            | ExprKind::Somewhere(inner)
+            | ExprKind::Everywhere(inner)
+            | ExprKind::Measure(Measure::Length, _, inner)
+            | ExprKind::Quantified { body: inner, .. } => vec![inner],
+            ExprKind::Measure(Measure::Count { of, .. }, _, bound) => vec![of, bound],
+            ExprKind::Call(_, parts) | ExprKind::Chain(_, parts) => parts.iter().collect(),
+            ExprKind::Arithmetic(first, rest) => {
+                std::iter::once(&**first).chain(rest.iter().map(|(_, part)| part)).collect()
+            }
+            ExprKind::Over(_, binders, body) => {
+                binders.iter().flat_map(|binder| ends(&binder.range)).chain([&**body]).collect()
+            }
+            ExprKind::Liveness(_, operands) => operands.iter().map(|o| &o.formula).collect(),
+            ExprKind::Diagram(rows) => rows
+                .iter()
+                .flat_map(|row| match &row.kind {
+                    RowKind::Waveform { subject, .. } => subject.iter().collect::<Vec<_>>(),
+                    RowKind::Constraint { bounds, .. } => bounds.iter().map(|(_, n)| n).collect(),
+                })
+                .collect(),
+        };
+        for expr in inner {
+            expr.walk(visit);
+        }
+    }
+}
+
+impl Definition {
+    /// As in `lags(p, q, n)`.
+    pub fn signature(&self) -> String {
+        let parameters: Vec<&str> = self.parameters.iter().map(|p| p.text.as_str()).collect();
+        format!("{}({})", self.name.text, parameters.join(", "))
+    }
+}

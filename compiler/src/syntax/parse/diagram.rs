@@ -1,0 +1,59 @@
+//! `diagram { … }`.
+
+use proc_macro2::Delimiter;
+
+use super::{Parsed, Parser};
+use crate::syntax::ast::{Comparison, ExprKind, Marker, Row, RowKind};
+use crate::syntax::source::TokenKind;
+use crate::syntax::waveform;
+
+impl Parser<'_> {
+    pub(super) fn diagram(&mut self) -> Parsed<ExprKind> {
+        let rows = self.group(Delimiter::Brace, |parser| parser.separated(";", Self::row))?;
+        Ok(ExprKind::Diagram(rows))
+    }
+
+    fn row(&mut self) -> Parsed<Row> {
+        let start = self.here();
+        // A marker and a minus start a constraint. Anything else is read again as a subject.
+        let to = self.marker().ok().filter(|_| self.at("-"));
+        let kind = if let Some(to) = to {
+            self.position += 1;
+            self.constraint(to)?
+        } else {
+            self.position = start.first as usize;
+            self.waveform()?
+        };
+        Ok(Row { kind, span: self.since(start) })
+    }
+
+    fn waveform(&mut self) -> Parsed<RowKind> {
+        let subject = if self.eat_word("_") { None } else { Some(self.expr()?) };
+        if !self.eat(":") {
+            return Err(self.expected("`:`").help("a row is `p: \"01\"` or `v - u <= 3`").into());
+        }
+        let (text, span) = self.string("a waveform, as a string")?;
+        let cells = waveform::parse(&text, span, subject.is_some())?;
+        Ok(RowKind::Waveform { subject, cells })
+    }
+
+    fn marker(&mut self) -> Parsed<Marker> {
+        let name = self.name("the name of a marker")?;
+        let indexed = *self.peek() == TokenKind::Open(Delimiter::Bracket);
+        let index = indexed.then(|| self.group(Delimiter::Bracket, Self::expr)).transpose()?;
+        Ok(Marker { name, index })
+    }
+
+    fn constraint(&mut self, to: Marker) -> Parsed<RowKind> {
+        let from = self.marker()?;
+        let bounds = if self.eat_word("in") {
+            let range = self.range()?;
+            let upper = if range.inclusive { Comparison::AtMost } else { Comparison::Less };
+            let start = range.start.map(|start| (Comparison::AtLeast, start));
+            start.into_iter().chain(range.end.map(|end| (upper, end))).collect()
+        } else {
+            vec![(self.comparison()?, self.nested(Self::sum)?)]
+        };
+        Ok(RowKind::Constraint { from, to, bounds })
+    }
+}
