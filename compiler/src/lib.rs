@@ -2,6 +2,10 @@
 //!
 //! No stage does I/O, and the same input gives the same bytes on every machine.
 
+pub mod analysis;
+mod automata;
+pub mod budget;
+mod compile;
 pub mod diagnostic;
 pub mod disk;
 pub mod emit;
@@ -10,6 +14,9 @@ pub mod limits;
 pub mod lower;
 pub mod machine;
 pub mod syntax;
+mod synthesis;
 pub mod text;
 pub mod time;
 pub mod trace;
+
+pub use compile::{Compiled, Goal, Options, compile};

@@ -12,3 +12,57 @@ pub mod vcd;
 pub mod verilog;
 
 pub use circuit::TooLong;
+
+use crate::Goal;
+use crate::compile::Compiled;
+
+/// A language that a spec can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// The module that the macro generates.
+    Rust,
+    /// Verilog-2001, and a SystemVerilog checker.
+    Verilog,
+    /// For NuSMV.
+    Smv,
+    /// Lustre V4.
+    Lustre,
+    /// For Graphviz.
+    Dot,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Format] =
+        &[Format::Rust, Format::Verilog, Format::Smv, Format::Lustre, Format::Dot];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Rust => "rust",
+            Format::Verilog => "verilog",
+            Format::Smv => "smv",
+            Format::Lustre => "lustre",
+            Format::Dot => "dot",
+        }
+    }
+
+    /// How far a spec must be compiled for it.
+    pub fn goal(self) -> Goal {
+        Goal::Build
+    }
+}
+
+/// The name and text of each file. The spec must have reached the format's goal without an error.
+pub fn files(format: Format, compiled: &Compiled) -> Result<Vec<(String, String)>, TooLong> {
+    let design = || compiled.design.as_ref().expect("the spec was compiled to machines");
+    match format {
+        Format::Rust => {
+            Ok(vec![(format!("{}.rs", compiled.spec.interface.module()), rust::source(design()))])
+        }
+        Format::Verilog => verilog::files(design()),
+        Format::Smv => smv::files(design()),
+        Format::Lustre => lustre::files(design()),
+        Format::Dot => Ok(dot::files(design())),
+    }
+}

@@ -8,8 +8,12 @@
 //!    bit for every [`Drive`].
 //! 3. Every register takes in one bit, its [`Feed`].
 
+mod convert;
+mod monitors;
 mod run;
 
+pub use monitors::Encoding;
+pub(crate) use monitors::Monitors;
 pub use run::{ControllerRun, MachineRun, MonitorRun, Verdict};
 
 use crate::interface::{Interface, SignalId};

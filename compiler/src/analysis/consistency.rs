@@ -1,0 +1,135 @@
+//! Statements that no trace keeps.
+
+use super::{Analyst, LOCAL_STEPS, names, shrink};
+use crate::automata::{Builder, Run};
+use crate::budget::{Budget, Budgeted};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::interface::Kind;
+use crate::lower::Spec;
+use crate::machine::{Machine, MachineRun, Node};
+use crate::synthesis::components;
+
+/// Whether some endless trace keeps all these statements.
+pub(super) fn satisfiable(
+    spec: &Spec,
+    statements: &[usize],
+    builder: &mut Builder,
+    budget: &mut Budget,
+) -> Budgeted<bool> {
+    for set in components(spec, statements, |_| true) {
+        let monitors =
+            set.iter().map(|&statement| builder.broken(spec.claims[statement].formula, budget));
+        let monitors = monitors.collect::<Result<Vec<_>, _>>()?;
+        if !Run::new(monitors.iter().map(|monitor| &**monitor)).can_avoid_for_ever(budget)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+impl Analyst<'_> {
+    /// Reports the simplest kind of contradiction that the spec has.
+    pub fn consistency(&mut self) {
+        let spec = self.spec;
+        let owed = spec.statements(Kind::can_break);
+        for &statement in &owed {
+            if self.monitor(statement).is_some_and(|monitor| breaks_at_once(&monitor.machine)) {
+                let message = format!(
+                    "`{}` is unsatisfiable: every trace breaks it at cycle 0",
+                    spec.name(statement)
+                );
+                let error = Diagnostic::new(Code::Unsatisfiable, spec.claims[statement].span, message)
+                    .note("a statement is owed at every cycle t, on the whole interval from cycle 0 to t")
+                    .help("for something that must happen whenever something else does, use `implies` or `follows`");
+                self.diagnostics.push(error);
+            }
+        }
+        if self.diagnostics.is_empty() {
+            self.contradictions(components(
+                spec,
+                &spec.statements(|kind| kind == Kind::Assume),
+                |_| true,
+            ));
+        }
+        if self.diagnostics.is_empty() {
+            let mut sets = components(spec, &owed, |_| true);
+            sets.retain(|set| !only_assumptions(spec, set));
+            self.contradictions(sets);
+        }
+    }
+
+    fn contradictions(&mut self, sets: Vec<Vec<usize>>) {
+        let spec = self.spec;
+        for set in sets {
+            if set.len() == 1 || self.kept_by_a_constant_trace(&set) {
+                continue;
+            }
+            let skipped = || format!("whether some trace keeps {} together", names(spec, &set));
+            let mut search = |set: Vec<usize>| {
+                self.attempt(4 * LOCAL_STEPS, skipped, |builder, budget| {
+                    if satisfiable(spec, &set, builder, budget)? {
+                        return Ok(None);
+                    }
+                    let smallest =
+                        shrink(set.clone(), |rest| Ok(!satisfiable(spec, rest, builder, budget)?));
+                    Ok(Some(smallest.unwrap_or(set)))
+                })
+            };
+            let mut found = search(set.clone());
+            // A statement with a long count may be all that is in the way.
+            let tables: Vec<usize> = set
+                .iter()
+                .copied()
+                .filter(|&s| spec.terms.largest_bound(spec.claims[s].formula) < 1000)
+                .collect();
+            if found.is_none() && (2..set.len()).contains(&tables.len()) {
+                found = search(tables);
+                self.skipped.dedup();
+            }
+            if let Some(clash) = found.flatten() {
+                self.diagnostics.push(contradiction(spec, &clash));
+            }
+        }
+    }
+
+    /// A quick proof that needs no tables, and so works for any bound.
+    fn kept_by_a_constant_trace(&self, statements: &[usize]) -> bool {
+        [false, true].into_iter().any(|level| {
+            let sample = vec![level; self.spec.interface.signals.len()];
+            let mut machines = statements.iter().map(|&statement| self.monitor(statement));
+            machines.all(|monitor| {
+                monitor.is_some_and(|monitor| settles_unbroken(&monitor.machine, &sample))
+            })
+        })
+    }
+}
+
+fn breaks_at_once(machine: &Machine) -> bool {
+    matches!(&machine.nodes[machine.states[0] as usize], Node::Leaf { bits, .. } if bits[0])
+}
+
+fn settles_unbroken(machine: &Machine, sample: &[bool]) -> bool {
+    let mut run = MachineRun::new(machine);
+    let stretches =
+        std::iter::repeat_with(|| run.hold(sample, u64::MAX)).take(2 * machine.states.len() + 16);
+    stretches.take_while(|(bits, _)| !bits[0]).any(|(_, cycles)| cycles == u64::MAX)
+}
+
+fn only_assumptions(spec: &Spec, statements: &[usize]) -> bool {
+    statements.iter().all(|&statement| spec.kind(statement) == Kind::Assume)
+}
+
+fn contradiction(spec: &Spec, clash: &[usize]) -> Diagnostic {
+    let what = if only_assumptions(spec, clash) { "the assumptions" } else { "the statements" };
+    let message =
+        format!("{what} are unsatisfiable: no trace keeps {} together", names(spec, clash));
+    let last = clash[clash.len() - 1];
+    let error = Diagnostic::new(Code::Unsatisfiable, spec.claims[last].span, message)
+        .note("sooner or later one of them breaks, whatever the signals do");
+    clash[..clash.len() - 1].iter().fold(error, |error, &statement| {
+        error.label(
+            spec.claims[statement].span,
+            format!("`{}` is part of the contradiction", spec.name(statement)),
+        )
+    })
+}

@@ -1,0 +1,99 @@
+//! What is wrong with a spec that is well formed, and why.
+//!
+//! Nothing here changes a machine. An analysis that runs out of budget is noted as skipped.
+
+mod conflict;
+mod consistency;
+mod counterplay;
+mod examples;
+mod explain;
+mod repair;
+mod warnings;
+
+pub use conflict::Conflict;
+pub use counterplay::{CounterPlay, Reply, Turn};
+pub use examples::Examples;
+pub use explain::Line;
+pub use repair::Repair;
+
+use crate::automata::{Builder, Letter};
+use crate::budget::{Budget, Budgeted};
+use crate::diagnostic::Diagnostic;
+use crate::interface::SignalId;
+use crate::lower::Spec;
+use crate::machine::Monitor;
+use crate::synthesis::Board;
+use crate::trace::Trace;
+
+/// The steps for an analysis of one statement or diagram.
+const LOCAL_STEPS: u64 = 1_000_000;
+
+pub(crate) struct Analyst<'a> {
+    pub spec: &'a Spec,
+    pub monitors: &'a [Monitor],
+    pub builder: &'a mut Builder,
+    pub budget: &'a mut Budget,
+    pub diagnostics: Vec<Diagnostic>,
+    /// What could not be done.
+    pub skipped: Vec<String>,
+}
+
+impl Analyst<'_> {
+    /// Runs an analysis on at most `steps`, and notes it if they do not suffice.
+    fn attempt<T>(
+        &mut self,
+        steps: u64,
+        what: impl FnOnce() -> String,
+        analysis: impl FnOnce(&mut Builder, &mut Budget) -> Budgeted<T>,
+    ) -> Option<T> {
+        let steps = steps.saturating_mul(self.spec.budget.into());
+        let result = self.budget.within(steps, |budget| analysis(self.builder, budget));
+        if result.is_err() {
+            self.skipped.push(what());
+        }
+        result.ok()
+    }
+
+    fn monitor(&self, statement: usize) -> Option<&Monitor> {
+        let index = self.monitors.binary_search_by_key(&statement, |monitor| monitor.statement);
+        index.ok().map(|index| &self.monitors[index])
+    }
+}
+
+fn names(spec: &Spec, statements: &[usize]) -> String {
+    crate::text::listed(statements.iter().map(|&statement| spec.name(statement)))
+}
+
+/// These signals of a trace.
+fn draw(board: Board<'_>, signals: &[SignalId], letters: &[Letter]) -> Trace {
+    let sample =
+        |letter: &Letter| signals.iter().map(|&signal| letter.get(board.level(signal))).collect();
+    Trace {
+        names: signals.iter().map(|&signal| board.interface.signal(signal).to_string()).collect(),
+        samples: letters.iter().map(sample).collect(),
+        first_cycle: 0,
+    }
+}
+
+/// Drops members while `suffices` holds of the rest. If it is monotone, none that is left can go.
+fn shrink<T: Copy>(
+    mut members: Vec<T>,
+    mut suffices: impl FnMut(&[T]) -> Budgeted<bool>,
+) -> Budgeted<Vec<T>> {
+    let mut chunk = members.len().div_ceil(2).max(1);
+    loop {
+        let mut end = members.len();
+        while end > 0 {
+            let start = end.saturating_sub(chunk);
+            let rest = [&members[..start], &members[end..]].concat();
+            if !rest.is_empty() && suffices(&rest)? {
+                members = rest;
+            }
+            end = start;
+        }
+        if chunk == 1 {
+            return Ok(members);
+        }
+        chunk = chunk.div_ceil(4);
+    }
+}

@@ -1,0 +1,259 @@
+//! Specs that can be met, but hardly as their author meant.
+
+use rustc_hash::FxHashSet;
+
+use super::{Analyst, LOCAL_STEPS, names, shrink};
+use crate::automata::{ACCEPT, Builder};
+use crate::budget::{Budget, Budgeted};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::interface::{Kind, Role, SignalId};
+use crate::lower::{Diagram, FormulaId, Operator, Row, RowKind, Terms, Var, Variable};
+use crate::machine::{Controller, Drive, Machine, Node};
+use crate::syntax::ast::Liveness;
+use crate::synthesis::{Game, components};
+use crate::text::listed;
+
+/// The values that a machine ever gives one of its bits: low, high.
+fn values(machine: &Machine, bit: usize) -> [bool; 2] {
+    let gives = |value| {
+        machine
+            .nodes
+            .iter()
+            .any(|node| matches!(node, Node::Leaf { bits, .. } if bits[bit] == value))
+    };
+    [gives(false), gives(true)]
+}
+
+/// Whether the formula holds on some interval of some trace, with its free nominals anywhere.
+fn can_match(
+    formula: FormulaId,
+    nominals: &[Var],
+    builder: &mut Builder,
+    budget: &mut Budget,
+) -> Budgeted<bool> {
+    let placed = builder.terms.place(nominals, formula);
+    if builder.closed(placed, budget)?.gives(ACCEPT) {
+        return Ok(true);
+    }
+    // Only `prev` can tell an interval at the start of a trace from a later one.
+    let terms = &mut builder.terms;
+    if !terms.free(placed).iter().any(|&var| matches!(terms.variable(var), Variable::Prev(_))) {
+        return Ok(false);
+    }
+    let later = terms.somewhere(placed);
+    Ok(builder.closed(later, budget)?.gives(ACCEPT))
+}
+
+fn rows_can_match(rows: &[&Row], builder: &mut Builder, budget: &mut Budget) -> Budgeted<bool> {
+    let terms: &mut Terms = &mut builder.terms;
+    let all = terms.and(rows.iter().map(|row| row.formula));
+    let markers = terms.forced(all).to_vec();
+    can_match(all, &markers, builder, budget)
+}
+
+impl Analyst<'_> {
+    fn allows(&self, own: &[Code], code: Code) -> bool {
+        own.contains(&code) || self.spec.allowed.contains(&code)
+    }
+
+    /// Repeated statements, and defs that are called twice, get one warning for the same tokens.
+    fn warn(&mut self, warning: Diagnostic) {
+        if !self
+            .diagnostics
+            .iter()
+            .any(|known| (known.code, known.span) == (warning.code, warning.span))
+        {
+            self.diagnostics.push(warning);
+        }
+    }
+
+    pub fn statement_warnings(&mut self) {
+        let spec = self.spec;
+        let mut checked = FxHashSet::default();
+        for (statement, claim) in spec.claims.iter().enumerate() {
+            if !self.allows(&claim.allowed, Code::NeverMatches) {
+                let diagrams = claim.diagrams.iter().enumerate();
+                let empty: Vec<usize> = diagrams
+                    .filter(|(_, diagram)| self.empty_diagram(statement, diagram))
+                    .map(|(index, _)| index)
+                    .collect();
+                for operator in &claim.operators {
+                    let first = &operator.operands[operator.kind.placing_order()[0]];
+                    let explained = empty.iter().any(|diagram| first.diagrams.contains(diagram));
+                    if operator.kind != Liveness::Pref
+                        && !explained
+                        && checked.insert((first.formula, first.span))
+                    {
+                        self.empty_trigger(statement, operator);
+                    }
+                }
+            }
+            let unbreakable =
+                self.monitor(statement).is_some_and(|monitor| !values(&monitor.machine, 0)[1]);
+            if spec.kind(statement).can_break()
+                && unbreakable
+                && !self.allows(&claim.allowed, Code::AlwaysHolds)
+            {
+                let message =
+                    format!("`{}` holds on every trace, and so says nothing", spec.name(statement));
+                self.warn(Diagnostic::new(Code::AlwaysHolds, claim.span, message));
+            }
+        }
+    }
+
+    fn empty_diagram(&mut self, statement: usize, diagram: &Diagram) -> bool {
+        let spec = self.spec;
+        let rows: Vec<&Row> = diagram.rows.iter().collect();
+        let skipped =
+            || format!("whether anything matches a diagram of `{}`", spec.name(statement));
+        let clash = self.attempt(LOCAL_STEPS, skipped, |builder, budget| {
+            if rows_can_match(&rows, builder, budget)? {
+                return Ok(None);
+            }
+            Ok(Some(
+                shrink(rows, |rest| Ok(!rows_can_match(rest, builder, budget)?))
+                    .unwrap_or_default(),
+            ))
+        });
+        let Some(clash) = clash.flatten() else { return false };
+        let message = format!("nothing matches this diagram of `{}`", spec.name(statement));
+        let mut warning = Diagnostic::new(Code::NeverMatches, diagram.span, message);
+        let printer = crate::lower::Printer::new(&spec.terms, &spec.interface);
+        let described: Vec<String> = clash
+            .iter()
+            .map(|row| match &row.kind {
+                RowKind::Waveform { subject, .. } => {
+                    subject.and_then(|p| printer.short_prop(p)).unwrap_or("_".into()) + ": \"…\""
+                }
+                RowKind::Constraint { from, to, .. } => {
+                    format!("{} - {}", printer.name(*to), printer.name(*from))
+                }
+            })
+            .collect();
+        let verdict = if clash.len() == 1 { "cannot hold" } else { "cannot hold together" };
+        if !clash.is_empty() {
+            warning.message += &format!(": {} {verdict}", listed(&described));
+        }
+        for (row, described) in clash.iter().zip(described) {
+            warning =
+                warning.label(row.span, format!("the row `{described}` is part of the clash"));
+        }
+        self.warn(warning);
+        true
+    }
+
+    fn empty_trigger(&mut self, statement: usize, operator: &Operator) {
+        let (name, keyword) = (self.spec.name(statement), operator.kind.keyword());
+        let first = &operator.operands[operator.kind.placing_order()[0]];
+        let skipped = || format!("whether anything triggers an `{keyword}` of `{name}`");
+        let matches = self.attempt(LOCAL_STEPS, skipped, |builder, budget| {
+            can_match(first.formula, &first.nominals, builder, budget)
+        });
+        if matches == Some(false) {
+            let message = format!(
+                "nothing matches this trigger of `{name}`, so its `{keyword}` checks nothing"
+            );
+            self.warn(Diagnostic::new(Code::NeverMatches, first.span, message));
+        }
+    }
+
+    pub fn unused_signals(&mut self) {
+        let spec = self.spec;
+        let used: FxHashSet<SignalId> =
+            spec.claims.iter().flat_map(|claim| &claim.signals).copied().collect();
+        let unused = (0..spec.declarations.len() as u32)
+            .map(SignalId)
+            .filter(|signal| !used.contains(signal));
+        self.warn_of_signals(Code::UnusedSignal, unused, |names| {
+            format!("no statement mentions {names}")
+        });
+    }
+
+    pub fn constant_outputs(&mut self, controller: &Controller) {
+        let drives = controller
+            .parts
+            .iter()
+            .flat_map(|part| part.drives.iter().enumerate().map(move |drive| (part, drive)));
+        let outputs: Vec<_> = drives
+            .filter_map(|(part, (bit, drive))| match drive {
+                Drive::Output(signal) => Some((*signal, values(part, bit))),
+                _ => None,
+            })
+            .collect();
+        for (only, level) in [([true, false], "low"), ([false, true], "high")] {
+            let constant =
+                outputs.iter().filter(|(_, values)| *values == only).map(|(signal, _)| *signal);
+            self.warn_of_signals(Code::ConstantOutput, constant, |names| {
+                format!("the controller never changes {names}: it meets the spec with that always {level}")
+            });
+        }
+    }
+
+    /// One warning for the elements of an array.
+    fn warn_of_signals(
+        &mut self,
+        code: Code,
+        signals: impl Iterator<Item = SignalId>,
+        message: impl Fn(String) -> String,
+    ) {
+        let spec = self.spec;
+        let allowed = |signal: &SignalId| {
+            let mut users =
+                spec.claims.iter().filter(|claim| claim.signals.binary_search(signal).is_ok());
+            self.allows(&spec.declarations[signal.index()].1, code)
+                || users.any(|claim| claim.allowed.contains(&code))
+        };
+        let mut signals: Vec<SignalId> = signals.filter(|signal| !allowed(signal)).collect();
+        signals.sort_unstable();
+        let span = |signal: &SignalId| spec.declarations[signal.index()].0;
+        for array in signals.chunk_by(|a, b| span(a) == span(b)) {
+            let names = listed(array.iter().map(|&signal| spec.interface.signal(signal)));
+            self.diagnostics.push(Diagnostic::new(code, span(&array[0]), message(names)));
+        }
+    }
+
+    pub fn forced_assumptions(&mut self) {
+        let spec = self.spec;
+        for set in components(spec, &spec.statements(|kind| kind == Kind::Assume), |_| true) {
+            let mut signals = set.iter().flat_map(|&statement| &spec.claims[statement].signals);
+            if self.allows(&[], Code::ForcedAssumption)
+                || !signals.any(|&s| spec.interface.signal(s).role == Role::Output)
+            {
+                continue;
+            }
+            let skipped = || {
+                format!("whether the controller can force one of {} to break", names(spec, &set))
+            };
+            let forced = self.attempt(10 * LOCAL_STEPS, skipped, |builder, budget| {
+                if !Game::forces_break(spec, &set, builder, budget)? {
+                    return Ok(None);
+                }
+                let smallest =
+                    shrink(set.clone(), |rest| Game::forces_break(spec, rest, builder, budget));
+                Ok(Some(smallest.unwrap_or_else(|_| set.clone())))
+            });
+            let Some(forced) = forced.flatten() else { continue };
+            if forced
+                .iter()
+                .any(|&statement| spec.claims[statement].allowed.contains(&Code::ForcedAssumption))
+            {
+                continue;
+            }
+            let which = if forced.len() == 1 { "" } else { "one of " };
+            let message = format!(
+                "the controller can force {which}{} to break, whatever the environment does",
+                names(spec, &forced)
+            );
+            let warning =
+                Diagnostic::new(Code::ForcedAssumption, spec.claims[forced[0]].span, message)
+                    .note("that excuses every `require`, so the guarantee is empty")
+                    .help("what the outputs must do belongs in a `require` or an `ensure`");
+            self.warn(forced[1..].iter().fold(warning, |warning, &statement| {
+                warning.label(
+                    spec.claims[statement].span,
+                    format!("`{}` is among them", spec.name(statement)),
+                )
+            }));
+        }
+    }
+}

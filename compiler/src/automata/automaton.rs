@@ -1,0 +1,111 @@
+//! Deterministic Mealy machines over decision diagrams.
+
+use super::forest::{Forest, Level, Node, NodeId};
+use crate::budget::{Budget, Budgeted};
+
+/// An index into [`Automaton::roots`].
+pub(crate) type State = u32;
+/// What an automaton puts out in a cycle.
+pub(crate) type Label = u32;
+
+pub(crate) const REJECT: Label = 0;
+pub(crate) const ACCEPT: Label = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Leaf {
+    pub next: State,
+    pub label: Label,
+}
+
+/// State 0 is the start, and every node belongs to some state's diagram.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Automaton {
+    pub nodes: Box<[Node]>,
+    pub roots: Box<[NodeId]>,
+}
+
+impl Automaton {
+    /// Puts out one label for ever.
+    pub fn constant(label: Label) -> Automaton {
+        let mut forest = Forest::default();
+        let root = forest.leaf(0, label);
+        forest.finish(vec![root])
+    }
+
+    pub fn states(&self) -> usize {
+        self.roots.len()
+    }
+
+    #[inline(always)]
+    pub fn root(&self, state: State) -> NodeId {
+        self.roots[state as usize]
+    }
+
+    pub fn leaves(&self) -> impl Iterator<Item = Leaf> {
+        self.nodes.iter().filter_map(|node| node.leaf())
+    }
+
+    /// The levels that it reads, in order.
+    pub fn levels(&self) -> Vec<Level> {
+        let branches = self.nodes.iter().filter(|node| !node.is_leaf());
+        let levels: rustc_hash::FxHashSet<Level> = branches.map(|node| node.level).collect();
+        let mut levels: Vec<Level> = levels.into_iter().collect();
+        levels.sort_unstable();
+        levels
+    }
+
+    /// Whether it ever puts out the label, given that every state is reachable.
+    pub fn gives(&self, label: Label) -> bool {
+        self.leaves().any(|leaf| leaf.label == label)
+    }
+
+    /// The label that a state repeats for ever without leaving, if there is one.
+    #[inline(always)]
+    pub fn sink(&self, state: State) -> Option<Label> {
+        match self.nodes[self.roots[state as usize] as usize].leaf() {
+            Some(leaf) if leaf.next == state => Some(leaf.label),
+            _ => None,
+        }
+    }
+
+    pub fn step(&self, state: State, value: impl Fn(Level) -> bool) -> Leaf {
+        let mut node = self.nodes[self.root(state) as usize];
+        loop {
+            match node.leaf() {
+                Some(leaf) => return leaf,
+                None => {
+                    node = self.nodes[if value(node.level) { node.high } else { node.low } as usize]
+                }
+            }
+        }
+    }
+
+    pub fn complement(&self) -> Automaton {
+        let mut complement = self.clone();
+        for node in complement.nodes.iter_mut().filter(|node| node.is_leaf()) {
+            node.high ^= ACCEPT;
+        }
+        complement
+    }
+
+    /// The minimal automaton with each leaf replaced. The state after the last is a sink of `sink`.
+    pub fn rewire(
+        &self,
+        sink: Label,
+        budget: &mut Budget,
+        replace: impl FnMut(Leaf) -> Leaf,
+    ) -> Budgeted<Automaton> {
+        let mut forest = Forest::default();
+        let ids = forest.import_with(&self.nodes, budget, replace)?;
+        let mut roots: Vec<NodeId> = self.roots.iter().map(|&root| ids[root as usize]).collect();
+        roots.push(forest.leaf(self.states() as State, sink));
+        forest.finish(roots).minimize(budget)
+    }
+
+    /// The states of the minimal DFA that accepts where this minimal automaton does, and rejects
+    /// the empty trace. Each leaf is one, and so is the start unless a rejecting leaf leads there.
+    pub fn dfa_states(&self) -> usize {
+        let start = Leaf { next: 0, label: REJECT };
+        self.leaves().filter(|&leaf| leaf != start).count() + 1
+    }
+}

@@ -1,0 +1,66 @@
+//! Chop and star. Two pieces share the cycle at which they meet, so the second reads the very
+//! letter on which the first accepts.
+
+use super::automaton::{ACCEPT, Automaton, Leaf, REJECT, State};
+use super::forest::NodeId;
+use super::nfa::Nfa;
+use super::sets::Sets;
+use super::table::PairMap;
+use crate::budget::{Budget, Budgeted};
+
+impl Automaton {
+    pub fn chop(&self, second: &Automaton, budget: &mut Budget) -> Budgeted<Automaton> {
+        let offset = self.states() as State;
+        let mut nfa = Nfa::new(Sets::ending_in(second, offset, ACCEPT));
+        let later = nfa.forest.import_with(&second.nodes, budget, |leaf| Leaf {
+            next: nfa.sets.target(second, offset, leaf.next),
+            label: leaf.label,
+        })?;
+        self.hand_over(&mut nfa, later[second.root(0) as usize], budget)?;
+        nfa.roots.extend(second.roots.iter().map(|&root| later[root as usize]));
+        nfa.determinize(budget)?.minimize(budget)
+    }
+
+    /// A piece that is a single point changes nothing, so one new piece per letter is enough.
+    pub fn star(&self, budget: &mut Budget) -> Budgeted<Automaton> {
+        let mut nfa = Nfa::default();
+        let mut begin =
+            |leaf: Leaf| Leaf { next: nfa.sets.target(self, 1, leaf.next), label: ACCEPT };
+        let start = nfa.forest.copy(
+            (&self.nodes, self.root(0)),
+            (&mut PairMap::default(), 0),
+            budget,
+            &mut begin,
+        )?;
+        nfa.roots.push(start);
+        self.hand_over(&mut nfa, start, budget)?;
+        nfa.determinize(budget)?.minimize(budget)
+    }
+
+    /// Adds this automaton's states to `nfa`. Where they accept, they also do what `start` does,
+    /// and only its label counts.
+    fn hand_over(&self, nfa: &mut Nfa, start: NodeId, budget: &mut Budget) -> Budgeted<()> {
+        let Nfa { forest, sets, roots, .. } = nfa;
+        let (offset, adopted) = (roots.len() as State, forest.adopt(&self.nodes, budget)?);
+        let mut done = PairMap::default();
+        for &root in &self.roots {
+            roots.push(forest.apply(
+                (adopted + root, start),
+                &mut done,
+                budget,
+                &mut |forest, x, y, budget| {
+                    let Some(own) = forest.node(x).leaf() else { return Ok(None) };
+                    let goes_on = sets.target(self, offset, own.next);
+                    Ok(match forest.node(y).leaf() {
+                        _ if own.label == REJECT => Some(forest.leaf(goes_on, REJECT)),
+                        Some(begun) => {
+                            Some(forest.leaf(sets.union(goes_on, begun.next, budget)?, begun.label))
+                        }
+                        None => None,
+                    })
+                },
+            )?);
+        }
+        Ok(())
+    }
+}

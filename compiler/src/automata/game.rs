@@ -1,0 +1,101 @@
+//! Safety games on an automaton. In each cycle the outer variables are set first, and then the
+//! inner ones. One player wants every label to be safe for ever.
+
+use super::automaton::{ACCEPT, Automaton, Label, Leaf, REJECT, State};
+use super::bdd::Bdds;
+use super::forest::Level;
+use super::parents::{Affected, Parents};
+use crate::budget::{Budget, Budgeted};
+
+/// Who sets some variables.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Quantifier {
+    /// The player who wants safety.
+    Exists,
+    /// The opponent.
+    Forall,
+}
+
+pub(crate) struct Rules<'a> {
+    /// Who sets the inner variables. The other one sets the rest.
+    pub inner: Quantifier,
+    pub is_inner: &'a dyn Fn(Level) -> bool,
+    pub is_safe: &'a dyn Fn(Label) -> bool,
+}
+
+/// For each state, the cycles within which the opponent can force an unsafe label.
+pub(crate) struct Ranks(Box<[u32]>);
+
+impl Ranks {
+    /// The rank of the states from which the opponent cannot.
+    const WINNING: u32 = u32::MAX;
+
+    #[inline(always)]
+    pub fn of(&self, state: State) -> u32 {
+        self.0[state as usize]
+    }
+
+    #[inline(always)]
+    pub fn wins(&self, state: State) -> bool {
+        self.of(state) == Ranks::WINNING
+    }
+}
+
+impl Automaton {
+    pub fn solve(&self, rules: &Rules<'_>, budget: &mut Budget) -> Budgeted<Ranks> {
+        budget.spend(self.nodes.len())?;
+        let mut ranks = Ranks(vec![Ranks::WINNING; self.states()].into());
+        let (mut parents, mut affected) = (Parents::new(self), Affected::all(self));
+        let mut bdds = Bdds::default();
+        // For each node: the outer values under which play from it is still safe.
+        let mut safe = vec![Bdds::TRUE; self.nodes.len()].into_boxed_slice();
+        let mut lost = Vec::new();
+        for round in 1.. {
+            for &id in &affected.nodes {
+                let node = self.nodes[id as usize];
+                safe[id as usize] = if let Some(leaf) = node.leaf() {
+                    ((rules.is_safe)(leaf.label) && ranks.wins(leaf.next)).into()
+                } else {
+                    let (low, high) = (safe[node.low as usize], safe[node.high as usize]);
+                    match ((rules.is_inner)(node.level), rules.inner) {
+                        (false, _) => bdds.branch(node.level, low, high),
+                        (true, Quantifier::Exists) => bdds.or(low, high, budget)?,
+                        (true, Quantifier::Forall) => bdds.and(low, high, budget)?,
+                    }
+                };
+            }
+            lost.clear();
+            for &state in &affected.states {
+                let survives = match rules.inner {
+                    Quantifier::Exists => safe[self.root(state) as usize] == Bdds::TRUE,
+                    Quantifier::Forall => safe[self.root(state) as usize] != Bdds::FALSE,
+                };
+                if !survives && ranks.wins(state) {
+                    ranks.0[state as usize] = round;
+                    lost.push(state);
+                }
+            }
+            if lost.is_empty() {
+                break;
+            }
+            budget.grow(bdds.nodes().len())?;
+            parents.affected(&lost, &mut affected, budget)?;
+        }
+        Ok(ranks)
+    }
+
+    /// The states that win are those from which some trace has only safe labels for ever.
+    pub fn live(&self, is_safe: &dyn Fn(Label) -> bool, budget: &mut Budget) -> Budgeted<Ranks> {
+        self.solve(&Rules { inner: Quantifier::Exists, is_inner: &|_| true, is_safe }, budget)
+    }
+
+    /// For a formula's automaton: one that accepts from the cycle on at which a statement of that
+    /// formula is broken, which is when it fails or is bound to.
+    pub fn broken(&self, budget: &mut Budget) -> Budgeted<Automaton> {
+        let live = self.live(&|label| label == ACCEPT, budget)?;
+        let sink = Leaf { next: self.states() as State, label: ACCEPT };
+        self.rewire(ACCEPT, budget, |Leaf { next, label }| {
+            if label == ACCEPT && live.wins(next) { Leaf { next, label: REJECT } } else { sink }
+        })
+    }
+}

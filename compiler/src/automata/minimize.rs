@@ -1,0 +1,135 @@
+//! Minimization by partition refinement.
+//!
+//! A state's signature is its diagram with each next state replaced by that state's block. When a
+//! block splits, its largest part keeps the block's number, and only the diagrams that lead into
+//! the other parts are signed again. So, as in Hopcroft's algorithm, a state changes its block at
+//! most log n times.
+
+use super::automaton::{Automaton, Leaf, State};
+use super::forest::{Forest, NodeId};
+use super::parents::{Affected, Parents};
+use super::table::PairMap;
+use crate::budget::{Budget, Budgeted};
+
+struct Partition {
+    /// The states, with each block's together.
+    members: Box<[State]>,
+    position: Box<[u32]>,
+    block: Box<[u32]>,
+    /// Each block's part of `members`.
+    ranges: Vec<(u32, u32)>,
+}
+
+/// A state whose signature changed: its block, its new signature and itself.
+type Signed = (u32, NodeId, State);
+
+impl Partition {
+    fn new(states: usize) -> Partition {
+        let members: Box<[State]> = (0..states as State).collect();
+        let block = vec![0; states].into();
+        Partition { position: members.clone(), members, block, ranges: vec![(0, states as u32)] }
+    }
+
+    /// Splits a block. `signed` is sorted, and the members that it lacks all have one signature,
+    /// which none in it has. Adds the states that change their block to `moved`.
+    fn split(&mut self, signed: &[Signed], moved: &mut Vec<State>) {
+        let block = signed[0].0 as usize;
+        let (start, end) = self.ranges[block];
+        for (&(_, _, state), front) in signed.iter().zip(start..) {
+            let (from, displaced) = (self.position[state as usize], self.members[front as usize]);
+            (self.members[from as usize], self.position[displaced as usize]) = (displaced, from);
+            (self.members[front as usize], self.position[state as usize]) = (state, front);
+        }
+        let mut largest = (start + signed.len() as u32, end);
+        let mut front = start;
+        for group in signed.chunk_by(|a, b| a.1 == b.1) {
+            let mut part = (front, front + group.len() as u32);
+            front = part.1;
+            if part.1 - part.0 > largest.1 - largest.0 {
+                std::mem::swap(&mut part, &mut largest);
+            }
+            if part.0 < part.1 {
+                for &state in &self.members[part.0 as usize..part.1 as usize] {
+                    self.block[state as usize] = self.ranges.len() as u32;
+                    moved.push(state);
+                }
+                self.ranges.push(part);
+            }
+        }
+        self.ranges[block] = largest;
+    }
+}
+
+impl Automaton {
+    /// The minimal automaton, in a canonical form: those that behave alike are equal. States are
+    /// numbered breadth first.
+    pub fn minimize(&self, budget: &mut Budget) -> Budgeted<Automaton> {
+        let partition = self.refine(budget)?;
+        let mut numbers = vec![State::MAX; partition.ranges.len()].into_boxed_slice();
+        numbers[partition.block[0] as usize] = 0;
+        let mut representatives = vec![0];
+        let (mut forest, mut done, mut roots) = (Forest::default(), PairMap::default(), Vec::new());
+        while let Some(&state) = representatives.get(roots.len()) {
+            let mut renumber = |leaf: Leaf| {
+                let number = &mut numbers[partition.block[leaf.next as usize] as usize];
+                if *number == State::MAX {
+                    *number = representatives.len() as State;
+                    representatives.push(leaf.next);
+                }
+                Leaf { next: *number, label: leaf.label }
+            };
+            roots.push(forest.copy(
+                (&self.nodes, self.root(state)),
+                (&mut done, 0),
+                budget,
+                &mut renumber,
+            )?);
+        }
+        Ok(forest.finish(roots))
+    }
+
+    fn refine(&self, budget: &mut Budget) -> Budgeted<Partition> {
+        budget.spend(self.nodes.len())?;
+        let mut partition = Partition::new(self.states());
+        let mut parents = Parents::new(self);
+        let mut affected = Affected::all(self);
+        let mut signatures = Forest::default();
+        let mut signature = vec![0; self.nodes.len()].into_boxed_slice();
+        let (mut signed, mut moved) = (Vec::new(), Vec::new());
+        while !affected.states.is_empty() && partition.ranges.len() < self.states() {
+            // Old signatures pile up, so start afresh once they outnumber the live ones.
+            if signatures.len() > 3 * self.nodes.len() + 1024 {
+                budget.spend(self.nodes.len())?;
+                (signatures, affected) = (Forest::default(), Affected::all(self));
+            }
+            for &id in &affected.nodes {
+                let node = self.nodes[id as usize];
+                signature[id as usize] = match node.leaf() {
+                    Some(leaf) => signatures.leaf(partition.block[leaf.next as usize], leaf.label),
+                    None => signatures.branch(
+                        node.level,
+                        signature[node.low as usize],
+                        signature[node.high as usize],
+                    ),
+                };
+            }
+            signed.clear();
+            for &state in &affected.states {
+                let block = partition.block[state as usize];
+                let (start, end) = partition.ranges[block as usize];
+                if end - start > 1 {
+                    signed.push((block, signature[self.root(state) as usize], state));
+                }
+            }
+            signed.sort_unstable_by_key(|&(block, signature, _)| {
+                (block as u64) << 32 | signature as u64
+            });
+            moved.clear();
+            for block in signed.chunk_by(|a, b| a.0 == b.0) {
+                partition.split(block, &mut moved);
+            }
+            parents.affected(&moved, &mut affected, budget)?;
+        }
+        Ok(partition)
+    }
+}

@@ -1,0 +1,32 @@
+//! QDDC to minimal automata with symbolic transitions.
+//!
+//! An [`Automaton`] is a Mealy machine: each state has a decision diagram over the variables, whose
+//! leaves give the next state and a label. For a formula the label says whether it holds on the
+//! cycles read so far. No state accepts, so the empty trace needs no care, and negation only flips
+//! labels. No algorithm here enumerates letters.
+
+mod automaton;
+mod bdd;
+mod build;
+mod chop;
+mod forest;
+mod game;
+mod minimize;
+mod nfa;
+mod order;
+mod parents;
+mod product;
+mod search;
+mod sets;
+mod simulation;
+mod table;
+
+pub(crate) use automaton::{ACCEPT, Automaton, Label, Leaf, REJECT, State};
+pub(crate) use bdd::{Bdd, Bdds};
+pub(crate) use build::{Builder, TooLarge};
+pub(crate) use forest::{Forest, Level, NodeId};
+pub(crate) use game::{Quantifier, Ranks, Rules};
+pub(crate) use order::Order;
+pub(crate) use product::Move;
+pub(crate) use search::{Letter, Run};
+pub(crate) use table::{Numbering, PairMap};

@@ -1,0 +1,102 @@
+//! An automaton's edges, backwards.
+
+use super::automaton::{Automaton, State};
+use super::forest::NodeId;
+use crate::budget::{Budget, Budgeted};
+
+/// For each node the branches and states that point to it, and for each state the leaves that do.
+/// Vertices are the nodes, and then the states.
+pub(super) struct Parents {
+    nodes: u32,
+    starts: Box<[u32]>,
+    parents: Box<[u32]>,
+    /// The last round in which each node was collected.
+    seen: Box<[u32]>,
+    round: u32,
+}
+
+/// What depends on some states.
+#[derive(Default)]
+pub(super) struct Affected {
+    /// Children first.
+    pub nodes: Vec<NodeId>,
+    /// Those whose root is among the nodes.
+    pub states: Vec<State>,
+}
+
+impl Affected {
+    pub fn all(automaton: &Automaton) -> Affected {
+        let upto = |count: usize| (0..count as u32).collect();
+        Affected { nodes: upto(automaton.nodes.len()), states: upto(automaton.states()) }
+    }
+}
+
+impl Parents {
+    pub fn new(automaton: &Automaton) -> Parents {
+        let nodes = automaton.nodes.len() as u32;
+        let mut starts = vec![0; nodes as usize + automaton.states() + 1].into_boxed_slice();
+        edges(automaton, |child, _| starts[child as usize] += 1);
+        for vertex in 1..starts.len() {
+            starts[vertex] += starts[vertex - 1];
+        }
+        let mut parents = vec![0; starts[starts.len() - 1] as usize].into_boxed_slice();
+        edges(automaton, |child, parent| {
+            starts[child as usize] -= 1;
+            parents[starts[child as usize] as usize] = parent;
+        });
+        Parents { nodes, starts, parents, seen: vec![0; nodes as usize].into(), round: 0 }
+    }
+
+    /// Collects the diagrams that have a leaf into one of `changed`.
+    pub fn affected(
+        &mut self,
+        changed: &[State],
+        into: &mut Affected,
+        budget: &mut Budget,
+    ) -> Budgeted<()> {
+        self.round += 1;
+        into.nodes.clear();
+        into.states.clear();
+        for &state in changed {
+            self.collect(self.nodes + state, into);
+        }
+        let mut next = 0;
+        while next < into.nodes.len() {
+            self.collect(into.nodes[next], into);
+            next += 1;
+        }
+        into.nodes.sort_unstable();
+        budget.spend(into.nodes.len() + into.states.len() / 4)
+    }
+
+    #[inline(always)]
+    fn collect(&mut self, vertex: u32, into: &mut Affected) {
+        let (mut edge, end) = (self.starts[vertex as usize], self.starts[vertex as usize + 1]);
+        while edge < end {
+            let parent = self.parents[edge as usize];
+            if parent >= self.nodes {
+                into.states.push(parent - self.nodes);
+            } else if self.seen[parent as usize] != self.round {
+                self.seen[parent as usize] = self.round;
+                into.nodes.push(parent);
+            }
+            edge += 1;
+        }
+    }
+}
+
+fn edges(automaton: &Automaton, mut visit: impl FnMut(u32, u32)) {
+    let nodes = automaton.nodes.len() as u32;
+    for id in 0..nodes {
+        let node = automaton.nodes[id as usize];
+        if let Some(leaf) = node.leaf() {
+            visit(nodes + leaf.next, id);
+        } else {
+            visit(node.low, id);
+            visit(node.high, id);
+        }
+    }
+    for state in 0..automaton.states() as u32 {
+        visit(automaton.root(state), nodes + state);
+    }
+}

@@ -1,0 +1,120 @@
+//! Two automata in step.
+
+use super::automaton::{ACCEPT, Automaton, Label, Leaf, REJECT, State};
+use super::bdd::{Bdd, Bdds};
+use super::forest::{Forest, Level, NodeId};
+use super::table::{PairMap, Pairs};
+use crate::budget::{Budget, Budgeted};
+
+/// What a product does on a letter.
+#[derive(Clone, Copy)]
+pub(crate) enum Move {
+    /// It puts out this label, and both automata go on.
+    Go(Label),
+    /// It puts out this label now and for ever.
+    Stay(Label),
+}
+
+/// In place of the first state of a pair: the second is the label of a sink.
+const SINK: State = State::MAX;
+
+impl Automaton {
+    /// The reachable part of the product. `rule` may settle a move from one leaf alone, and must
+    /// settle it from two.
+    pub fn product(
+        &self,
+        other: &Automaton,
+        budget: &mut Budget,
+        mut rule: impl FnMut(Option<Leaf>, Option<Leaf>) -> Option<Move>,
+    ) -> Budgeted<Automaton> {
+        let mut forest = Forest::default();
+        let offsets = (forest.adopt(&self.nodes, budget)?, forest.adopt(&other.nodes, budget)?);
+        let (mut pairs, mut done, mut roots) = (Pairs::default(), PairMap::default(), Vec::new());
+        pairs.number(0, 0);
+        while let Some(&(a, b)) = pairs.list.get(roots.len()) {
+            if a == SINK {
+                roots.push(forest.leaf(roots.len() as State, b));
+                continue;
+            }
+            let both = (self.root(a) + offsets.0, other.root(b) + offsets.1);
+            roots.push(forest.apply(both, &mut done, budget, &mut |forest, x, y, _| {
+                let (a, b) = (forest.node(x).leaf(), forest.node(y).leaf());
+                Ok(match (rule(a, b), a, b) {
+                    (Some(Move::Stay(label)), ..) => {
+                        Some(forest.leaf(pairs.number(SINK, label), label))
+                    }
+                    (Some(Move::Go(label)), Some(a), Some(b)) => {
+                        Some(forest.leaf(pairs.number(a.next, b.next), label))
+                    }
+                    _ => None,
+                })
+            })?);
+        }
+        Ok(forest.finish(roots))
+    }
+
+    pub fn and(&self, other: &Automaton, budget: &mut Budget) -> Budgeted<Automaton> {
+        self.absorbing(other, REJECT, budget)?.minimize(budget)
+    }
+
+    pub fn or(&self, other: &Automaton, budget: &mut Budget) -> Budgeted<Automaton> {
+        self.absorbing(other, ACCEPT, budget)?.minimize(budget)
+    }
+
+    pub fn iff(&self, other: &Automaton, budget: &mut Budget) -> Budgeted<Automaton> {
+        self.product(other, budget, |a, b| Some(Move::Go((a?.label == b?.label).into())))?
+            .minimize(budget)
+    }
+
+    /// Puts out `decisive` when either automaton does. The result is not minimal.
+    pub fn absorbing(
+        &self,
+        other: &Automaton,
+        decisive: Label,
+        budget: &mut Budget,
+    ) -> Budgeted<Automaton> {
+        let decides = |automaton: &Automaton, leaf: Option<Leaf>| matches!(leaf, Some(Leaf { next, label }) if label == decisive && automaton.sink(next) == Some(label));
+        self.product(other, budget, |a, b| {
+            if decides(self, a) || decides(other, b) {
+                return Some(Move::Stay(decisive));
+            }
+            let (a, b) = (a?.label, b?.label);
+            Some(Move::Go(if a == decisive { a } else { b }))
+        })
+    }
+
+    /// The automaton that no longer reads the variable at `level`, but remembers for itself the
+    /// value that `of` had in the last cycle. That is false at the start.
+    pub fn remember(
+        &self,
+        level: Level,
+        (bdds, of): (&Bdds, Bdd),
+        budget: &mut Budget,
+    ) -> Budgeted<Automaton> {
+        let mut forest = Forest::default();
+        let mut given = |value: bool| {
+            forest.import(&self.nodes, budget, |forest, node, _| {
+                Ok(match node.leaf() {
+                    Some(leaf) => forest.leaf(leaf.next, leaf.label),
+                    None if node.level != level => forest.branch(node.level, node.low, node.high),
+                    None if value => node.high,
+                    None => node.low,
+                })
+            })
+        };
+        let given: [Box<[NodeId]>; 2] = [given(false)?, given(true)?];
+        let of =
+            forest
+                .copy((bdds.nodes(), of), (&mut PairMap::default(), 0), budget, &mut |leaf| leaf)?;
+        let (mut pairs, mut done, mut roots) = (Pairs::default(), PairMap::default(), Vec::new());
+        pairs.number(0, 0);
+        while let Some(&(state, last)) = pairs.list.get(roots.len()) {
+            let both = (given[last as usize][self.root(state) as usize], of);
+            roots.push(forest.apply(both, &mut done, budget, &mut |forest, x, y, _| {
+                let leaves = forest.node(x).leaf().zip(forest.node(y).leaf());
+                Ok(leaves.map(|(own, of)| forest.leaf(pairs.number(own.next, of.label), own.label)))
+            })?);
+        }
+        forest.finish(roots).minimize(budget)
+    }
+}

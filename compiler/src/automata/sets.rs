@@ -1,0 +1,102 @@
+//! Sets of states, as descending lists that share their tails.
+//!
+//! States are numbered breadth first, so a match that began earlier is in a higher state. A set of
+//! such matches without its highest is then mostly a set that occurs anyway, and whatever was
+//! worked out for that tail serves again. This makes a bound of n cost n steps, not n².
+
+use super::automaton::{Automaton, Label, State};
+use super::simulation::Simulation;
+use super::table::Pairs;
+use crate::budget::{Budget, Budgeted};
+
+/// A set in some [`Sets`]. Equal sets have equal ids.
+pub(super) type Set = u32;
+
+pub(super) const EMPTY: Set = 0;
+
+pub(super) struct Sets {
+    /// The highest member and the rest.
+    cells: Pairs,
+    scratch: Vec<State>,
+    /// A state that gives the highest label for ever, and so makes all others needless.
+    pub full: Option<State>,
+    /// With this, a union leaves out each state that another member covers.
+    pub simulation: Option<Simulation>,
+}
+
+impl Default for Sets {
+    fn default() -> Self {
+        let mut cells = Pairs::default();
+        cells.number(State::MAX, EMPTY);
+        Sets { cells, scratch: Vec::new(), full: None, simulation: None }
+    }
+}
+
+impl Sets {
+    /// For sets of the states of `automaton`, numbered from `offset`. No label exceeds `top`.
+    pub fn ending_in(automaton: &Automaton, offset: State, top: Label) -> Sets {
+        let full =
+            (0..automaton.states() as State).find(|&state| automaton.sink(state) == Some(top));
+        Sets { full: full.map(|state| offset + state), ..Sets::default() }
+    }
+
+    pub fn single(&mut self, state: State) -> Set {
+        self.cells.number(state, EMPTY)
+    }
+
+    /// The set of a state of `automaton`, numbered from `offset`. A dead state is left out.
+    pub fn target(&mut self, automaton: &Automaton, offset: State, state: State) -> Set {
+        if automaton.sink(state) == Some(0) { EMPTY } else { self.single(offset + state) }
+    }
+
+    /// The highest member and the rest of a set that is not empty.
+    #[inline(always)]
+    pub fn pop(&self, set: Set) -> (State, Set) {
+        self.cells.list[set as usize]
+    }
+
+    pub fn members(&self, set: Set) -> impl Iterator<Item = State> {
+        let cell = |set: Set| (set != EMPTY).then(|| self.pop(set));
+        std::iter::successors(cell(set), move |&(_, rest)| cell(rest)).map(|(state, _)| state)
+    }
+
+    pub fn union(&mut self, mut a: Set, mut b: Set, budget: &mut Budget) -> Budgeted<Set> {
+        if let Some(full) = self.full
+            && (self.pop(a).0 == full || self.pop(b).0 == full)
+        {
+            return Ok(self.single(full));
+        }
+        if let Some(simulation) = &self.simulation {
+            let mut comparisons = 0;
+            let mut kept = Vec::new();
+            for (own, other) in [(a, b), (b, a)] {
+                kept.extend(self.members(own).filter(|&state| {
+                    !self
+                        .members(other)
+                        .inspect(|_| comparisons += 1)
+                        .any(|by| simulation.covers(by, state))
+                }));
+            }
+            budget.spend(comparisons / 16)?;
+            kept.sort_unstable_by(|x, y| y.cmp(x));
+            kept.dedup();
+            self.scratch = kept;
+            return self.prepend_scratch(EMPTY, budget);
+        }
+        while a != b && a != EMPTY && b != EMPTY {
+            let ((x, after_x), (y, after_y)) = (self.pop(a), self.pop(b));
+            self.scratch.push(if x > y { x } else { y });
+            (a, b) = (if x >= y { after_x } else { a }, if y >= x { after_y } else { b });
+        }
+        self.prepend_scratch(if a == EMPTY { b } else { a }, budget)
+    }
+
+    fn prepend_scratch(&mut self, mut set: Set, budget: &mut Budget) -> Budgeted<Set> {
+        let length = self.scratch.len();
+        while let Some(state) = self.scratch.pop() {
+            set = self.cells.number(state, set);
+        }
+        budget.spend(length / 2)?;
+        budget.grow(self.cells.list.len()).map(|()| set)
+    }
+}

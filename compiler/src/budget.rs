@@ -1,0 +1,63 @@
+//! Limits on work, counted in steps so that every machine gives the same answer.
+
+/// The work ran out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Exhausted;
+
+/// The result of something that may run out of work.
+pub type Budgeted<T> = Result<T, Exhausted>;
+
+/// How much work is left. A step makes or visits about one node of a decision diagram.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    left: u64,
+    /// The most entries in one table, which bounds memory.
+    room: usize,
+}
+
+impl Budget {
+    /// The steps in the default budget.
+    pub const STEPS: u64 = 80_000_000;
+    const ROOM: usize = 11_000_000;
+
+    /// A multiple of the default.
+    pub fn times(factor: u32) -> Budget {
+        let room = Budget::ROOM.saturating_mul(factor as usize).min(1 << 30);
+        Budget { left: Budget::STEPS * u64::from(factor), room }
+    }
+
+    /// So many steps, with the default room.
+    pub fn steps(steps: u64) -> Budget {
+        Budget { left: steps, room: Budget::ROOM }
+    }
+
+    /// The steps that are left.
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
+    /// Pays for some steps. If there are too few, none is taken.
+    #[inline(always)]
+    pub(crate) fn spend(&mut self, steps: usize) -> Budgeted<()> {
+        if self.left < steps as u64 {
+            return Err(Exhausted);
+        }
+        self.left -= steps as u64;
+        Ok(())
+    }
+
+    /// Pays for a step that adds to a table of so many entries.
+    #[inline(always)]
+    pub(crate) fn grow(&mut self, entries: usize) -> Budgeted<()> {
+        if entries > self.room { Err(Exhausted) } else { self.spend(1) }
+    }
+
+    /// Lets `work` spend at most `steps` of this budget.
+    pub(crate) fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Budget) -> T) -> T {
+        let reserved = self.left.saturating_sub(steps);
+        self.left -= reserved;
+        let result = work(self);
+        self.left += reserved;
+        result
+    }
+}
