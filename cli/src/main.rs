@@ -1,3 +1,47 @@
 //! The `timing-spec` command.
+//!
+//! Its exit status is 0 if all is well, 1 if the answer is no, and 2 for unusable input or a limit.
 
-fn main() {}
+mod check;
+mod diagnostics;
+mod emit;
+mod load;
+mod output;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Checks timing requirements, holds traces against them, and writes their monitors and controllers.
+#[derive(Parser)]
+#[command(name = "timing-spec", version)]
+#[command(
+    after_help = "Exit status: 0 all is well; 1 the answer is no; 2 unusable input, or a limit was reached."
+)]
+enum Command {
+    /// Compiles a spec, and reports its errors, its warnings and the size of its machines
+    Check(check::Args),
+    /// Writes a spec's monitor and controller, or the spec itself, in another language
+    Emit(emit::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Check(args) => check::run(args),
+        Command::Emit(args) => emit::run(args),
+    };
+    result.unwrap_or_else(|error| {
+        if let Some(load::Reported(status)) = error.downcast_ref() {
+            return *status;
+        }
+        // A reader such as `head` that has seen enough needs no message.
+        if error
+            .downcast_ref::<io::Error>()
+            .is_none_or(|error| error.kind() != io::ErrorKind::BrokenPipe)
+        {
+            diagnostics::print_error(&format!("{error:#}"));
+        }
+        ExitCode::from(2)
+    })
+}
