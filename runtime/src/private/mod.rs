@@ -21,6 +21,8 @@ pub use core::fmt;
 pub use core::ops::Fn;
 pub use core::time::Duration;
 
+pub use timing_spec_macros::expand;
+
 pub use ages::Ages;
 pub use counter::Counter;
 pub use format::*;

@@ -19,14 +19,11 @@ mod statements;
 mod table;
 
 use code::Code;
-pub use names::module_identifier;
+use names::module_identifier;
 use plan::Plan;
 
 use crate::interface::Interface;
 use crate::machine::Design;
-
-/// The path by which a module reaches the runtime, in its first `use`.
-pub const RUNTIME: &str = "::timing_spec::__private";
 
 /// Lints that the user's names and docs can trip, or that do not suit code with no branches. The
 /// compiler never applies them to the output of a macro.
@@ -110,7 +107,8 @@ fn write_module(interface: &Interface, plans: &Plans, appendix: &str) -> String 
     }
     let header = format!("{} mod {}", interface.visibility, module_identifier(&interface.name));
     code.block(header.trim_start(), |code| {
-        code.line(&format!("use {RUNTIME} as rt;"));
+        // The macro relies on this being first.
+        code.line("use ::timing_spec::__private as rt;");
         write_tick(code, interface);
         signals::write(code, interface, &names);
         statements::write(code, interface, &names);

@@ -1,0 +1,83 @@
+//! Results that outlast a run of the build script.
+//!
+//! An entry cannot be stale. It holds its whole key, which is all that the result depends on but
+//! the compiler. The compiler is part of the build script, and a new script starts a new cache.
+
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use super::list::{fields, pack};
+use crate::failed_to;
+
+/// A map from text to text, in a folder.
+pub struct Cache {
+    folder: PathBuf,
+    /// The files that were read or written.
+    used: BTreeSet<PathBuf>,
+}
+
+impl Cache {
+    /// In a macro: the cache that this package's build script left.
+    pub fn of_package() -> Option<Cache> {
+        Some(Cache { folder: env::var_os(variable())?.into(), used: BTreeSet::new() })
+    }
+
+    /// In a build script: the cache of its last run, if that was the same executable.
+    pub(crate) fn open(out: &Path) -> io::Result<Cache> {
+        let mut cache = Cache { folder: out.join("timing-spec-cache"), used: BTreeSet::new() };
+        let script = env::current_exe().and_then(fs::metadata);
+        let stamp =
+            script.and_then(|file| Ok(format!("{} {:?}", file.len(), file.modified()?))).ok();
+        fs::create_dir_all(&cache.folder).map_err(failed_to("create", &cache.folder))?;
+        if stamp.is_none() || cache.get("script") != stamp {
+            cache.used.clear();
+            cache.drop_unused()?;
+            cache.put("script", &stamp.unwrap_or_default())?;
+        }
+        Ok(cache)
+    }
+
+    pub(crate) fn get(&mut self, key: &str) -> Option<String> {
+        let entry = fs::read_to_string(self.file(key)).ok()?;
+        let [stored_key, value] = fields(&entry)?;
+        (stored_key == key).then(|| value.to_owned())
+    }
+
+    pub(crate) fn put(&mut self, key: &str, value: &str) -> io::Result<()> {
+        let file = self.file(key);
+        fs::write(&file, pack([key, value])).map_err(failed_to("write", &file))
+    }
+
+    /// Removes the entries that this run had no use for.
+    pub(crate) fn drop_unused(&self) -> io::Result<()> {
+        for entry in fs::read_dir(&self.folder).map_err(failed_to("read", &self.folder))? {
+            let file = entry?.path();
+            if !self.used.contains(&file) {
+                fs::remove_file(&file).map_err(failed_to("remove", &file))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells the macro where the cache is.
+    pub(crate) fn announce(&self) {
+        println!("cargo:rustc-env={}={}", variable(), self.folder.display());
+    }
+
+    fn file(&mut self, key: &str) -> PathBuf {
+        let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(key);
+        let file = self.folder.join(format!("{hash:016x}"));
+        self.used.insert(file.clone());
+        file
+    }
+}
+
+/// Names the package and our version: a crate may use two versions, and a program that Cargo runs
+/// passes the variable on to any build that it starts.
+fn variable() -> String {
+    let package = env::var("CARGO_PKG_NAME").unwrap_or_default();
+    let name = format!("TIMING_SPEC_CACHE_{}_{package}", env!("CARGO_PKG_VERSION"));
+    name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+}

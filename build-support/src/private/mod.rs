@@ -1,0 +1,39 @@
+//! What the build script and the macro share. Nothing here is stable.
+
+mod cache;
+mod expansion;
+pub(crate) mod list;
+
+use std::path::Path;
+
+use timing_spec_compiler::Compiled;
+use timing_spec_compiler::diagnostic::Span;
+use timing_spec_compiler::syntax::Body;
+
+pub use cache::Cache;
+pub use expansion::Expansion;
+
+/// The steps of work that take a few seconds unoptimized.
+const HEAVY: u64 = 5_000_000;
+
+/// What to tell the user of a spec that was just compiled, if optimizing would help.
+pub fn advice(compiled: &Compiled) -> Option<String> {
+    (compiled.work >= HEAVY && env!("TIMING_SPEC_OPT_LEVEL") == "0").then(|| {
+        format!(
+            "the spec `{}` is heavy, and Cargo runs the timing-spec compiler unoptimized. \
+             To speed it up, add to the workspace's Cargo.toml:\n\
+             [profile.dev.build-override]\nopt-level = 3\n\
+             [profile.release.build-override]\nopt-level = 3",
+            compiled.spec.interface.name
+        )
+    })
+}
+
+/// `path:line:column`, with the path from `root` if it is below that. A macro's input has none.
+pub fn place(body: &Body, span: Span, root: &Path) -> Option<String> {
+    let location = body.sources.locate(span)?;
+    let (path, (line, column)) = (&location.file.path, location.line_and_column());
+    let real_root = root.canonicalize().unwrap_or_default();
+    let short = path.strip_prefix(root).or(path.strip_prefix(real_root)).unwrap_or(path);
+    Some(format!("{}:{line}:{column}", short.display()))
+}
