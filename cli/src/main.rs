@@ -5,6 +5,7 @@
 mod check;
 mod diagnostics;
 mod emit;
+mod import;
 mod load;
 mod output;
 
@@ -24,12 +25,15 @@ enum Command {
     Check(check::Args),
     /// Writes a spec's monitor and controller, or the spec itself, in another language
     Emit(emit::Args),
+    /// Prints a WaveDrom file as a spec
+    Import(import::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Check(args) => check::run(args),
         Command::Emit(args) => emit::run(args),
+        Command::Import(args) => import::run(args),
     };
     result.unwrap_or_else(|error| {
         if let Some(load::Reported(status)) = error.downcast_ref() {

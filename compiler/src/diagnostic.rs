@@ -53,11 +53,13 @@ pub enum Code {
     ForcedAssumption,
     /// No statement mentions a signal.
     UnusedSignal,
+    /// The label of an edge in a WaveDrom file looks like a bound, and does not act as one.
+    UncheckedEdge,
 }
 
 impl Code {
     /// Every code.
-    pub const ALL: [Code; 9] = [
+    pub const ALL: [Code; 10] = [
         Code::Invalid,
         Code::Limit,
         Code::Unrealizable,
@@ -67,6 +69,7 @@ impl Code {
         Code::ConstantOutput,
         Code::ForcedAssumption,
         Code::UnusedSignal,
+        Code::UncheckedEdge,
     ];
 
     /// The name that users see.
@@ -81,6 +84,7 @@ impl Code {
             Code::ConstantOutput => "constant-output",
             Code::ForcedAssumption => "forced-assumption",
             Code::UnusedSignal => "unused-signal",
+            Code::UncheckedEdge => "unchecked-edge",
         }
     }
 

@@ -71,6 +71,11 @@ impl Analyst<'_> {
         let spec = self.spec;
         let mut checked = FxHashSet::default();
         for (statement, claim) in spec.claims.iter().enumerate() {
+            for warning in &claim.warnings {
+                if !self.allows(&claim.allowed, warning.code) {
+                    self.warn(warning.clone());
+                }
+            }
             if !self.allows(&claim.allowed, Code::NeverMatches) {
                 let diagrams = claim.diagrams.iter().enumerate();
                 let empty: Vec<usize> = diagrams

@@ -29,12 +29,23 @@ pub enum Format {
     Lustre,
     /// For Graphviz.
     Dot,
+    /// WaveJSON for each statement that has a diagram.
+    WaveDrom,
+    /// A picture of each statement that has a diagram.
+    Svg,
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: &[Format] =
-        &[Format::Rust, Format::Verilog, Format::Smv, Format::Lustre, Format::Dot];
+    pub const ALL: &[Format] = &[
+        Format::Rust,
+        Format::Verilog,
+        Format::Smv,
+        Format::Lustre,
+        Format::Dot,
+        Format::WaveDrom,
+        Format::Svg,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -44,12 +55,17 @@ impl Format {
             Format::Smv => "smv",
             Format::Lustre => "lustre",
             Format::Dot => "dot",
+            Format::WaveDrom => "wavedrom",
+            Format::Svg => "svg",
         }
     }
 
     /// How far a spec must be compiled for it.
     pub fn goal(self) -> Goal {
-        Goal::Build
+        match self {
+            Format::WaveDrom | Format::Svg => Goal::Lower,
+            _ => Goal::Build,
+        }
     }
 }
 
@@ -64,5 +80,7 @@ pub fn files(format: Format, compiled: &Compiled) -> Result<Vec<(String, String)
         Format::Smv => smv::files(design()),
         Format::Lustre => lustre::files(design()),
         Format::Dot => Ok(dot::files(design())),
+        Format::WaveDrom => Ok(picture::wavedrom_files(&compiled.spec)),
+        Format::Svg => Ok(picture::svg_files(&compiled.spec)),
     }
 }

@@ -24,7 +24,7 @@ impl<'a> Expander<'a> {
         Ok(formula)
     }
 
-    fn row(&mut self, row: &'a ast::RowKind, scope: &Scope<'a>) -> Outcome<RowKind> {
+    pub fn row(&mut self, row: &'a ast::RowKind, scope: &Scope<'a>) -> Outcome<RowKind> {
         match row {
             ast::RowKind::Waveform { subject, cells } => {
                 self.spend(cells.len(), scope)?;
@@ -74,7 +74,7 @@ impl<'a> Expander<'a> {
     }
 }
 
-fn translate(terms: &mut Terms, row: &RowKind) -> FormulaId {
+pub(super) fn translate(terms: &mut Terms, row: &RowKind) -> FormulaId {
     let pieces: Vec<FormulaId> = match row {
         RowKind::Constraint { from, to, cycles } => {
             vec![Terms::TRUE, terms.at(*from), terms.length(*cycles), terms.at(*to), Terms::TRUE]

@@ -6,7 +6,7 @@ use super::nominal::{Frame, NominalKey};
 use super::number::Number;
 use super::scope::{Level, Local, Scope};
 use super::value::{Meaning, Value};
-use super::{Claim, Formula, FormulaId, Prop, PropId, Terms, Var, Variable};
+use super::{Claim, Formula, FormulaId, Outline, Prop, PropId, Terms, Var, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::Interface;
 use crate::limits;
@@ -37,6 +37,8 @@ pub(super) struct Expander<'a> {
     /// The first use of each signal in it.
     pub uses: FxHashMap<u32, Span>,
     pub triggers: Vec<FormulaId>,
+    /// Of the formulas whose surroundings are still being expanded.
+    pub outlines: Vec<Outline>,
     /// The innermost operand so far.
     pub frame: Frame<'a>,
 
@@ -65,6 +67,7 @@ impl<'a> Expander<'a> {
             claim: Claim::default(),
             uses: FxHashMap::default(),
             triggers: Vec::new(),
+            outlines: Vec::new(),
             frame: Frame::default(),
             nominals: FxHashMap::default(),
             constants: FxHashMap::default(),
@@ -162,6 +165,7 @@ impl<'a> Expander<'a> {
             return Err(self.stop(self.limit(message, scope)));
         }
         self.depth += 1;
+        let outlines = self.outlines.len();
         let span = scope.site(expr.span);
         let value = match &expr.kind {
             ExprKind::Name(name) => self.name(name, span, scope),
@@ -172,6 +176,7 @@ impl<'a> Expander<'a> {
             }),
         };
         self.depth -= 1;
+        self.outline(expr, outlines, &value);
         if let Ok(Value { meaning: Meaning::Formula(formula), span, .. }) = value {
             self.claim.origins.push((formula, span));
         }
@@ -247,6 +252,7 @@ impl<'a> Expander<'a> {
                 self.quantified(*universal, names, body, scope)?
             }
             ExprKind::Diagram(rows) => self.diagram(rows, span, scope)?,
+            ExprKind::WaveDrom(drawn) => self.wavedrom(drawn, span, scope)?,
             ExprKind::Liveness(operator, operands) => self.liveness(*operator, operands, scope)?,
         }))
     }

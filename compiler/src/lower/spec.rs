@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Bounds, FormulaId, PropId, Terms, Var};
-use crate::diagnostic::{Code, Span};
+use super::{Bounds, FormulaId, Outline, PropId, Terms, Var};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::{Interface, Kind, SignalId};
 use crate::syntax::ast::Liveness;
 use crate::syntax::waveform::Cell;
@@ -63,6 +63,10 @@ pub struct Claim {
     pub diagrams: Vec<Diagram>,
     /// Its liveness operators, likewise. An inner one comes before the one around it.
     pub operators: Vec<Operator>,
+    /// How it is put together from those.
+    pub outline: Outline,
+    /// What lowering found suspicious.
+    pub warnings: Vec<Diagnostic>,
     /// The numbers in the source that its bounds come from, but for those that also size an array
     /// or a range.
     pub literals: Vec<Literal>,

@@ -18,6 +18,7 @@ impl<'a> Expander<'a> {
         self.claim = Claim { span: statement.name.span, allowed, ..Claim::default() };
         self.uses.clear();
         self.triggers.clear();
+        self.outlines.clear();
 
         let scope = with_listed(std::slice::from_ref(&statement.body), scope);
         let (formula, frame) = self.operand(&statement.body, &scope, Self::expect_statement);
@@ -31,6 +32,7 @@ impl<'a> Expander<'a> {
         {
             self.claim.formula = self.terms.place(&nominals, formula);
             self.claim.trigger = self.trigger();
+            self.claim.outline = self.outlines.pop().unwrap_or_default();
         }
 
         self.claim.signals = self.uses.keys().map(|&signal| SignalId(signal)).collect();

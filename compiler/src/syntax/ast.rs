@@ -124,15 +124,22 @@ pub(crate) enum ExprKind {
         body: Box<Expr>,
     },
     Diagram(Vec<Row>),
+    WaveDrom(Box<Drawn>),
     Liveness(Liveness, Vec<Operand>),
 }
 
+/// What joins the parts of a chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Connective {
+pub enum Connective {
+    /// `<=>`
     Iff,
+    /// `=>`
     Implies,
+    /// `||`
     Or,
+    /// `&&`
     And,
+    /// `^`
     Chop,
 }
 
@@ -182,6 +189,28 @@ pub(crate) enum RowKind {
 pub(crate) struct Marker {
     pub name: Name,
     pub index: Option<Expr>,
+}
+
+/// `wavedrom "name" { … }`
+#[derive(Clone, Debug)]
+pub(crate) struct Drawn {
+    pub name: Name,
+    pub file: super::wavedrom::File,
+    pub left_out: Vec<usize>,
+    pub rows: Vec<DrawnRow>,
+    /// Those in the braces. The file's own depend on the tick.
+    pub constraints: Vec<Row>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct DrawnRow {
+    /// There is none for a row that only places markers.
+    pub lane: Option<usize>,
+    /// The proposition that the braces give it.
+    pub mapped: Option<Expr>,
+    /// The lane's name, if that reads as an element of an array.
+    pub element: Option<Expr>,
+    pub cells: Vec<Cell<Marker>>,
 }
 
 /// An operator of limited liveness.
@@ -250,6 +279,10 @@ impl Expr {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
         let ends = |range: &'a Range| range.start.iter().chain(&range.end);
+        let in_row = |row: &'a Row| match &row.kind {
+            RowKind::Waveform { subject, .. } => subject.iter().collect::<Vec<_>>(),
+            RowKind::Constraint { bounds, .. } => bounds.iter().map(|(_, n)| n).collect(),
+        };
         let inner: Vec<&Expr> = match &self.kind {
             ExprKind::Error
             | ExprKind::Bool(_)
@@ -274,13 +307,11 @@ impl Expr {
                 binders.iter().flat_map(|binder| ends(&binder.range)).chain([&**body]).collect()
             }
             ExprKind::Liveness(_, operands) => operands.iter().map(|o| &o.formula).collect(),
-            ExprKind::Diagram(rows) => rows
-                .iter()
-                .flat_map(|row| match &row.kind {
-                    RowKind::Waveform { subject, .. } => subject.iter().collect::<Vec<_>>(),
-                    RowKind::Constraint { bounds, .. } => bounds.iter().map(|(_, n)| n).collect(),
-                })
-                .collect(),
+            ExprKind::Diagram(rows) => rows.iter().flat_map(in_row).collect(),
+            ExprKind::WaveDrom(drawn) => {
+                let mapped = drawn.rows.iter().flat_map(|row| &row.mapped);
+                mapped.chain(drawn.constraints.iter().flat_map(in_row)).collect()
+            }
         };
         for expr in inner {
             expr.walk(visit);

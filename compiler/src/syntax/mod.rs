@@ -8,6 +8,7 @@ mod body;
 mod lex;
 mod parse;
 mod source;
+pub mod wavedrom;
 pub mod waveform;
 
 pub use body::{Body, Files, NoFiles};

@@ -16,6 +16,9 @@ pub const MARGIN: i64 = 14;
 pub mod ink {
     pub const PLAIN: &str = "currentColor";
     pub const FAINT: &str = "#7d8590";
+    pub const BLUE: &str = "#2f81f7";
+    pub const GREEN: &str = "#2a9d55";
+    pub const AMBER: &str = "#c77c02";
     pub const RED: &str = "#e5484d";
 }
 
@@ -82,6 +85,11 @@ impl Canvas {
     pub fn into_file(self, title: &str) -> String {
         let paper = r##"<rect width="100%" height="100%" rx="6" fill="#fff"/>"##;
         self.wrap(title, r##"xmlns="http://www.w3.org/2000/svg" color="#1f2328""##, paper)
+    }
+
+    /// An element for a web page, in the page's own ink.
+    pub fn into_element(self, title: &str) -> String {
+        self.wrap(title, r#"style="display:block""#, "")
     }
 
     fn wrap(self, title: &str, attributes: &str, paper: &str) -> String {

@@ -1,7 +1,64 @@
 //! Pictures of diagrams and of traces.
+//!
+//! `layout` turns a statement into a `figure`, which `svg` and `wavejson` write out.
 
 mod canvas;
+mod figure;
+mod layout;
+mod order;
+mod svg;
 mod trace;
 mod wave;
+mod wavejson;
+mod words;
 
+use std::fmt::Write;
+
+use figure::Figure;
 pub use trace::trace_svg;
+
+use crate::lower::Spec;
+use crate::text::counted;
+
+/// The most pictures on a rustdoc page. The macro draws them in every build.
+const ON_A_PAGE: usize = 32;
+
+/// The name and text of an SVG file for each statement that has a diagram.
+pub fn svg_files(spec: &Spec) -> Vec<(String, String)> {
+    files(spec, "svg", |figure| svg::draw(figure).into_file(&figure.title))
+}
+
+/// The name and text of a WaveDrom file for each statement that has a diagram.
+pub fn wavedrom_files(spec: &Spec) -> Vec<(String, String)> {
+    files(spec, "json", wavejson::write)
+}
+
+/// A section of Markdown with the pictures, for the docs of the spec's module. Empty if it has no
+/// diagram.
+pub fn rustdoc(spec: &Spec) -> String {
+    let drawn = drawn(spec);
+    let mut page = String::from(if drawn.is_empty() { "" } else { "# Diagrams\n" });
+    for &statement in drawn.iter().take(ON_A_PAGE) {
+        let figure = layout::figure(spec, statement);
+        let svg = svg::draw(&figure).into_element(&figure.title);
+        // A block of HTML ends only at an empty line, and the picture has none.
+        let _ = write!(page, "\n<div style=\"overflow-x:auto;margin-bottom:1em\">\n{svg}</div>\n");
+    }
+    if drawn.len() > ON_A_PAGE {
+        let more = counted(drawn.len() - ON_A_PAGE, "more statement");
+        let _ = writeln!(page, "\n`timing-spec emit --to svg` draws these and {more}.");
+    }
+    page
+}
+
+fn files(spec: &Spec, ending: &str, write: fn(&Figure) -> String) -> Vec<(String, String)> {
+    let file = |statement: usize| {
+        let name = format!("{}_{}.{ending}", spec.interface.module(), spec.name(statement));
+        (name, write(&layout::figure(spec, statement)))
+    };
+    drawn(spec).into_iter().map(file).collect()
+}
+
+fn drawn(spec: &Spec) -> Vec<usize> {
+    (0..spec.claims.len()).filter(|&index| spec.claims[index].outline.diagrams() > 0).collect()
+}

@@ -1,7 +1,9 @@
 //! A trace as waveforms under a row of cycle numbers.
 
 use super::canvas::{self, Anchor, CHARACTER, Canvas, LINE, MARGIN, ink, rectangle};
-use super::wave::{self, Cell, Level, PITCH, SWING};
+use super::figure::Cell;
+use super::wave::{self, PITCH, SWING};
+use crate::syntax::waveform::Level;
 use crate::trace::Trace;
 
 /// The room for waveforms. A longer trace goes on in a further band below.
@@ -47,12 +49,15 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
         canvas.stroke(&grid, ink::FAINT, r#"stroke-opacity=".25""#);
         for (signal, name) in trace.names.iter().enumerate() {
             let top = y + LINE + PITCH * signal as i64 + (PITCH - SWING) / 2;
-            let cell = |drawn: &Column| Cell {
+            let cell = |(drawn, from): (&Column, i64)| Cell {
                 level: if trace.samples[drawn.sample][signal] { Level::High } else { Level::Low },
-                elastic: drawn.elastic,
+                stretch: drawn.elastic,
+                from,
+                to: from + 1,
             };
             canvas.text(left - 12, top + SWING / 2, Anchor::End, ink::PLAIN, name);
-            wave::draw(&mut canvas, &band.iter().map(cell).collect::<Vec<_>>(), left, top, column);
+            let cells: Vec<Cell> = band.iter().zip(0..).map(cell).collect();
+            wave::draw(&mut canvas, &cells, left, top, column);
         }
         y = bottom;
     }

@@ -13,7 +13,7 @@ impl Parser<'_> {
         Ok(ExprKind::Diagram(rows))
     }
 
-    fn row(&mut self) -> Parsed<Row> {
+    pub(super) fn row(&mut self) -> Parsed<Row> {
         let start = self.here();
         // A marker and a minus start a constraint. Anything else is read again as a subject.
         let to = self.marker().ok().filter(|_| self.at("-"));

@@ -215,6 +215,7 @@ impl Parser<'_> {
             }
             ("exists" | "forall", _) => self.quantified(word == "forall")?,
             ("diagram", _) if self.opens(Delimiter::Brace) => self.diagram()?,
+            ("wavedrom", _) if matches!(self.peek(), TokenKind::Text(_)) => self.wavedrom()?,
             ("all" | "any", _) if called && self.word_at(2) == Some("in") => {
                 self.over(if word == "all" { Connective::And } else { Connective::Or })?
             }
