@@ -61,8 +61,8 @@ pub struct Compiled {
     pub conflict: Option<Conflict>,
     /// From [`Goal::Check`] on: for each statement, the states of its DFA, unless that is too large.
     pub states: Vec<Option<usize>>,
-    /// For [`Goal::Monitor`]: for each statement, a machine that raises its flag where the
-    /// statement is put to the test, if that can be told.
+    /// For [`Goal::Monitor`]: for each statement, a machine that raises its flag once the
+    /// statement has been put to the test, if that can be told.
     pub triggers: Vec<Option<Machine>>,
     /// For [`Goal::Explain`]: for each statement, its examples, unless they were skipped.
     pub examples: Vec<Option<Examples>>,
@@ -124,7 +124,7 @@ fn build(
 ) -> Result<(), Box<Diagnostic>> {
     let spec = &compiled.spec;
     let builder = &mut Builder::new(spec.terms.clone());
-    let mut factory = Monitors::new(spec, options.encoding);
+    let factory = Monitors { spec, encoding: options.encoding };
     let mut monitors = Vec::new();
     for statement in spec.statements(|kind| kind != Kind::Prefer) {
         let machine = factory
@@ -169,7 +169,7 @@ fn build(
     }
     (compiled.diagnostics, compiled.skipped) = (analyst.diagnostics, analyst.skipped);
     if options.goal >= Goal::Check {
-        compiled.states = factory.dfa_states(builder, budget);
+        compiled.states = factory.dfa_states(&design.monitors, builder, budget);
     }
     compiled.design = Some(design);
     Ok(())

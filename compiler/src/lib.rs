@@ -6,6 +6,7 @@ pub mod analysis;
 mod automata;
 pub mod budget;
 mod compile;
+mod counters;
 pub mod diagnostic;
 pub mod disk;
 pub mod emit;

@@ -80,7 +80,7 @@ impl Analyst<'_> {
             let tables: Vec<usize> = set
                 .iter()
                 .copied()
-                .filter(|&s| spec.terms.largest_bound(spec.claims[s].formula) < 1000)
+                .filter(|&s| spec.terms.largest_length(spec.claims[s].formula) < 1000)
                 .collect();
             if found.is_none() && (2..set.len()).contains(&tables.len()) {
                 found = search(tables);

@@ -5,10 +5,11 @@ use rustc_hash::FxHashSet;
 use super::{Analyst, LOCAL_STEPS, names, shrink};
 use crate::automata::{ACCEPT, Builder};
 use crate::budget::{Budget, Budgeted};
+use crate::counters;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interface::{Kind, Role, SignalId};
-use crate::lower::{Diagram, FormulaId, Operator, Row, RowKind, Terms, Var, Variable};
-use crate::machine::{Controller, Drive, Machine, Node};
+use crate::lower::{Diagram, FormulaId, Operator, Row, RowKind, Terms, Var};
+use crate::machine::{Controller, Drive, LONG_BOUND, Machine, Node};
 use crate::syntax::ast::Liveness;
 use crate::synthesis::{Game, components};
 use crate::text::listed;
@@ -32,15 +33,22 @@ fn can_match(
     budget: &mut Budget,
 ) -> Budgeted<bool> {
     let placed = builder.terms.place(nominals, formula);
+    if builder.terms.largest_length(placed) >= 8 * LONG_BOUND
+        && let Ok(known) = budget.within(budget.left() / 2, |budget| {
+            counters::can_match(placed, LONG_BOUND, builder, budget)
+        })
+    {
+        return Ok(known);
+    }
+    // With each `prev` left free there are more matches, not fewer.
+    if !builder.open(placed, budget)?.gives(ACCEPT) {
+        return Ok(false);
+    }
     if builder.closed(placed, budget)?.gives(ACCEPT) {
         return Ok(true);
     }
-    // Only `prev` can tell an interval at the start of a trace from a later one.
-    let terms = &mut builder.terms;
-    if !terms.free(placed).iter().any(|&var| matches!(terms.variable(var), Variable::Prev(_))) {
-        return Ok(false);
-    }
-    let later = terms.somewhere(placed);
+    // A `prev` may need a cycle before the interval.
+    let later = builder.terms.somewhere(placed);
     Ok(builder.closed(later, budget)?.gives(ACCEPT))
 }
 

@@ -263,3 +263,30 @@ impl Forest {
         Automaton { nodes: nodes.into(), roots: roots.into() }
     }
 }
+
+/// The pairs of leaves that some letter reaches from two nodes.
+pub(crate) fn overlap(
+    nodes: &[Node],
+    a: NodeId,
+    b: NodeId,
+    budget: &mut Budget,
+) -> Budgeted<Vec<(Leaf, Leaf)>> {
+    let (mut pending, mut seen, mut pairs) = (vec![(a, b)], PairMap::default(), Vec::new());
+    budget.spend(2)?;
+    while let Some((x, y)) = pending.pop() {
+        if seen.get(x, y).is_some() {
+            continue;
+        }
+        budget.grow(seen.len())?;
+        seen.insert(x, y, 0);
+        let (a, b) = (nodes[x as usize], nodes[y as usize]);
+        if let (Some(a), Some(b)) = (a.leaf(), b.leaf()) {
+            pairs.push((a, b));
+        } else {
+            let level = a.level.min(b.level);
+            let ((x0, x1), (y0, y1)) = (a.split(x, level), b.split(y, level));
+            pending.extend([(x1, y1), (x0, y0)]);
+        }
+    }
+    Ok(pairs)
+}

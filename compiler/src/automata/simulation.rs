@@ -2,7 +2,7 @@
 //! that s gives, and each state that s goes to is simulated by one that t goes to.
 
 use super::automaton::{Label, Leaf, State};
-use super::forest::{Forest, NodeId};
+use super::forest::{Forest, NodeId, overlap};
 use super::nfa::Nfa;
 use super::table::PairMap;
 use crate::budget::{Budget, Budgeted};
@@ -52,16 +52,9 @@ impl Shapes {
         if let Some(index) = self.known.get(a, b) {
             return Ok(&self.overlaps[index as usize]);
         }
-        let mut pairs = Vec::new();
-        self.forest.apply((a, b), &mut PairMap::default(), budget, &mut |forest, x, y, _| {
-            let leaves = forest.node(x).leaf().zip(forest.node(y).leaf());
-            pairs.extend(leaves.map(|(x, y)| (x.next, y.next)));
-            // One result for all, so that no node is made.
-            Ok(leaves.map(|_| 0))
-        })?;
-        budget.spend(4)?;
+        let pairs = overlap(self.forest.nodes(), a, b, budget)?;
         self.known.insert(a, b, self.overlaps.len() as u32);
-        self.overlaps.push(pairs.into());
+        self.overlaps.push(pairs.into_iter().map(|(x, y)| (x.next, y.next)).collect());
         Ok(&self.overlaps[self.overlaps.len() - 1])
     }
 }

@@ -61,6 +61,22 @@ impl Bounds {
         Bounds { min: self.min.saturating_add(other.min), max }
     }
 
+    /// All other counts, if they are one range.
+    pub(super) fn complement(self) -> Option<Bounds> {
+        match self {
+            _ if self.is_empty() => Some(Bounds::ANY),
+            Bounds { min, max: None } => Some(Bounds::below(min)),
+            Bounds { min: 0, max: Some(max) } => Some(Bounds::at_least(max + 1)),
+            _ => None,
+        }
+    }
+
+    /// The counts that are one less than a count in the range.
+    pub(super) fn one_less(self) -> Bounds {
+        Bounds::at_least(self.min.saturating_sub(1))
+            .intersect(self.max.map_or(Bounds::ANY, Bounds::below))
+    }
+
     pub(super) fn hull(self, other: Bounds) -> Bounds {
         Bounds { min: self.min.min(other.min), max: self.max.zip(other.max).map(|(a, b)| a.max(b)) }
     }

@@ -15,7 +15,7 @@ struct Facts {
     free: Vec<Var>,
     forced: Vec<Var>,
     lengths: Bounds,
-    largest_bound: u64,
+    largest_length: u64,
 }
 
 /// The variables, propositions and formulas of a spec.
@@ -23,7 +23,8 @@ struct Facts {
 pub struct Terms {
     variables: Vec<Variable>,
     prevs: FxHashMap<PropId, Var>,
-    props: Vec<(Prop, Vec<Var>)>,
+    /// Each with its variables and its size.
+    props: Vec<(Prop, Vec<Var>, u64)>,
     prop_ids: FxHashMap<Prop, PropId>,
     formulas: Vec<(Formula, Facts)>,
     formula_ids: FxHashMap<Formula, FormulaId>,
@@ -71,6 +72,11 @@ impl Terms {
         &self.props[id.0 as usize].1
     }
 
+    /// The operators in a proposition, if it is written with `!`, `&&` and `||` alone.
+    pub fn prop_size(&self, id: PropId) -> u64 {
+        self.props[id.0 as usize].2
+    }
+
     /// The top of a formula.
     pub fn formula(&self, id: FormulaId) -> &Formula {
         &self.formulas[id.0 as usize].0
@@ -95,14 +101,14 @@ impl Terms {
         self.facts(id).lengths
     }
 
-    /// The largest number in a formula.
-    pub fn largest_bound(&self, id: FormulaId) -> u64 {
-        self.facts(id).largest_bound
+    /// The largest bound of `slen` in a formula.
+    pub fn largest_length(&self, id: FormulaId) -> u64 {
+        self.facts(id).largest_length
     }
 
     /// The variables of each proposition and formula, inner ones first.
     pub fn supports(&self) -> impl Iterator<Item = &[Var]> {
-        let props = self.props.iter().map(|(_, vars)| vars.as_slice());
+        let props = self.props.iter().map(|(_, vars, _)| vars.as_slice());
         props.chain(self.formulas.iter().map(|(_, facts)| facts.free.as_slice()))
     }
 
@@ -145,17 +151,21 @@ impl Terms {
         if let Some(&id) = self.prop_ids.get(&prop) {
             return id;
         }
-        let of = |parts: &[PropId]| sorted(parts.iter().flat_map(|&p| self.prop_vars(p)).copied());
-        let vars = match &prop {
-            Prop::Const(_) => Vec::new(),
-            Prop::Var(var) => vec![*var],
-            Prop::Not(inner) | Prop::Edge { meaning: inner, .. } => of(&[*inner]),
-            Prop::And(parts) | Prop::Or(parts) => of(parts),
-            Prop::Implies(a, b) | Prop::Iff(a, b) => of(&[*a, *b]),
+        let parts = match &prop {
+            Prop::Const(_) | Prop::Var(_) => Vec::new(),
+            Prop::Not(inner) | Prop::Edge { meaning: inner, .. } => vec![*inner],
+            Prop::And(parts) | Prop::Or(parts) => parts.clone(),
+            Prop::Implies(a, b) => vec![*a, *b],
+            Prop::Iff(a, b) => vec![*a, *b, *a, *b],
+        };
+        let size = parts.iter().fold(1u64, |size, &part| size.saturating_add(self.prop_size(part)));
+        let vars = match prop {
+            Prop::Var(var) => vec![var],
+            _ => sorted(parts.iter().flat_map(|&part| self.prop_vars(part)).copied()),
         };
         let id = PropId(self.props.len() as u32);
         self.prop_ids.insert(prop.clone(), id);
-        self.props.push((prop, vars));
+        self.props.push((prop, vars, size));
         id
     }
 
@@ -167,20 +177,16 @@ impl Terms {
     }
 
     pub(crate) fn edge(&mut self, edge: Edge, of: PropId) -> PropId {
-        let opposite = self.add_prop(Prop::Not(of));
-        let mut change = |from: PropId, to: PropId| {
-            let before = self.prev(from);
-            self.add_prop(Prop::And(vec![to, before]))
-        };
+        // `prev(!p)` is spelt with `prev(p)` and `prev(true)`, so that an edge takes one bit.
+        let always = self.add_prop(Prop::Const(true));
+        let (started, before) = (self.prev(always), self.prev(of));
+        let [low, was_low] = [of, before].map(|prop| self.add_prop(Prop::Not(prop)));
         let meaning = match edge {
-            Edge::Rose => change(opposite, of),
-            Edge::Fell => change(of, opposite),
-            Edge::Stable => {
-                let either = Prop::Or(vec![change(opposite, of), change(of, opposite)]);
-                let either = self.add_prop(either);
-                self.add_prop(Prop::Not(either))
-            }
+            Edge::Rose => Prop::And(vec![of, was_low, started]),
+            Edge::Fell => Prop::And(vec![low, before]),
+            Edge::Stable => Prop::Implies(started, self.add_prop(Prop::Iff(of, before))),
         };
+        let meaning = self.add_prop(meaning);
         self.add_prop(Prop::Edge { edge, of, meaning })
     }
 
@@ -203,11 +209,11 @@ impl Terms {
             free: sorted(parts().flat_map(|facts| &facts.free).copied()),
             forced: Vec::new(),
             lengths: Bounds::ANY,
-            largest_bound: parts().map(|facts| facts.largest_bound).max().unwrap_or(0),
+            largest_length: parts().map(|facts| facts.largest_length).max().unwrap_or(0),
         };
         match formula {
             Formula::Length(bounds) => {
-                (facts.lengths, facts.largest_bound) = (*bounds, bounds.largest())
+                (facts.lengths, facts.largest_length) = (*bounds, bounds.largest())
             }
             Formula::Lift(lift, prop) => {
                 facts.free = self.prop_vars(*prop).to_vec();
@@ -219,10 +225,7 @@ impl Terms {
                     Lift::Throughout => Bounds::ANY,
                 };
             }
-            Formula::Count { of, bounds, .. } => {
-                (facts.free, facts.largest_bound) =
-                    (self.prop_vars(*of).to_vec(), bounds.largest());
-            }
+            Formula::Count { of, .. } => facts.free = self.prop_vars(*of).to_vec(),
             Formula::And(_) => {
                 facts.forced = all_forced();
                 facts.lengths = lengths().fold(Bounds::ANY, Bounds::intersect);
@@ -277,15 +280,15 @@ impl Terms {
     }
 
     pub(crate) fn not(&mut self, inner: FormulaId) -> FormulaId {
-        match *self.formula(inner) {
-            _ if inner == Terms::FALSE => Terms::TRUE,
-            Formula::Not(twice) => twice,
-            Formula::Length(Bounds { min, max: None }) => self.length(Bounds::below(min)),
-            Formula::Length(Bounds { min: 0, max: Some(max) }) => {
-                self.length(Bounds::at_least(max + 1))
+        let simpler = match *self.formula(inner) {
+            Formula::Not(twice) => Some(twice),
+            Formula::Length(bounds) => bounds.complement().map(|rest| self.length(rest)),
+            Formula::Count { of, with_end, bounds } => {
+                bounds.complement().map(|rest| self.count(of, with_end, rest))
             }
-            _ => self.intern(Formula::Not(inner)),
-        }
+            _ => None,
+        };
+        simpler.unwrap_or_else(|| self.intern(Formula::Not(inner)))
     }
 
     /// The parts, with those that `same` recognises replaced by their own parts.
@@ -317,12 +320,27 @@ impl Terms {
     pub(crate) fn and(&mut self, parts: impl IntoIterator<Item = FormulaId>) -> FormulaId {
         let mut parts = self.flatten(parts, |formula| matches!(formula, Formula::And(_)));
         let (mut lengths, mut seen) = (Bounds::ANY, FxHashSet::default());
-        parts.retain(|&part| match self.formula(part) {
-            Formula::Length(bounds) => {
-                lengths = lengths.intersect(*bounds);
-                false
-            }
-            _ => seen.insert(part),
+        let lifts: FxHashSet<FormulaId> = parts.iter().copied().collect();
+        let has = |lift: Lift, of: PropId| {
+            self.formula_ids.get(&Formula::Lift(lift, of)).is_some_and(|id| lifts.contains(id))
+        };
+        parts.retain(|&part| {
+            let length = match *self.formula(part) {
+                Formula::Length(bounds) => bounds,
+                // Counting what is true in every cycle measures the length.
+                Formula::Count { of, with_end, bounds }
+                    if has(Lift::Throughout, of) || (!with_end && has(Lift::Span, of)) =>
+                {
+                    if with_end {
+                        bounds.one_less()
+                    } else {
+                        bounds
+                    }
+                }
+                _ => return seen.insert(part),
+            };
+            lengths = lengths.intersect(length);
+            false
         });
         match self.length(lengths) {
             Terms::FALSE => return Terms::FALSE,

@@ -1,10 +1,22 @@
 //! Chooses a machine for each statement.
 
-use super::Machine;
+use super::{Machine, Memory};
 use crate::automata::{Builder, TooLarge};
 use crate::budget::Budget;
+use crate::counters::{Control, Flag};
 use crate::lower::{FormulaId, Spec};
 use crate::synthesis::Board;
+
+/// A table of no more states is the machine of choice: its state is one byte, and a step one load.
+const SMALL_TABLE: usize = 256;
+/// What may be spent to find out whether a table is small.
+const SMALL_TABLE_STEPS: u64 = 100_000;
+/// What may be spent on one way to use registers.
+const REGISTER_STEPS: u64 = 2_000_000;
+/// A bound from here on is worth a register, in a statement whose table is not small.
+pub(crate) const LONG_BOUND: u64 = 32;
+/// What may be spent on the size of a DFA that is needed for nothing else, and on all such.
+const COUNTING_STEPS: (u64, u64) = (12_000_000, 30_000_000);
 
 /// How monitors keep their state. Tests use it to hold one encoding against the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,53 +30,155 @@ pub enum Encoding {
     RegistersFrom(u64),
 }
 
+/// Makes the machines of a spec's statements.
 pub(crate) struct Monitors<'a> {
-    spec: &'a Spec,
+    pub spec: &'a Spec,
+    pub encoding: Encoding,
 }
 
-impl<'a> Monitors<'a> {
-    pub fn new(spec: &'a Spec, _: Encoding) -> Self {
-        Monitors { spec }
-    }
-
+impl Monitors<'_> {
     pub fn monitor(
-        &mut self,
+        &self,
         statement: usize,
         builder: &mut Builder,
         budget: &mut Budget,
     ) -> Result<Machine, TooLarge> {
-        self.machine(
-            self.spec.claims[statement].formula,
-            self.spec.kind(statement).can_break(),
-            builder,
-            budget,
-        )
-    }
-
-    fn machine(
-        &mut self,
-        formula: FormulaId,
-        breaks: bool,
-        builder: &mut Builder,
-        budget: &mut Budget,
-    ) -> Result<Machine, TooLarge> {
-        let table =
-            if breaks { builder.broken(formula, budget) } else { builder.closed(formula, budget) }?;
-        Ok(Machine::from_table(&table, Board::new(self.spec, builder)))
+        let flag = if self.spec.kind(statement).can_break() { Flag::Broken } else { Flag::Holds };
+        self.machine(self.spec.claims[statement].formula, flag, builder, budget)
     }
 
     pub fn trigger(
-        &mut self,
+        &self,
         statement: usize,
         builder: &mut Builder,
         budget: &mut Budget,
     ) -> Option<Machine> {
-        let trigger = self.spec.claims[statement].trigger?;
-        budget.within(1_000_000, |budget| self.machine(trigger, false, builder, budget)).ok()
+        // Only the first match is of interest, which spares following the later ones.
+        let trigger =
+            builder.terms.chop([self.spec.claims[statement].trigger?, crate::lower::Terms::TRUE]);
+        budget
+            .within(REGISTER_STEPS, |budget| self.machine(trigger, Flag::Holds, builder, budget))
+            .ok()
     }
 
-    pub fn dfa_states(&mut self, builder: &mut Builder, budget: &mut Budget) -> Vec<Option<usize>> {
-        let each = self.spec.claims.iter().map(|claim| builder.closed(claim.formula, budget).ok());
-        each.map(|automaton| Some(automaton?.dfa_states())).collect()
+    fn machine(
+        &self,
+        formula: FormulaId,
+        flag: Flag,
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> Result<Machine, TooLarge> {
+        let table = |builder: &mut Builder, budget: &mut Budget| match flag {
+            Flag::Broken => builder.broken(formula, budget),
+            Flag::Holds => builder.closed(formula, budget),
+        };
+        let longest = builder.terms.largest_length(formula);
+        let (mut states, mut steps) = (usize::MAX, REGISTER_STEPS);
+        if self.encoding == Encoding::Smallest
+            && longest < SMALL_TABLE as u64
+            && let Ok(table) = budget.within(SMALL_TABLE_STEPS, |budget| table(builder, budget))
+        {
+            (states, steps) = (table.states(), SMALL_TABLE_STEPS / 4);
+        }
+        let control = (states > SMALL_TABLE)
+            .then(|| self.control(formula, flag, steps, builder, budget))
+            .flatten();
+        Ok(match control.filter(|control| control.automaton.states() < states / 2) {
+            Some(control) => Machine::from_control(&control, builder),
+            None => {
+                let table = table(builder, budget)?;
+                Machine::from_table(&table, Board::new(self.spec, builder))
+            }
+        })
+    }
+
+    /// Registers for all the long bounds, or else for the longest alone.
+    fn control(
+        &self,
+        formula: FormulaId,
+        flag: Flag,
+        steps: u64,
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> Option<Control> {
+        let longest = builder.terms.largest_length(formula).saturating_sub(1).max(4);
+        let mut starts = match self.encoding {
+            Encoding::Table => Vec::new(),
+            Encoding::RegistersFrom(from) => vec![from.max(2)],
+            Encoding::Smallest => vec![longest.min(LONG_BOUND), longest],
+        };
+        starts.dedup();
+        let steps = steps * u64::from(self.spec.budget);
+        starts.into_iter().find_map(|from| {
+            budget.within(steps, |budget| Control::new(formula, flag, from, builder, budget)).ok()
+        })
+    }
+
+    /// For each statement, the states of its DFA, unless that is too large.
+    pub fn dfa_states(
+        &self,
+        monitors: &[super::Monitor],
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> Vec<Option<usize>> {
+        let (each, all) = (
+            COUNTING_STEPS.0 * u64::from(self.spec.budget),
+            COUNTING_STEPS.1 * u64::from(self.spec.budget),
+        );
+        let mut machines = vec![None; self.spec.claims.len()];
+        monitors.iter().for_each(|monitor| machines[monitor.statement] = Some(&monitor.machine));
+        budget.within(all, |budget| {
+            let count = |(claim, machine): (&crate::lower::Claim, _)| {
+                budget.within(each, |budget| {
+                    self.count_states(claim.formula, machine, builder, budget)
+                })
+            };
+            self.spec.claims.iter().zip(machines).map(count).collect()
+        })
+    }
+
+    fn count_states(
+        &self,
+        formula: FormulaId,
+        machine: Option<&Machine>,
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> Option<usize> {
+        if let Ok(Some(known)) = builder.built(formula) {
+            return Some(known.dfa_states());
+        }
+        let memories: Vec<Memory> = machine
+            .iter()
+            .flat_map(|machine| &machine.registers)
+            .map(|register| register.memory)
+            .collect();
+        if memories.iter().map(|memory| memory.values()).product::<f64>() * 32.0
+            > budget.left() as f64
+        {
+            return None;
+        }
+        let counted = matches!(memories[..], [Memory::Counter { .. }])
+            .then(|| self.control(formula, Flag::Holds, REGISTER_STEPS, builder, budget));
+        // A control that reads a `prev` from a register is not all of the state.
+        let whole = counted.flatten().filter(|control| {
+            Machine::from_control(control, builder).registers.len() <= control.registers().len()
+        });
+        match whole.and_then(|control| control.unroll(budget).ok()) {
+            Some(unrolled) => Some(unrolled.dfa_states()),
+            None => Some(builder.closed(formula, budget).ok()?.dfa_states()),
+        }
+    }
+}
+
+impl Memory {
+    /// About how many contents matter.
+    fn values(self) -> f64 {
+        match self {
+            Memory::Counter { limit } => f64::from(limit),
+            Memory::Delay { length } => (0..length.min(64)).map(|_| 2.0).product(),
+            Memory::Window { length, count } => (0..count.min(length - count).min(64))
+                .map(|i| f64::from(length - i) / f64::from(i + 1))
+                .product(),
+        }
     }
 }

@@ -1,0 +1,200 @@
+//! Monitors whose long bounds are kept in registers, not in states.
+//!
+//! A formula is split into a Boolean combination of searches, each for a match whose long bounds
+//! are all measured from one point (`split`). With a marker for that point and one for the end of
+//! each bound, a search is a small automaton, and a match under way is a thread of it (`thread`).
+//! The control runs all threads that can still matter, and gives a counter to those that began
+//! together (`control`). Last, a game shows that the control also knows, to the cycle, when a
+//! statement is bound to break (`doom`).
+//!
+//! Every step proves what it relies on, or gives up. None knows a pattern by its name.
+
+mod control;
+mod doom;
+mod split;
+mod thread;
+mod unroll;
+mod window;
+
+use self::control::{Layout, Style};
+use self::split::Split;
+use self::thread::Search;
+use crate::automata::{Automaton, Builder, Label, Level};
+use crate::budget::{Budget, Exhausted};
+use crate::lower::{FormulaId, Variable};
+
+/// The levels below this one test registers. Those of the spec's variables are shifted past it.
+const SHIFT: Level = 1 << 12;
+/// A statement with more uses of `prev` keeps them in registers too.
+const PREVS_IN_STATES: usize = 8;
+/// The operators in all the propositions that feed registers, once they are written out.
+const LARGEST_FEEDS: u64 = 100_000;
+/// The cycles before a bound's end that the control counts itself, in the order tried.
+const LOOKAHEADS: [u64; 5] = [0, 1, 2, 4, 8];
+
+/// The formula is of no shape that registers can serve, or the budget ran out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Unsupported;
+
+impl<T: Into<Exhausted>> From<T> for Unsupported {
+    fn from(_: T) -> Self {
+        Unsupported
+    }
+}
+
+type Supported<T> = Result<T, Unsupported>;
+
+/// What the flag of a [`Control`] says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flag {
+    /// The formula holds at this cycle.
+    Holds,
+    /// A statement of the formula is broken.
+    Broken,
+}
+
+/// A register that the control feeds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fed {
+    /// It counts the cycles since it was last fed.
+    Counter,
+    /// It gives back each bit so many cycles later.
+    Delay(u32),
+}
+
+/// What a level of a [`Control`] reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// The variable at this level of the spec's order: a signal, a `prev` or a window.
+    Variable(Level),
+    Register {
+        register: usize,
+        at_least: u32,
+    },
+}
+
+/// The finite part of a machine with registers.
+pub(crate) struct Control {
+    /// Bit 0 of a label is the flag, and bit r + 1 feeds register r.
+    pub automaton: Automaton,
+    layout: Layout,
+}
+
+impl Control {
+    /// Keeps every `slen` bound from `from` on in a register.
+    pub fn new(
+        formula: FormulaId,
+        flag: Flag,
+        from: u64,
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> Supported<Control> {
+        let terms = &builder.terms;
+        let past = terms.with_past(terms.free(formula));
+        let prevs =
+            past.iter().filter(|&&var| matches!(terms.variable(var), Variable::Prev(_))).count();
+        let mut feeds = past.iter().filter_map(|&var| match terms.variable(var) {
+            Variable::Prev(of) => Some(terms.prop_size(*of)),
+            _ => None,
+        });
+        if prevs > PREVS_IN_STATES && feeds.try_fold(LARGEST_FEEDS, u64::checked_sub).is_none() {
+            return Err(Unsupported);
+        }
+        let split = Split::new(&mut builder.terms, formula, flag, from, budget)?;
+        let mut searches = Vec::new();
+        for atom in &split.atoms {
+            searches.push(Search::best(atom, prevs <= PREVS_IN_STATES, builder, budget)?);
+        }
+        let is_signal =
+            |level| matches!(builder.terms.variable(builder.order.var(level)), Variable::Signal(_));
+
+        let mut delays = false;
+        for lookahead in LOOKAHEADS {
+            let mut build = |delays| {
+                Control::explore(
+                    &split.tree,
+                    &mut searches,
+                    Style { flag, delays, lookahead },
+                    budget,
+                )
+            };
+            let control = build(delays).or_else(|_| {
+                delays = true;
+                build(true)
+            })?;
+            let exact = match flag {
+                Flag::Holds => Some(control),
+                Flag::Broken => control.with_doom(&is_signal, budget)?,
+            };
+            if let Some(control) = exact {
+                return control.tidy(budget);
+            }
+        }
+        Err(Unsupported)
+    }
+
+    /// Stops feeding the registers that nothing reads.
+    fn tidy(self, budget: &mut Budget) -> Supported<Control> {
+        let keep = |automaton: &Automaton, bits: Label, budget: &mut Budget| {
+            automaton.rewire(0, budget, |leaf| crate::automata::Leaf {
+                label: leaf.label & bits,
+                ..leaf
+            })
+        };
+        let feeds =
+            (0..self.layout.registers.len()).fold(1, |bits, register| bits | feed(register));
+        let automaton = keep(&self.automaton, feeds, budget)?;
+        let control = Control { automaton, ..self };
+        let read =
+            control.registers().into_iter().fold(1, |bits, (register, _)| bits | feed(register));
+        if read == feeds {
+            return Ok(control);
+        }
+        Ok(Control { automaton: keep(&control.automaton, read, budget)?, ..control })
+    }
+
+    pub fn reading(&self, level: Level) -> Reading {
+        level.checked_sub(SHIFT).map_or_else(|| self.layout.reading(level), Reading::Variable)
+    }
+
+    /// Each register that is read, in order, and the highest value that it is tested for.
+    pub fn registers(&self) -> Vec<(usize, u32)> {
+        let mut highest = std::collections::BTreeMap::new();
+        for level in self.automaton.levels() {
+            if let Reading::Register { register, at_least } = self.reading(level) {
+                // The levels of one register ascend with the value.
+                highest.insert(register, at_least);
+            }
+        }
+        highest.into_iter().collect()
+    }
+
+    pub fn kind(&self, register: usize) -> Fed {
+        self.layout.registers[register]
+    }
+}
+
+/// The bit of a label that feeds a register.
+pub(crate) fn feed(register: usize) -> Label {
+    2 << register
+}
+
+/// Whether the formula holds on some interval of some trace, if that can be told without a table
+/// for the bounds from `from` on.
+pub(crate) fn can_match(
+    formula: FormulaId,
+    from: u64,
+    builder: &mut Builder,
+    budget: &mut Budget,
+) -> Supported<bool> {
+    let anywhere = builder.terms.somewhere(formula);
+    let mut known = Ok(false);
+    for atom in split::alternatives(&mut builder.terms, anywhere, from, budget)? {
+        match Search::new(&atom, true, builder, budget)?.can_match(budget)? {
+            Some(true) => return Ok(true),
+            Some(false) => {}
+            None => known = Err(Unsupported),
+        }
+    }
+    known
+}
