@@ -1,6 +1,6 @@
 //! Nodes in Lustre V4.
 
-use super::TooLong;
+use super::Error;
 use super::circuit::{
     Circuit, Dialect, Expr, Line, Notation, Port, Spelling, Type, Variable, circuits,
 };
@@ -8,7 +8,7 @@ use super::page::Page;
 use crate::machine::Design;
 
 /// The name and text of the monitor, and of the controller if there is one.
-pub fn files(design: &Design) -> Result<Vec<(String, String)>, TooLong> {
+pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let file = |circuit: &Circuit| (format!("{}.lus", circuit.name), node(design, circuit));
     Ok(circuits::<Lustre>(design)?.iter().map(file).collect())
 }

@@ -1,17 +1,20 @@
 //! The back ends. Each turns a compiled spec into the text of one language.
 
+mod binders;
 mod circuit;
 pub mod dot;
 pub mod lustre;
+pub mod mona;
 mod names;
 mod page;
 pub mod picture;
+pub mod qddc;
 pub mod rust;
 pub mod smv;
 pub mod vcd;
 pub mod verilog;
 
-pub use circuit::TooLong;
+use std::fmt;
 
 use crate::Goal;
 use crate::compile::Compiled;
@@ -27,6 +30,10 @@ pub enum Format {
     Smv,
     /// Lustre V4.
     Lustre,
+    /// A spec in plain QDDC.
+    Qddc,
+    /// Each statement for MONA.
+    Mona,
     /// For Graphviz.
     Dot,
     /// WaveJSON for each statement that has a diagram.
@@ -42,6 +49,8 @@ impl Format {
         Format::Verilog,
         Format::Smv,
         Format::Lustre,
+        Format::Qddc,
+        Format::Mona,
         Format::Dot,
         Format::WaveDrom,
         Format::Svg,
@@ -54,6 +63,8 @@ impl Format {
             Format::Verilog => "verilog",
             Format::Smv => "smv",
             Format::Lustre => "lustre",
+            Format::Qddc => "qddc",
+            Format::Mona => "mona",
             Format::Dot => "dot",
             Format::WaveDrom => "wavedrom",
             Format::Svg => "svg",
@@ -63,14 +74,26 @@ impl Format {
     /// How far a spec must be compiled for it.
     pub fn goal(self) -> Goal {
         match self {
-            Format::WaveDrom | Format::Svg => Goal::Lower,
+            Format::Qddc | Format::Mona | Format::WaveDrom | Format::Svg => Goal::Lower,
             _ => Goal::Build,
         }
     }
 }
 
+/// Why a good spec cannot be written in some format. It displays as a message for the user.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
 /// The name and text of each file. The spec must have reached the format's goal without an error.
-pub fn files(format: Format, compiled: &Compiled) -> Result<Vec<(String, String)>, TooLong> {
+pub fn files(format: Format, compiled: &Compiled) -> Result<Vec<(String, String)>, Error> {
     let design = || compiled.design.as_ref().expect("the spec was compiled to machines");
     match format {
         Format::Rust => {
@@ -79,6 +102,8 @@ pub fn files(format: Format, compiled: &Compiled) -> Result<Vec<(String, String)
         Format::Verilog => verilog::files(design()),
         Format::Smv => smv::files(design()),
         Format::Lustre => lustre::files(design()),
+        Format::Qddc => qddc::files(&compiled.spec),
+        Format::Mona => mona::files(&compiled.spec),
         Format::Dot => Ok(dot::files(design())),
         Format::WaveDrom => Ok(picture::wavedrom_files(&compiled.spec)),
         Format::Svg => Ok(picture::svg_files(&compiled.spec)),

@@ -22,11 +22,7 @@ impl Scope {
 
     /// Takes `wish` in ASCII, with as many `_` appended as make it new.
     pub fn claim(&mut self, wish: &str) -> Name {
-        self.claim_verbatim(ascii(wish))
-    }
-
-    /// The same, for a language that takes `name` as it is.
-    pub fn claim_verbatim(&mut self, mut name: String) -> Name {
+        let mut name = ascii(wish);
         while self.taken.contains(name.as_str()) {
             name.push('_');
         }
@@ -46,10 +42,15 @@ impl Scope {
         let names = kept.into_iter().zip(wishes);
         names.map(|(kept, wish)| kept.unwrap_or_else(|| self.claim(wish))).collect()
     }
+
+    /// Takes a name for each signal of a spec.
+    pub fn claim_signals(&mut self, interface: &Interface) -> Vec<Name> {
+        self.claim_all(&interface.signals.iter().map(Signal::to_string).collect::<Vec<_>>())
+    }
 }
 
 /// `name` in ASCII letters, digits and `_`, starting with a letter.
-pub(super) fn ascii(name: &str) -> String {
+fn ascii(name: &str) -> String {
     let mut text = String::with_capacity(name.len());
     for character in name.chars() {
         match character {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::TooLong;
+use super::Error;
 use super::circuit::{
     Circuit, Dialect, Expr, LIKE_C, Line, Notation, Spelling, Type, Variable, circuits, port_list,
 };
@@ -12,7 +12,7 @@ use crate::interface::{Role, SignalId};
 use crate::machine::{Design, Test};
 
 /// The name and text of the monitor, and with outputs, of the controller and the closed model.
-pub fn files(design: &Design) -> Result<Vec<(String, String)>, TooLong> {
+pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let circuits = circuits::<Smv>(design)?;
     let file = |circuit: &Circuit| (format!("{}.smv", circuit.name), module(design, circuit));
     let mut files: Vec<_> = circuits.iter().map(file).collect();

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::ast::{Definition, Spec};
 use super::lex::{self, LexError, Lexed};
+use super::lhrs;
 use super::parse::Parser;
 use super::source::{Sources, Token, TokenKind};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -139,7 +140,8 @@ impl Body {
     /// Adds a spec file, and gives the index of its first token. On failure it adds an error.
     pub(super) fn add_file(&mut self, path: &Path, bytes: &[u8]) -> Option<usize> {
         let file = self.decode(path, bytes)?;
-        match lex::spec_file(&self.sources.files[file].text) {
+        let text = &self.sources.files[file].text;
+        match if lhrs::is_lhrs(path) { lhrs::tokens(path, text) } else { lex::spec_file(text) } {
             Ok(tokens) => self.add_tokens(file, tokens),
             Err(error) => {
                 self.refuse(file, error);

@@ -6,10 +6,12 @@
 pub mod ast;
 mod body;
 mod lex;
+pub mod lhrs;
 mod parse;
 mod source;
 pub mod wavedrom;
 pub mod waveform;
 
 pub use body::{Body, Files, NoFiles};
+pub(crate) use parse::RESERVED;
 pub use source::{File, Location, Sources};

@@ -8,39 +8,16 @@ mod memory;
 mod table;
 
 use std::collections::{HashMap, HashSet};
-use std::fmt;
 
 pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling};
 pub(super) use expr::{Expr, Relation, Type, Variable};
 
+use super::Error;
 use super::names::{self, ASSUMPTION_BROKEN, Name, Ports, Scope, VIOLATED};
 use super::page::Page;
 use crate::interface::{Interface, Kind, Role, SignalId};
 use crate::machine::{Controller, Design, Drive, Feed, Logic, Machine, Test};
 use crate::text::{counted, listed};
-
-/// A delay or a window keeps more bits than tools for a language can take.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TooLong {
-    /// The name of the statement.
-    pub statement: String,
-    language: &'static str,
-    length: u32,
-    most: u32,
-}
-
-impl fmt::Display for TooLong {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let TooLong { statement, language, length, most } = self;
-        write!(
-            f,
-            "`{statement}` must remember {length} samples, and the limit in {language} is {most}: \
-             use a longer tick, or move the statement to a spec of its own"
-        )
-    }
-}
-
-impl std::error::Error for TooLong {}
 
 /// One module.
 pub(super) struct Circuit {
@@ -128,7 +105,7 @@ pub(super) fn port_list(ports: &[Port]) -> String {
 }
 
 /// The monitor of a design, then its controller if it has one.
-pub(super) fn circuits<D: Dialect>(design: &Design) -> Result<Vec<Circuit>, TooLong> {
+pub(super) fn circuits<D: Dialect>(design: &Design) -> Result<Vec<Circuit>, Error> {
     let ports = Ports::new(&design.interface, D::RESERVED);
     let builder = || Builder {
         interface: &design.interface,
@@ -138,11 +115,13 @@ pub(super) fn circuits<D: Dialect>(design: &Design) -> Result<Vec<Circuit>, TooL
         sections: Vec::new(),
         section: Section::default(),
     };
-    let too_long = |(statement, length)| TooLong {
-        statement,
-        language: D::NAME,
-        length,
-        most: D::LONGEST_LINE,
+    let too_long = |(statement, length)| {
+        Error(format!(
+            "`{statement}` must remember {length} samples, and the limit in {} is {}: \
+         use a longer tick, or move the statement to a spec of its own",
+            D::NAME,
+            D::LONGEST_LINE
+        ))
     };
     let controller = design.controller.iter().map(|controller| builder().controller(controller));
     let circuits = [builder().monitor(design)].into_iter().chain(controller);

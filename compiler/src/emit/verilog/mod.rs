@@ -5,7 +5,7 @@ mod words;
 
 use std::collections::HashSet;
 
-use super::TooLong;
+use super::Error;
 use super::circuit::{
     Circuit, Dialect, Expr, LIKE_C, Line, Notation, Port, Spelling, Type, Variable, circuits,
 };
@@ -14,7 +14,7 @@ use crate::interface::Interface;
 use crate::machine::Design;
 
 /// The name and text of the monitor, of the controller if there is one, and of the checker.
-pub fn files(design: &Design) -> Result<Vec<(String, String)>, TooLong> {
+pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let circuits = circuits::<Verilog>(design)?;
     let file = |circuit: &Circuit| (format!("{}.v", circuit.name), module(design, circuit));
     Ok(circuits.iter().map(file).chain([checker::file(design, &circuits[0])]).collect())

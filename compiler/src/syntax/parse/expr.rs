@@ -11,7 +11,7 @@ use crate::syntax::source::TokenKind;
 use crate::time::Time;
 
 /// Words that mean something on their own. The other keywords do only before a bracket.
-pub(super) const RESERVED: [&str; 9] =
+pub(crate) const RESERVED: [&str; 9] =
     ["true", "false", "pt", "ext", "slen", "scount", "sdur", "exists", "forall"];
 
 /// The loosest first.

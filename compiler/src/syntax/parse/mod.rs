@@ -10,6 +10,8 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::Delimiter;
 
+pub(crate) use expr::RESERVED;
+
 use super::ast::Name;
 use super::body::{Body, Files};
 use super::source::TokenKind;

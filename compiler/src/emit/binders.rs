@@ -1,0 +1,31 @@
+//! Names for the nominals and quantified signals of a formula.
+
+use std::collections::{HashMap, HashSet};
+
+use super::names::{Name, Scope};
+use crate::lower::{Formula, FormulaId, Terms, Var, Variable};
+
+/// A distinct name for each variable that is bound in `formula`. Hygiene lets several share a name
+/// in the source; the later ones get a number.
+pub(super) fn bound_names(
+    terms: &Terms,
+    formula: FormulaId,
+    scope: &mut Scope,
+) -> HashMap<Var, Name> {
+    let (mut names, mut namesakes) = (HashMap::new(), HashMap::<&str, usize>::new());
+    let (mut pending, mut seen) = (vec![formula], HashSet::new());
+    while let Some(id) = pending.pop() {
+        let formula = terms.formula(id);
+        pending.extend(formula.parts().into_iter().rev().filter(|&part| seen.insert(part)));
+        let (Formula::Exists(vars, _) | Formula::Place(vars, _)) = formula else { continue };
+        for &var in vars {
+            if let Variable::Fresh(name) | Variable::Nominal(name) = terms.variable(var) {
+                names.entry(var).or_insert_with(|| {
+                    let count = *namesakes.entry(name).and_modify(|count| *count += 1).or_insert(1);
+                    scope.claim(&if count == 1 { name.clone() } else { format!("{name}_{count}") })
+                });
+            }
+        }
+    }
+    names
+}

@@ -1,0 +1,173 @@
+//! A spec in plain QDDC, with every diagram, nominal, def and liveness operator translated away.
+
+use std::ops::Range;
+
+use super::Error;
+use super::binders::bound_names;
+use super::names::Scope;
+use super::page::is_unprintable;
+use crate::diagnostic::Code;
+use crate::interface::Signal;
+use crate::limits;
+use crate::lower::{Printer, Spec, Variable};
+use crate::syntax::{Body, RESERVED};
+
+/// The characters in a line, where a formula can be broken to fit.
+const WIDTH: usize = 100;
+/// Where a formula is broken, the loosest first.
+const OPERATORS: [&str; 6] = [". ", " <=> ", " => ", " || ", " && ", " ^ "];
+
+/// The name and text of a `.tspec` file.
+pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
+    let interface = &spec.interface;
+    let mut text = "// Translated to QDDC by timing-spec.\n".to_owned();
+    attributes(&mut text, "", &interface.docs, &spec.allowed);
+    if spec.budget > 1 {
+        text += &format!("#[budget({})]\n", spec.budget);
+    }
+    text += format!("{} spec {} {{\n", interface.visibility, interface.name).trim_start();
+    if let Some(tick) = &interface.tick {
+        text += &format!("    tick = {tick};\n");
+    }
+
+    let mut declarations = spec.declarations.iter();
+    for array in interface.signals.chunk_by(|a, b| a.name == b.name) {
+        let allowed = declarations.nth(array.len() - 1).map_or(&[][..], |(_, allowed)| allowed);
+        let whole =
+            Signal { element: array[0].element.map(|_| array.len() as u32), ..array[0].clone() };
+        attributes(&mut text, "    ", &whole.docs, allowed);
+        text += &format!("    {} {};\n", whole.role.keyword(), mention(&whole));
+    }
+
+    let signals = interface.signals.iter().map(|signal| &*signal.name);
+    let taken = Scope::new(&signals.chain(RESERVED).collect::<Vec<_>>().join(" "));
+    for (statement, claim) in interface.statements.iter().zip(&spec.claims) {
+        let bound = bound_names(&spec.terms, claim.formula, &mut taken.clone());
+        let printer = Printer::with_names(&spec.terms, |var| match spec.terms.variable(var) {
+            Variable::Signal(signal) => mention(interface.signal(*signal)),
+            _ => bound[&var].to_string(),
+        });
+        let room = limits::FILE_BYTES.saturating_sub(text.len());
+        let formula = printer.formula(claim.formula, room).ok_or_else(|| {
+            let (name, most) = (&statement.name, limits::FILE_BYTES >> 20);
+            Error(format!("in plain QDDC, the spec passes {most} MiB at `{name}`"))
+        })?;
+
+        text.push('\n');
+        attributes(&mut text, "    ", &statement.docs, &claim.allowed);
+        let start = format!("    {} {}:", statement.kind.keyword(), statement.name);
+        text += &start;
+        if start.len() + formula.len() + 2 <= WIDTH {
+            text.extend([" ", &formula]);
+        } else {
+            new_line(&mut text, 2);
+            lay_out(&mut text, &formula, 2);
+        }
+        text += ";\n";
+    }
+    text += "}\n";
+
+    // Expanding defs can pass a limit on source text, such as its nesting.
+    let body = Body::from_text(&text);
+    if let Some(error) = body.errors.iter().chain(body.specs.iter().flat_map(|(_, own)| own)).next()
+    {
+        let (name, cause) = (&interface.name, &error.message);
+        return Err(Error(format!("in plain QDDC, `{name}` could not be read back: {cause}")));
+    }
+    Ok(vec![(format!("{}.tspec", interface.module()), text)])
+}
+
+fn mention(signal: &Signal) -> String {
+    let raw = if RESERVED.contains(&&*signal.name) { "r#" } else { "" };
+    format!("{raw}{signal}")
+}
+
+fn attributes(text: &mut String, margin: &str, docs: &str, allowed: &[Code]) {
+    for line in docs.lines() {
+        *text += &match line {
+            "" => format!("{margin}///\n"),
+            _ if line.contains(is_unprintable) => {
+                format!("{margin}#[doc = {:?}]\n", format!(" {line}"))
+            }
+            _ => format!("{margin}/// {line}\n"),
+        };
+    }
+    if !allowed.is_empty() {
+        let codes: Vec<String> = allowed.iter().map(|code| code.name().replace('-', "_")).collect();
+        *text += &format!("{margin}#[allow({})]\n", codes.join(", "));
+    }
+}
+
+/// Deeper lines get no more margin, so that the text stays linear in the formula.
+const DEEPEST: usize = 12;
+
+fn new_line(text: &mut String, depth: usize) {
+    text.push('\n');
+    text.push_str(&"    ".repeat(depth.min(DEEPEST)));
+}
+
+/// Adds a formula. If it is too long for its line, each operand of its loosest operator gets a
+/// line, or else the inside of its brackets does.
+fn lay_out(text: &mut String, formula: &str, depth: usize) {
+    let column = text.len() - text.rfind('\n').map_or(0, |end| end + 1);
+    if column + formula.len() < WIDTH || depth > 2 * limits::NESTING {
+        return text.push_str(formula);
+    }
+    let outside = outside_brackets(formula);
+    let places = |operator: &'static str| {
+        outside.iter().copied().filter(move |&at| formula[at..].starts_with(operator))
+    };
+    match OPERATORS.into_iter().find(|operator| places(operator).next().is_some()) {
+        // Quantifiers stay together, and their body follows them.
+        Some(". ") => {
+            let end = places(". ").next_back().unwrap_or_default();
+            text.push_str(&formula[..=end]);
+            new_line(text, depth);
+            lay_out(text, &formula[end + 2..], depth);
+        }
+        Some(operator) => {
+            let mut start = 0;
+            for end in places(operator) {
+                lay_out(text, &formula[start..end], depth);
+                new_line(text, depth);
+                text.push_str(operator.trim_start());
+                start = end + operator.len();
+            }
+            lay_out(text, &formula[start..], depth);
+        }
+        None => {
+            let Some(inside) = first_bracketed(formula, &outside) else {
+                return text.push_str(formula);
+            };
+            text.push_str(&formula[..inside.start]);
+            new_line(text, depth + 1);
+            lay_out(text, &formula[inside.clone()], depth + 1);
+            new_line(text, depth);
+            text.push_str(&formula[inside.end..]);
+        }
+    }
+}
+
+/// The offset of each character that is within no pair of brackets. A bracket is not within its own
+/// pair. The angles of `<p>` are told from comparisons by the side on which they have no space.
+fn outside_brackets(formula: &str) -> Vec<usize> {
+    let (mut outside, mut depth) = (Vec::new(), 0_usize);
+    for (at, character) in formula.char_indices() {
+        let closes = matches!(character, ')' | ']' | '}')
+            || (character == '>' && !formula[..at].ends_with([' ', '=']));
+        depth = depth.saturating_sub(usize::from(closes));
+        outside.extend((depth == 0).then_some(at));
+        let opens = matches!(character, '(' | '[' | '{')
+            || (character == '<' && !formula[at + 1..].starts_with([' ', '=']));
+        depth += usize::from(opens);
+    }
+    outside
+}
+
+/// What is within the first pair of brackets. `[[` and `{{` count as one bracket.
+fn first_bracketed(formula: &str, outside: &[usize]) -> Option<Range<usize>> {
+    let pair =
+        outside.windows(2).find(|pair| formula[pair[0]..].starts_with(['(', '[', '{', '<']))?;
+    let doubled = usize::from(["[[", "{{"].iter().any(|open| formula[pair[0]..].starts_with(open)));
+    Some(pair[0] + 1 + doubled..pair[1] - doubled)
+}
