@@ -68,6 +68,10 @@ pub fn print_error(message: &str) {
     show(Group::with_title(Level::ERROR.primary_title(message)), "");
 }
 
+pub fn print_warning(message: &str) {
+    show(Group::with_title(Level::WARNING.primary_title(message)), "");
+}
+
 pub fn print_note(message: &str) {
     show(Group::with_title(Level::NOTE.primary_title(message)), "");
 }

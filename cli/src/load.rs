@@ -126,7 +126,6 @@ impl SpecArgs {
     }
 
     /// The one spec that a trace is for, free of errors.
-    #[expect(dead_code)]
     pub fn one(&self, goal: Goal) -> anyhow::Result<Compiled> {
         let bodies = self.read()?;
         let specs = self.select(&bodies)?;

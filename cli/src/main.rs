@@ -7,7 +7,10 @@ mod diagnostics;
 mod emit;
 mod import;
 mod load;
+mod monitor;
 mod output;
+mod run;
+mod trace;
 
 use std::io;
 use std::process::ExitCode;
@@ -23,17 +26,26 @@ use clap::Parser;
 enum Command {
     /// Compiles a spec, and reports its errors, its warnings and the size of its machines
     Check(check::Args),
+    /// Judges a trace against a spec, and reports which statements broke, and when
+    Monitor(monitor::Args),
+    /// Feeds a trace's inputs to a spec's controller, and prints its outputs as CSV
+    Run(run::Args),
     /// Writes a spec's monitor and controller, or the spec itself, in another language
     Emit(emit::Args),
     /// Prints a WaveDrom file as a spec
     Import(import::Args),
+    #[command(hide = true)]
+    ReadFst(trace::fst::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Check(args) => check::run(args),
+        Command::Monitor(args) => monitor::run(args),
+        Command::Run(args) => run::run(args),
         Command::Emit(args) => emit::run(args),
         Command::Import(args) => import::run(args),
+        Command::ReadFst(args) => trace::fst::run(args),
     };
     result.unwrap_or_else(|error| {
         if let Some(load::Reported(status)) = error.downcast_ref() {

@@ -17,7 +17,7 @@ pub enum Verdict {
 }
 
 /// The contents of a register.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 enum Contents {
     Counter(u32),
     Line(Line),
@@ -25,7 +25,7 @@ enum Contents {
 
 /// The last bits of a delay or a window, as runs, so that a long stretch costs no more than a
 /// short one. The oldest run is first, and neighbours differ.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 struct Line {
     runs: VecDeque<(bool, u64)>,
     set: u64,
@@ -117,6 +117,11 @@ impl<'a> MachineRun<'a> {
     /// The current state, registers apart.
     pub fn state(&self) -> u32 {
         self.state
+    }
+
+    /// Whether another run of this machine has the same state and registers, and so the same future.
+    pub fn same_state(&self, other: &Self) -> bool {
+        self.state == other.state && self.registers == other.registers
     }
 
     /// Takes one sample, with a value per signal, and gives the bits of the leaf.

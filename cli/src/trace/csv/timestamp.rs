@@ -1,0 +1,261 @@
+//! Finds the column that says when each row applies, and reads its cells.
+
+use anyhow::{Result, bail};
+use chrono::{DateTime, NaiveDateTime, NaiveTime, Timelike};
+
+use super::cell::level;
+use super::layout::Layout;
+use super::records::text;
+use crate::trace::column::Tap;
+use crate::trace::instant::{Decimal, Femtos, NANOSECOND, Notation, PICOSECOND, SECOND, unit};
+use crate::trace::source::Timing;
+
+const TIME_NAMES: [&str; 9] =
+    ["time", "times", "timestamp", "t", "ts", "datetime", "elapsed", "zeit", "temps"];
+const COUNT_NAMES: [&str; 10] =
+    ["sample", "samples", "cycle", "cycles", "index", "tick", "ticks", "step", "row", "#"];
+
+fn words(name: &str) -> impl Iterator<Item = String> {
+    let words = name.split(|letter: char| !letter.is_alphanumeric() && letter != '#');
+    words.filter(|word| !word.is_empty()).map(str::to_lowercase)
+}
+
+/// The unit in a name such as `Time [s]`, `t_us`, `microseconds` or Arduino's `millis`.
+pub fn unit_in_name(name: &str) -> Option<Femtos> {
+    words(name).last().and_then(|word| unit(&word))
+}
+
+/// The column of times, or of the numbers of the rows.
+#[derive(Clone, Debug)]
+pub struct Timestamps {
+    pub column: usize,
+    /// Whether it numbers the rows, which are then cycles as long as it counts up by one.
+    pub is_count: bool,
+    pub timing: Timing,
+    pub notation: Notation,
+    /// The unit of a number that has none of its own.
+    unit: Femtos,
+    /// Whether the cells have units of their own.
+    has_units: bool,
+    /// The decimal mark, once a cell has shown which it is.
+    mark: Option<char>,
+    delimiter: u8,
+    /// The samples per second, and what sigrok adds to the column for each.
+    sigrok: Option<(i128, i128)>,
+}
+
+/// The time of a sample, to the nearest picosecond.
+pub fn sample_time(sample: i128, rate: i128) -> Femtos {
+    (sample * (SECOND / PICOSECOND) + rate / 2) / rate * PICOSECOND
+}
+
+/// sigrok cuts a sample's length down to whole units, 41 ns at 24 MHz, and may not name the unit.
+/// So its times are only good for counting samples. This gives what each adds.
+fn sigrok_step<'a>(rate: i128, mut cells: impl Iterator<Item = &'a str>) -> Option<i128> {
+    let step = (0..5).map(|power| 1000i128.pow(power)).find(|&units| units >= rate)? / rate;
+    cells.all(|cell| cell.parse::<i128>().is_ok_and(|time| time % step == 0)).then_some(step)
+}
+
+impl Timestamps {
+    /// Finds the column among those that are not tapped, by its name or else by its first cells.
+    pub fn find(layout: &Layout, taps: &[Tap], given_unit: Option<Femtos>) -> Result<Option<Self>> {
+        let cells = |column| layout.rows.iter().map(move |row| row.cell(column));
+        let is_free = |&column: &usize| {
+            taps.iter().all(|tap| tap.column != column)
+                && cells(column).any(|cell| !cell.is_empty())
+        };
+        let free: Vec<usize> = (0..layout.names.len()).filter(is_free).collect();
+        let name = |column: usize| layout.names[column].as_str();
+        let is_in =
+            |names: &[&str], word: Option<String>| word.is_some_and(|word| names.contains(&&*word));
+        // An unused signal may be called `t` or `tick`, too.
+        let is_signal = |column| {
+            cells(column).all(|cell| {
+                cell.len() == 1 && level(cell.as_bytes()).is_some()
+                    || cell.starts_with(char::is_alphabetic)
+            }) && (layout.rows.len() > 2
+                || layout.unit(column).is_none()
+                || name(column).len() == 1)
+        };
+        let is_named_time = |&column: &usize| {
+            let is_time = is_in(&TIME_NAMES, words(name(column)).next());
+            !is_signal(column) && (is_time || (column == free[0] && layout.unit(column).is_some()))
+        };
+        let is_named_count =
+            |&column: &usize| !is_signal(column) && is_in(&COUNT_NAMES, words(name(column)).next());
+        // A table with a time for each channel has the channels to the right of their times.
+        let named: Vec<usize> = free.iter().copied().filter(is_named_time).collect();
+        let repeated = named.iter().copied().filter(|&column| name(column) == name(named[0]));
+        let time_of = |tap: &Tap| repeated.clone().rfind(|&time| time < tap.column);
+        if taps.iter().any(|tap| time_of(tap) != time_of(&taps[0])) && repeated.clone().count() > 1
+        {
+            bail!(
+                "each channel has a `{}` column of its own: export them with one time column",
+                name(named[0])
+            );
+        }
+        let timed = taps.first().and_then(time_of).or(named.first().copied());
+        if let Some(column) = timed {
+            return Ok(Some(Timestamps::new(layout, column, given_unit)));
+        }
+
+        // Whatever its name, a column that only ever grows says when its rows apply.
+        let mut count = None;
+        for &column in &free {
+            let mut candidate = Timestamps::new(layout, column, given_unit);
+            let times: Option<Vec<Femtos>> =
+                cells(column).map(|cell| candidate.parse(cell.as_bytes()).ok()).collect();
+            let steps =
+                times.iter().flat_map(|times| times.windows(2)).map(|pair| pair[1] - pair[0]);
+            let grows = times.is_some() && !is_signal(column) && steps.clone().all(|step| step > 0);
+            let is_plain = candidate.notation == Notation::Bare;
+            if is_named_count(&column) || (grows && column == 0 && steps.clone().count() > 0) {
+                let is_whole = matches!(candidate.timing, Timing::NoUnit(_));
+                candidate.is_count = is_whole
+                    && (is_named_count(&column) || steps.clone().all(|step| step == SECOND));
+                if !candidate.is_count {
+                    return Ok(Some(candidate));
+                }
+                count = count.or(Some(candidate));
+            } else if grows && !is_plain && given_unit.is_none() {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(count)
+    }
+
+    fn new(layout: &Layout, column: usize, given_unit: Option<Femtos>) -> Timestamps {
+        let cells = || layout.rows.iter().map(|row| row.cell(column));
+        let name = &layout.names[column];
+        let unit = layout.unit(column).or(given_unit);
+        let has_units = cells().any(|cell| split_unit(cell).1.is_some());
+        let mark = cells().find_map(|cell| sure_mark(split_unit(cell).0));
+        let rate = layout.rate.filter(|_| layout.is_sigrok);
+        let sigrok = rate.and_then(|rate| Some((rate, sigrok_step(rate, cells())?)));
+        let (notation, timing) = match cells().find_map(date) {
+            Some((_, notation)) => (notation, Timing::Stamps),
+            None if unit.is_some() || has_units || sigrok.is_some() => {
+                (Notation::Seconds, Timing::Stamps)
+            }
+            None if cells().any(|cell| cell.contains(['.', ',', 'e', 'E'])) => {
+                (Notation::Bare, Timing::GuessedSeconds(name.clone()))
+            }
+            None => (Notation::Bare, Timing::NoUnit(format!("the times in `{name}` have no unit"))),
+        };
+        Timestamps {
+            column,
+            is_count: false,
+            timing,
+            notation,
+            unit: unit.unwrap_or(SECOND),
+            has_units: has_units && unit.is_none(),
+            mark,
+            delimiter: layout.delimiter,
+            sigrok,
+        }
+    }
+
+    /// The time in a cell. The error says what the cell is instead.
+    #[inline]
+    pub fn parse(&mut self, cell: &[u8]) -> Result<Femtos, &'static str> {
+        if let Some((rate, step)) = self.sigrok {
+            let time =
+                text(cell).parse::<u64>().map(i128::from).ok().filter(|time| time % step == 0);
+            return time
+                .map(|time| sample_time(time / step, rate))
+                .ok_or("is the time of no sample");
+        }
+        if (self.mark == Some('.') || !cell.contains(&b'.'))
+            && matches!(self.notation, Notation::Seconds | Notation::Bare)
+            && !self.has_units
+            && let Some(time) = Decimal::parse(cell).and_then(|number| number.times(self.unit))
+        {
+            return Ok(time);
+        }
+        self.parse_spelled(&text(cell))
+    }
+
+    fn parse_spelled(&mut self, cell: &str) -> Result<Femtos, &'static str> {
+        const NO_TIME: &str =
+            "is no time: write a number, perhaps with a unit, or an ISO 8601 date and time";
+        if let Notation::Date(_) | Notation::TimeOfDay = self.notation {
+            let is_alike = |(_, notation): &(Femtos, Notation)| match (*notation, self.notation) {
+                (Notation::Date(one), Notation::Date(other)) => one.is_some() == other.is_some(),
+                (one, other) => one == other,
+            };
+            return date(cell).filter(is_alike).map(|(time, _)| time).ok_or(NO_TIME);
+        }
+        let (number, unit) = split_unit(cell);
+        self.mark = self.mark.or_else(|| sure_mark(number));
+        let mark = match self.mark {
+            Some(mark) => mark,
+            None if number.contains(',') || (number.contains('.') && self.delimiter == b';') => {
+                return Err("may have a decimal mark or a thousands separator: save the times \
+                            without separators, or with another number of decimals");
+            }
+            None => '.',
+        };
+        let number =
+            Decimal::parse(plain(number, mark).ok_or(NO_TIME)?.as_bytes()).ok_or(NO_TIME)?;
+        if self.has_units && unit.is_none() && number.digits != 0 {
+            return Err("has no unit, though other times have");
+        } else if self.notation == Notation::Bare && unit.is_some() {
+            return Err("has a unit, though other times have none");
+        }
+        number.times(unit.unwrap_or(self.unit)).ok_or("is too large a time")
+    }
+}
+
+/// Splits `4.860 530 ms` into its number and its unit.
+fn split_unit(cell: &str) -> (&str, Option<Femtos>) {
+    let number = cell.trim_end_matches(char::is_alphabetic);
+    let unit = unit(&cell[number.len()..]).filter(|_| !number.is_empty());
+    (if unit.is_some() { number } else { cell }, unit)
+}
+
+/// The decimal mark, if the number shows which it is. `1,500` does not.
+fn sure_mark(number: &str) -> Option<char> {
+    let number = number.trim().trim_start_matches(['-', '+', '−']);
+    let (whole, fraction) = number.rsplit_once(['.', ','])?;
+    let (mark, other) =
+        if number[whole.len()..].starts_with('.') { ('.', ',') } else { (',', '.') };
+    if whole.contains(mark) {
+        return Some(other);
+    }
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let may_group = (1..=3).contains(&whole.len())
+        && !whole.starts_with('0')
+        && fraction.len() == 3
+        && is_digits(fraction);
+    (!may_group).then_some(mark)
+}
+
+/// A number with a decimal point and no separators, if those it has are in their places.
+fn plain(number: &str, mark: char) -> Option<String> {
+    let number: String =
+        number.chars().filter(|c| !c.is_whitespace() && !"'’_".contains(*c)).collect();
+    let (whole, fraction) = number.split_once(mark).unwrap_or((&number, ""));
+    let mut groups = whole.split(['.', ',']);
+    let first = groups.next()?.replace('−', "-");
+    let rest: Vec<&str> = groups.collect();
+    let is_grouped = rest.is_empty() || (first != "0" && rest.iter().all(|group| group.len() == 3));
+    let point = if fraction.is_empty() { "" } else { "." };
+    is_grouped.then(|| format!("{first}{}{point}{fraction}", rest.concat()))
+}
+
+/// Reads an ISO 8601 date and time, or a time of day.
+fn date(cell: &str) -> Option<(Femtos, Notation)> {
+    let femtos = |seconds: i64, nanos: u32| {
+        Femtos::from(seconds) * SECOND + Femtos::from(nanos) * NANOSECOND
+    };
+    let cell = cell.replace(',', ".").replacen(' ', "T", 1);
+    if let Ok(date) = cell.parse::<DateTime<chrono::FixedOffset>>() {
+        let offset = date.offset().local_minus_utc();
+        return Some((femtos(date.timestamp(), date.nanosecond()), Notation::Date(Some(offset))));
+    }
+    if let Ok(date) = cell.parse::<NaiveDateTime>() {
+        return Some((femtos(date.and_utc().timestamp(), date.nanosecond()), Notation::Date(None)));
+    }
+    let time = NaiveTime::parse_from_str(&cell, "%H:%M:%S%.f").ok()?;
+    Some((femtos(time.num_seconds_from_midnight().into(), time.nanosecond()), Notation::TimeOfDay))
+}

@@ -1,0 +1,77 @@
+//! Captures that list only changes.
+
+use std::fmt::Write;
+
+use serde_json::json;
+
+use crate::monitor;
+
+/// Counters, a delay, a window, and tables that cycle under a constant sample.
+const SPEC: &str = "spec S {
+    input p, q;
+    assume brief: ubound(q, 700);
+    require lag: lags(p, q, 400);
+    require deadline: follows(<p> ~> true ^ <q> / slen = 500);
+    ensure delay: anti(<rose(p)> ^ slen = 300 ^ <!p && !q>);
+    require window: anti(slen = 600 && scount p > 550);
+    observe third: (slen = 3)*;
+    observe seventh: true ^ <rose(p)> ^ ([[p]] && (slen = 7)*);
+}";
+
+#[test]
+fn changes_give_the_report_that_their_rows_give() {
+    let mut broken = std::collections::BTreeSet::new();
+    for seed in 0..12 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (mut changes, mut rows) =
+            ("Time [us],p,q\n".to_string(), "Time [us],p,q\n".to_string());
+        let mut time = 0;
+        for length in (0..10)
+            .map(|_| random.u64(1..1 << random.clone().u8(1..11)))
+            .chain([1])
+            .collect::<Vec<_>>()
+        {
+            let (p, q) = (random.u8(0..2), random.u8(0..2));
+            writeln!(changes, "{time},{p},{q}").unwrap();
+            (time..time + length).for_each(|time| writeln!(rows, "{time},{p},{q}").unwrap());
+            time += length;
+        }
+        let report = |trace: &str, flags: &[&str]| {
+            monitor(SPEC, trace, &[flags, &["--period", "1us"]].concat())
+        };
+        assert_eq!(report(&changes, &[]).out, report(&rows, &[]).out, "seed {seed}");
+        let json = report(&changes, &["--json"]).json();
+        assert_eq!(json, monitor(SPEC, &rows, &["--json", "--per-row"]).json(), "seed {seed}");
+        broken.extend(json["broken"].as_object().unwrap().keys().cloned());
+    }
+    assert_eq!(broken.len(), 5, "every statement should break on some trace: {broken:?}");
+}
+
+#[test]
+fn a_trillion_ticks_take_no_time() {
+    let spec = "spec S { tick = 1ns; input p; require short: ubound(p, 4s); \
+                require phase: fell(p) => false; observe third: (slen = 3)*; }";
+    let trace = "Time [s],p\n0,0\n990,1\n1000,1\n";
+    let outcome = monitor(spec, trace, &[]);
+    for part in [
+        "BROKEN at cycle 994000000000 (994 s)",
+        "`p` rose 4000000000 cycles before, at cycle 990000000000 (990 s)",
+        "true in 333333333334 cycles",
+        "violated, in 1000000000001 cycles of 1ns",
+    ] {
+        assert!(outcome.out.contains(part), "no `{part}` in {outcome:?}");
+    }
+    monitor(spec, trace, &["--json"]).refused(&["`observed`", "leave out --json"]);
+    let unobserved = spec.replace("observe third: (slen = 3)*;", "");
+    assert_eq!(
+        monitor(&unobserved, trace, &["--json"]).json()["broken"],
+        json!({"short": 994_000_000_000u64})
+    );
+}
+
+#[test]
+fn skips_the_periods_of_a_counter_that_restarts() {
+    let spec = "spec S { input p; observe o: ([[p]] && slen = 100)*; }";
+    let outcome = monitor(spec, "Time [s],p\n0,1\n1000,1\n", &["--period", "1ns"]);
+    assert!(outcome.out.contains("true in 10000000001 cycles"), "{outcome:?}");
+}
