@@ -35,8 +35,16 @@ impl Random {
             3 => length(long).and(Throughout(p)),
             4 => At(p).chop(Throughout(not_q).and(length(long))),
             5 => At(p).chop(length(short)).chop(At(q)),
-            6 => At(p).chop(length(Equal)).chop(At(not_q)),
-            7 => length(short).and(Formula::Compare(Measure::Count(p), Greater, self.number(1, 3))),
+            6 => At(p).chop(length(Equal)).chop(At(self.literal(signals))),
+            7 => {
+                let event = self.literal(signals);
+                let event = self.pick(&[event.clone(), Prop::Rose(event.into())]);
+                length(short).and(Formula::Compare(
+                    Measure::Count(event),
+                    Greater,
+                    self.number(1, 3),
+                ))
+            }
             8 => {
                 let operator = self.pick(&[Operator::Follows, Operator::Triggers]);
                 return operator(At(p).into(), eventually.into(), length(Equal).into()).into();

@@ -89,24 +89,33 @@ impl Game {
         Some(Progress { states, excused })
     }
 
-    /// The machine that says whether none of the statements is broken, if it has at most `limit`
-    /// states.
-    pub fn all_kept(&self, limit: usize) -> Option<Table> {
-        Table::explore(Some(self.start()), self.letters(), limit, |progress, letter| {
+    /// All that may have happened after one more cycle with these inputs and outputs, or `None` if
+    /// the verdict may be `violated`.
+    pub fn step_all(
+        &self,
+        possible: &BTreeSet<Progress>,
+        visible: Letter,
+    ) -> Option<BTreeSet<Progress>> {
+        let letters = (0..1 << self.hidden).map(|hidden| visible | self.letter(0, 0, hidden));
+        letters.flat_map(|letter| possible.iter().map(move |p| self.step(p, letter))).collect()
+    }
+
+    /// Whether some endless trace breaks none of the statements.
+    pub fn is_satisfiable(&self) -> bool {
+        let step = |progress: &Option<Progress>, letter| {
             let next = progress.as_ref().and_then(|progress| self.step(progress, letter));
             let next = next.filter(|next| !next.excused);
             let kept = next.is_some();
             (next, kept)
-        })
+        };
+        let all_kept = Table::explore(Some(self.start()), self.letters(), usize::MAX, step);
+        all_kept.expect("there is no limit").can_last()[0]
     }
 
     /// Solves the game, unless the controller can be in more than `limit` states of knowledge.
     pub fn solve(&self, limit: usize) -> Option<Solution<'_>> {
         let step = |possible: &Option<BTreeSet<Progress>>, visible: Letter| {
-            let next: Option<BTreeSet<Progress>> = possible.as_ref().and_then(|possible| {
-                let letters = (0..1 << self.hidden).map(|h| visible | self.letter(0, 0, h));
-                letters.flat_map(|l| possible.iter().map(move |p| self.step(p, l))).collect()
-            });
+            let next = possible.as_ref().and_then(|possible| self.step_all(possible, visible));
             let proven = next.as_ref().map(|next| next.iter().all(|progress| progress.excused));
             (next, proven)
         };
@@ -129,6 +138,26 @@ impl Solution<'_> {
     /// Whether there is a controller.
     pub fn is_realizable(&self) -> bool {
         self.winning[0]
+    }
+
+    /// Whether the controller can make an assumption break, whatever the environment does. The game
+    /// must have only assumptions.
+    pub fn can_force_a_break(&self) -> bool {
+        let game = self.game;
+        let mut forced = vec![false; self.knowledge.rows.len()];
+        loop {
+            let forces = |row: &Vec<(usize, Option<bool>)>| {
+                (0..1 << game.inputs).all(|inputs| {
+                    let mut moves = (0..1 << game.outputs).map(|o| row[game.letter(inputs, o, 0)]);
+                    moves.any(|(next, proven)| proven == Some(true) || forced[next])
+                })
+            };
+            let more: Vec<bool> = self.knowledge.rows.iter().map(forces).collect();
+            if more == forced {
+                return forced[0];
+            }
+            forced = more;
+        }
     }
 
     /// The one controller, minimized, over letters of inputs. The game must be realizable.

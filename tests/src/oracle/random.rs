@@ -186,26 +186,29 @@ impl Random {
             }
             2 | 3 => {
                 let [a, b] = self.operands(scope, depth);
-                self.pick(&[Operator::Init, Operator::Implies])(a, b)
+                if self.chance(50) { Operator::Implies(a, b) } else { Operator::Init(b, a) }
             }
             _ => {
-                let [a, b, c] = self.operands(scope, depth);
+                let [a, c, b] = self.operands(scope, depth);
                 self.pick(&[Operator::Follows, Operator::Triggers])(a, b, c)
             }
         };
         operator.into()
     }
 
-    /// The operands of one operator. They share some nominals, which may shadow outer ones.
+    /// The operands of one operator, in placing order. They share some nominals, which may shadow
+    /// outer ones.
     fn operands<const N: usize>(&mut self, outer: &Scope, depth: u32) -> [Operand; N] {
         let mut nominals = NOMINALS;
         self.shuffle(&mut nominals);
         let nominals = &nominals[..self.pick(&[0, 0, 1, 1, 1, 2, 2, 3]).min(outer.binders)];
+        let mut placed: Vec<Name> = Vec::new();
         [(); N].map(|()| {
             let listed: Vec<_> = nominals.iter().copied().filter(|_| self.chance(65)).collect();
             let mut scope = Scope { binders: outer.binders - nominals.len(), ..outer.clone() };
             scope.bound.retain(|name| !nominals.contains(name));
-            scope.bound.extend(&listed);
+            placed.extend(&listed);
+            scope.bound.extend(&placed);
             scope.markers = nominals.to_vec();
             let formula = match self.number(0, 9) {
                 0 | 1 => self.diagram_in(&scope),

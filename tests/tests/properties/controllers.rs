@@ -1,0 +1,59 @@
+//! Synthesis, against the explicit solver.
+
+use timing_spec_compiler::Goal;
+use timing_spec_compiler::machine::{Controller, ControllerRun};
+use timing_spec_tests::oracle::{Answer, Game, Kind, Random, Spec, Table, letter, sample};
+
+use crate::support::{compile_within_limits, for_cases};
+use crate::tabulate::{self, STATES};
+
+/// Holds a controller against the one that the language defines.
+pub fn check_controller(
+    controller: &Controller,
+    game: &Game,
+    expected: &Table<Answer>,
+    text: &str,
+) {
+    let table = tabulate::controller(controller, game.inputs);
+    if let Some(word) = table.difference(expected) {
+        let (got, expected) = (table.run(&word).pop(), expected.run(&word).pop());
+        panic!("the inputs {word:?} give {got:?}, and not {expected:?}:\n{text}");
+    }
+    assert!(controller.states() <= expected.rows.len(), "one machine is smaller:\n{text}");
+    for part in &controller.parts {
+        let fewest = tabulate::over_tests(part).minimal().rows.len();
+        assert_eq!(part.states.len(), fewest, "states of a part:\n{text}");
+    }
+
+    let word: Vec<_> = Random::new(0).trace(game.inputs, 40).iter().map(|s| letter(s)).collect();
+    let mut run = ControllerRun::new(controller);
+    for (&inputs, expected) in word.iter().zip(expected.run(&word)) {
+        let mut sample = sample(inputs, game.inputs + game.outputs);
+        let assumption_broken = run.step(&mut sample);
+        let answer = Answer { outputs: letter(&sample[game.inputs..]), assumption_broken };
+        assert_eq!(answer, expected, "a run of\n{text}");
+    }
+}
+
+fn check_synthesis(spec: &Spec) -> Option<()> {
+    let text = spec.to_string();
+    let game = tabulate::game(&text)?;
+    // Assumptions that no trace keeps are an error, whatever else is said of the spec.
+    game.only(|_, kind| kind == Kind::Assume).is_satisfiable().then_some(())?;
+    let solution = game.solve(STATES / 10)?;
+    let compiled = compile_within_limits(&text, Goal::Build)?;
+    assert_eq!(compiled.realizable(), Some(solution.is_realizable()), "realizable:\n{text}");
+    let controller = compiled.design?.controller?;
+    check_controller(&controller, &game, &solution.controller(), &text);
+    Some(())
+}
+
+#[test]
+fn tied_outputs() {
+    for_cases(80, |random| check_synthesis(&random.game_spec()));
+}
+
+#[test]
+fn independent_groups() {
+    for_cases(50, |random| check_synthesis(&random.grouped_spec()));
+}

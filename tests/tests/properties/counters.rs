@@ -1,0 +1,94 @@
+//! Monitors with registers, against tables.
+
+use timing_spec_compiler::machine::{Encoding, Machine, MachineRun};
+use timing_spec_tests::oracle::{Formula, Kind, Name, Random, letter};
+
+use crate::support::{compile_within_limits, for_cases, monitor, monitors, stating};
+use crate::tabulate;
+
+const SIGNALS: [Name; 2] = ["p", "q"];
+
+/// Compares both kinds of monitor on all traces. There is no answer unless one has registers.
+fn check_against_table(formula: Formula, from: u32, random: &mut Random) -> Option<()> {
+    let text = stating(&SIGNALS, &formula.into(), &[Kind::Require, Kind::Observe]);
+    let build = |encoding| compile_within_limits(&text, monitors(encoding))?.design;
+    let counting = build(Encoding::RegistersFrom(from.into()))?.monitors;
+    counting.iter().find(|monitor| !monitor.machine.registers.is_empty())?;
+    for (counting, table) in counting.iter().zip(build(Encoding::Table)?.monitors) {
+        let expected = tabulate::monitor(&table.machine, SIGNALS.len())?;
+        let difference = tabulate::monitor(&counting.machine, SIGNALS.len())?.difference(&expected);
+        let statement = table.statement;
+        assert_eq!(difference, None, "statement {statement}, registers from {from}:\n{text}");
+
+        let trace = random.trace(SIGNALS.len(), 60);
+        let mut run = MachineRun::new(&counting.machine);
+        let stepped: Vec<bool> = trace.iter().map(|sample| run.step(sample)[0]).collect();
+        let word: Vec<_> = trace.iter().map(|sample| letter(sample)).collect();
+        assert_eq!(stepped, expected.run(&word), "`step` on {word:?}:\n{text}");
+        check_hold(&counting.machine, 12, random, &text);
+    }
+    Some(())
+}
+
+/// Holds samples for up to `longest` cycles, beside a run that steps through them.
+fn check_hold(machine: &Machine, longest: u32, random: &mut Random, text: &str) {
+    let (mut holding, mut stepping) = (MachineRun::new(machine), MachineRun::new(machine));
+    for sample in random.trace(SIGNALS.len(), 12) {
+        let mut left = u64::from(if random.chance(50) { 1 } else { random.number(1, longest) });
+        while left > 0 {
+            let (bits, held) = holding.hold(&sample, left);
+            assert!((1..=left).contains(&held), "held for {held} of {left}:\n{text}");
+            for _ in 0..held {
+                assert_eq!(stepping.step(&sample), bits, "`hold` against `step`:\n{text}");
+            }
+            left -= held;
+        }
+    }
+}
+
+#[test]
+fn common_shapes_agree_with_their_tables_for_every_small_bound() {
+    for_cases(25, |random| {
+        let shape = random.clone();
+        let check = |n| check_against_table(shape.clone().counting(&SIGNALS, n), 2, random);
+        ((0..=7).filter_map(check).count() > 0).then_some(())
+    });
+}
+
+#[test]
+fn any_formula_that_gets_registers_agrees_with_its_table() {
+    for_cases(80, |random| {
+        let n = random.number(2, 7);
+        check_against_table(random.timed(&SIGNALS, n), random.number(2, n), random)
+    });
+}
+
+#[test]
+fn so_do_formulas_that_are_not_about_timing() {
+    for_cases(15, |random| {
+        let formula = random.operator(&SIGNALS, 2);
+        check_against_table(formula, 2, random)
+    });
+}
+
+#[test]
+fn common_shapes_need_no_table_for_large_bounds() {
+    for_cases(60, |random| {
+        let n = random.pick(&[1_000_000, u32::MAX - 1, u32::MAX]);
+        let kind = random.pick(&[Kind::Require, Kind::Observe]);
+        let text = stating(&SIGNALS, &random.counting(&SIGNALS, n).into(), &[kind]);
+        let machine = monitor(&text, Encoding::Smallest);
+        assert!(machine.states.len() <= 64, "{} states:\n{text}", machine.states.len());
+        Some(())
+    });
+}
+
+#[test]
+fn holding_a_sample_is_stepping_it() {
+    for_cases(30, |random| {
+        let n = random.number(100, 300);
+        let text = stating(&SIGNALS, &random.counting(&SIGNALS, n).into(), &[Kind::Observe]);
+        check_hold(&monitor(&text, Encoding::RegistersFrom(50)), 2 * n, random, &text);
+        Some(())
+    });
+}

@@ -1,0 +1,15 @@
+//! Holds the compiler against the oracle, on seeded random specs and on written ones.
+//!
+//! `TIMING_SPEC_CASES=100` runs a hundred times as many random cases.
+
+mod automata;
+mod cases;
+mod conflicts;
+mod controllers;
+mod counters;
+mod docs;
+mod language;
+mod patterns;
+mod support;
+mod tabulate;
+mod warnings;

@@ -1,0 +1,139 @@
+//! Lists every transition of the compiler's machines, so that the oracle can judge them.
+
+use timing_spec_compiler::Goal;
+use timing_spec_compiler::interface::{self, Role};
+use timing_spec_compiler::machine::{Controller, Drive, Encoding, Feed, Machine, Memory, Test};
+use timing_spec_tests::oracle::{Answer, Game, Kind, Letter, Table, letter};
+
+use crate::support::{compile, compile_within_limits, monitors};
+
+/// The most states that are listed.
+pub const STATES: usize = 20_000;
+
+/// The state of a machine. A register is its count, or its last bits with the newest lowest.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct State {
+    control: u32,
+    registers: Vec<u64>,
+}
+
+impl State {
+    fn start(machine: &Machine) -> State {
+        State { control: 0, registers: vec![0; machine.registers.len()] }
+    }
+
+    fn step<'a>(
+        &self,
+        machine: &'a Machine,
+        letter: Letter,
+        watchers: bool,
+    ) -> (State, &'a [bool]) {
+        let test = |index: u32| match machine.tests[index as usize] {
+            Test::Signal(signal) => letter >> signal.0 & 1 == 1,
+            Test::Watchers => watchers,
+            Test::Register { register, at_least } => {
+                let contents = self.registers[register as usize];
+                let value = match machine.registers[register as usize].memory {
+                    Memory::Counter { .. } => contents,
+                    Memory::Delay { length } => contents >> (length - 1),
+                    Memory::Window { .. } => contents.count_ones().into(),
+                };
+                value >= at_least.into()
+            }
+        };
+        let (control, bits) = machine.leaf(self.control, test);
+        let registers = machine.registers.iter().zip(&self.registers).map(|(register, &old)| {
+            let bit = match &register.feed {
+                Feed::Bit(index) => bits[*index as usize],
+                Feed::Logic(logic) => logic.eval(&test),
+            };
+            match register.memory {
+                Memory::Counter { .. } if bit => 0,
+                Memory::Counter { limit } => (old + 1).min(limit.into()),
+                Memory::Delay { length } | Memory::Window { length, .. } => {
+                    (old << 1 | u64::from(bit)) % (1 << length)
+                }
+            }
+        });
+        (State { control, registers: registers.collect() }, bits)
+    }
+}
+
+/// The flag of a monitor, unless it has more than [`STATES`].
+pub fn monitor(machine: &Machine, signals: usize) -> Option<Table> {
+    Table::explore(State::start(machine), 1 << signals, STATES, |state, letter| {
+        let (next, bits) = state.step(machine, letter, false);
+        (next, bits[0])
+    })
+}
+
+/// The bits of a machine without registers, over the values of its own tests.
+pub fn over_tests(machine: &Machine) -> Table<Vec<bool>> {
+    let step = |&state: &u32, letter: Letter| {
+        let (next, bits) = machine.leaf(state, |test| letter >> test & 1 == 1);
+        (next, bits.to_vec())
+    };
+    Table::explore(0, 1 << machine.tests.len(), usize::MAX, step).expect("there is no limit")
+}
+
+/// All the machines of a controller in step, over letters of inputs.
+pub fn controller(controller: &Controller, inputs: usize) -> Table<Answer> {
+    let machines: Vec<&Machine> = controller.watchers.iter().chain(&controller.parts).collect();
+    let step = |states: &Vec<State>, letter: Letter| {
+        let mut answer = Answer { outputs: 0, assumption_broken: false };
+        let mut watchers = false;
+        let mut next = Vec::new();
+        for (index, (machine, state)) in machines.iter().zip(states).enumerate() {
+            let (state, bits) = state.step(machine, letter, watchers);
+            next.push(state);
+            for (drive, &bit) in machine.drives.iter().zip(bits) {
+                match drive {
+                    Drive::Flag => answer.assumption_broken |= bit,
+                    Drive::Output(id) => {
+                        answer.outputs |= Letter::from(bit) << (id.index() - inputs)
+                    }
+                    Drive::Feed => {}
+                }
+            }
+            watchers |= index < controller.watchers.len() && bits[0];
+        }
+        (next, answer)
+    };
+    let start = machines.iter().map(|machine| State::start(machine)).collect();
+    Table::explore(start, 1 << inputs, usize::MAX, step).expect("there is no limit")
+}
+
+/// The game of a spec that has each statement on a new line, unless a statement is too large.
+///
+/// The compiler gives only the value of each formula, which `automata` holds against the evaluator.
+pub fn game(text: &str) -> Option<Game> {
+    let declared = compile(text, Goal::Lower).spec.interface;
+    let observing = interface::Kind::ALL.iter().fold(text.to_owned(), |text, kind| {
+        text.replace(&format!("\n    {} ", kind.keyword()), "\n    observe ")
+    });
+    let design = compile_within_limits(&observing, monitors(Encoding::Table))?.design?;
+    let mut statements = Vec::new();
+    for (index, statement) in declared.statements.iter().enumerate() {
+        assert_eq!(design.interface.statements[index].kind, interface::Kind::Observe, "{text}");
+        let value = monitor(&design.monitors[index].machine, declared.signals.len())?;
+        statements.push(match statement.kind {
+            interface::Kind::Assume => (Kind::Assume, value.broken()),
+            interface::Kind::Require => (Kind::Require, value.broken()),
+            interface::Kind::Ensure => (Kind::Ensure, value.broken()),
+            interface::Kind::Prefer => (Kind::Prefer, value),
+            interface::Kind::Observe => (Kind::Observe, value),
+        });
+    }
+    let [inputs, outputs, hidden] = Role::ALL.map(|role| declared.signals_of(role).count());
+    Some(Game { inputs, outputs, hidden, statements })
+}
+
+/// The letters of a trace that shows some of the signals. The others are low.
+pub fn word(trace: &timing_spec_compiler::trace::Trace, signals: &[&str]) -> Vec<Letter> {
+    let column = |signal: &&str| trace.names.iter().position(|name| name == signal);
+    let columns: Vec<Option<usize>> = signals.iter().map(column).collect();
+    let full = |shown: &Vec<bool>| -> Vec<bool> {
+        columns.iter().map(|column| column.is_some_and(|column| shown[column])).collect()
+    };
+    trace.samples.iter().map(|shown| letter(&full(shown))).collect()
+}

@@ -1,0 +1,112 @@
+//! Warnings and consistency errors are given exactly where they are true.
+
+use timing_spec_compiler::diagnostic::Code;
+use timing_spec_compiler::{Compiled, Goal};
+use timing_spec_tests::oracle::{Formula, Game, Kind, Operand, Operator, Random, Spec, Table};
+
+use crate::support::{compile_within_limits, for_cases, named, report, stating, with_code};
+use crate::tabulate::{self, STATES};
+
+fn analysed(spec: &Spec) -> Option<(Compiled, Game)> {
+    let text = spec.to_string();
+    let compiled = compile_within_limits(&text, Goal::Build).filter(|c| c.skipped.is_empty())?;
+    Some((compiled, tabulate::game(&text)?))
+}
+
+fn ever(table: &Table) -> bool {
+    table.shortest(|&output| output).is_some()
+}
+
+fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut names: Vec<&str> = names.collect();
+    names.sort_unstable();
+    names
+}
+
+#[test]
+fn contradictions_are_found_and_minimal() {
+    for_cases(30, |random| {
+        let spec = random.spec();
+        let (compiled, game) = analysed(&spec)?;
+        let errors = with_code(&compiled, Code::Unsatisfiable);
+        assert_eq!(errors.is_empty(), game.is_satisfiable(), "{}\n{spec}", report(&compiled));
+        for &error in &errors {
+            let clash = named(&[error]);
+            let without = |dropped: &str| {
+                game.only(|index, _| {
+                    let name = spec.statements[index].name.as_str();
+                    name != dropped && clash.contains(&name)
+                })
+            };
+            assert!(!without("").is_satisfiable(), "{clash:?} can be kept:\n{spec}");
+            for name in &clash {
+                assert!(without(name).is_satisfiable(), "{clash:?} needs no `{name}`:\n{spec}");
+            }
+        }
+        (!errors.is_empty()).then_some(())
+    });
+}
+
+#[test]
+fn always_holds_and_unused_signal() {
+    for_cases(60, |random| {
+        let spec = random.monitor_spec();
+        let (compiled, game) = analysed(&spec)?;
+        let statements = spec.statements.iter().zip(&game.statements);
+        let idle = statements.filter(|(_, (kind, broken))| *kind != Kind::Observe && !ever(broken));
+        let idle = sorted(idle.map(|(statement, _)| statement.name.as_str()));
+        assert_eq!(named(&with_code(&compiled, Code::AlwaysHolds)), idle, "{spec}");
+
+        let bodies: String = spec.statements.iter().map(|s| format!("{} ", s.body)).collect();
+        let words: Vec<&str> = bodies.split(|c: char| !c.is_alphanumeric()).collect();
+        let unused = sorted(spec.signals().into_iter().filter(|signal| !words.contains(signal)));
+        assert_eq!(named(&with_code(&compiled, Code::UnusedSignal)), unused, "{spec}");
+        Some(())
+    });
+}
+
+#[test]
+fn constant_output_and_forced_assumption() {
+    for_cases(60, |random| {
+        let spec = if random.chance(70) { random.game_spec() } else { random.grouped_spec() };
+        let (compiled, game) = analysed(&spec)?;
+        compiled.accepted()?;
+        let controller = game.solve(STATES / 10)?.controller();
+        let is_constant = |&(bit, _): &(usize, &&str)| {
+            let gives = |value| controller.shortest(|a| a.outputs >> bit & 1 == value).is_some();
+            !(gives(0) && gives(1))
+        };
+        let constant = sorted(spec.outputs.iter().enumerate().filter(is_constant).map(|(_, o)| *o));
+        assert_eq!(named(&with_code(&compiled, Code::ConstantOutput)), constant, "{spec}");
+
+        let assumptions = game.only(|_, kind| kind == Kind::Assume);
+        let forced = assumptions.solve(STATES)?.can_force_a_break();
+        assert_eq!(!with_code(&compiled, Code::ForcedAssumption).is_empty(), forced, "{spec}");
+        Some(())
+    });
+}
+
+/// A diagram, or a formula with no diagram or operator inside that could get its own warning.
+fn trigger(random: &mut Random, signals: &[&'static str]) -> Option<Operand> {
+    if random.chance(50) {
+        return Some(random.diagram(signals).into());
+    }
+    let operand = random.statement(signals, 2);
+    let text = operand.to_string();
+    let inner = ["diagram", "anti", "init", "~>"].iter().any(|word| text.contains(word));
+    (!inner && !matches!(operand.formula, Formula::Now(_))).then_some(operand)
+}
+
+#[test]
+fn never_matches() {
+    for_cases(100, |random| {
+        let signals = ["p", "q"];
+        let never = Formula::from(Operator::Anti(trigger(random, &signals)?));
+        let text = stating(&signals, &never.negated().into(), &[Kind::Observe]);
+        let compiled =
+            compile_within_limits(&text, Goal::Build).filter(|c| c.skipped.is_empty())?;
+        let matches = ever(&tabulate::game(&text)?.statements[0].1);
+        assert_eq!(with_code(&compiled, Code::NeverMatches).is_empty(), matches, "{text}");
+        Some(())
+    });
+}
