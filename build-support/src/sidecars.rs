@@ -24,6 +24,10 @@ pub enum Sidecar {
     Dot,
     /// The generated Rust, to read.
     Rust,
+    /// WaveJSON for each statement that has a diagram.
+    WaveDrom,
+    /// A picture of each statement that has a diagram.
+    Svg,
 }
 
 impl Sidecar {
@@ -34,6 +38,8 @@ impl Sidecar {
             Sidecar::Lustre => Format::Lustre,
             Sidecar::Dot => Format::Dot,
             Sidecar::Rust => Format::Rust,
+            Sidecar::WaveDrom => Format::WaveDrom,
+            Sidecar::Svg => Format::Svg,
         }
     }
 }

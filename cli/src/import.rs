@@ -33,7 +33,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 fn wavedrom(args: &Args, text: &str) -> anyhow::Result<String> {
     ensure!(args.tick != Some(Time(0)), "--tick must be longer than zero");
-    let refused = |Refusal { line, message }| anyhow!("{}:{line}: {message}", args.file.display());
+    let refused = |Refusal { line, message, avoidable }| {
+        let help = avoidable.map(|lane| format!("\n`--leave-out {lane}` imports the rest"));
+        anyhow!("{}:{line}: {message}{}", args.file.display(), help.unwrap_or_default())
+    };
     let file = File::parse(text).map_err(refused)?;
     let left_out = args.leave_out.iter().map(|lane| file.lane(lane).map_err(anyhow::Error::msg));
     let left_out = left_out.collect::<anyhow::Result<Vec<_>>>()?;

@@ -2,7 +2,7 @@
 
 use timing_spec_compiler::Compiled;
 use timing_spec_compiler::diagnostic::{Code, Diagnostic, Label, Span};
-use timing_spec_compiler::emit::rust;
+use timing_spec_compiler::emit::{picture, rust};
 use timing_spec_compiler::syntax::Body;
 
 use super::Cache;
@@ -21,7 +21,7 @@ impl Expansion {
     /// The expansion of a spec that was just compiled.
     pub fn new(compiled: &Compiled) -> Expansion {
         let code = match compiled.accepted() {
-            Some(design) => rust::module(design, ""),
+            Some(design) => rust::module(design, &picture::rustdoc(&compiled.spec)),
             None => rust::outline(&compiled.spec.interface),
         };
         Expansion { code, diagnostics: compiled.diagnostics.clone() }

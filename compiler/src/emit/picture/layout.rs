@@ -12,8 +12,8 @@ use crate::lower::{Bounds, Claim, Formula, Outline, Printer, RowKind, Spec, Var,
 use crate::syntax::ast::{Connective, Liveness};
 use crate::syntax::waveform::{self, Level};
 
-/// The most cells, markers and constraints that are drawn for one statement.
-const LARGEST: usize = 4000;
+/// The most cells, markers and other parts in a picture. The layout takes up to quadratic time.
+const LARGEST: usize = 2000;
 /// The characters of a label that fit in a column.
 const CHARACTERS_IN_A_COLUMN: usize = 5;
 
@@ -47,8 +47,10 @@ pub fn figure(spec: &Spec, statement: usize) -> Figure {
         RowKind::Waveform { cells, .. } => cells.len(),
         RowKind::Constraint { .. } => 1,
     });
-    if size.sum::<usize>() > LARGEST {
-        figure.remarks.push(format!("Not drawn: it has more than {LARGEST} cells."));
+    if size.sum::<usize>() + parts(&claim.outline) > LARGEST {
+        figure
+            .remarks
+            .push(format!("Not drawn: it has more than {LARGEST} cells and other parts."));
         return figure;
     }
 
@@ -75,6 +77,10 @@ pub fn figure(spec: &Spec, statement: usize) -> Figure {
     }
     figure.remarks.extend(spec.interface.tick.map(|tick| format!("A cycle is {tick}.")));
     figure
+}
+
+fn parts(outline: &Outline) -> usize {
+    1 + outline.parts().iter().map(parts).sum::<usize>()
 }
 
 /// The diagrams of an outline that are under none of its operators.

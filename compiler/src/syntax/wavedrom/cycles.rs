@@ -42,7 +42,7 @@ pub fn cut(file: &File, left_out: &[usize]) -> Result<Cycles, Refusal> {
     let width = clock.map_or(file.column, |clock| clock.width);
     // A clock is often shifted to put its edges inside the cells that it samples. So the cycles
     // start with the cells if they can, and else on the clock's edges.
-    let mut cycles = Grid::new(0, width, clock).cut(file, left_out);
+    let mut cycles = Grid::new(file.left, width, clock).cut(file, left_out);
     if let (Err(_), Some(lane)) = (&cycles, clock) {
         cycles = Grid::new(lane.left, width, clock).cut(file, left_out);
     }
@@ -54,10 +54,10 @@ pub fn cut(file: &File, left_out: &[usize]) -> Result<Cycles, Refusal> {
 fn check_cells(lane: &Lane) -> Result<(), Refusal> {
     let known = |cell: char| level(cell).is_some() || ".|xz=23456789pPnN".contains(cell);
     match lane.wave.iter().zip(0..).find(|&(&cell, _)| !known(cell)) {
-        Some(('<' | '>', index)) => Err(lane.refuse(format!(
+        Some(('<' | '>', index)) => Err(lane.refuse_levels(format!(
             "it draws inside a cycle with `<…>` at cell {index}, which has no meaning in whole cycles"
         ))),
-        Some((cell, index)) => Err(lane.refuse(format!(
+        Some((cell, index)) => Err(lane.refuse_levels(format!(
             "cell {index} is `{}`, which is no cell of WaveDrom's",
             cell.escape_debug()
         ))),
@@ -76,7 +76,7 @@ fn clock<'a>(clocks: &[&'a Lane], notes: &mut Vec<String>) -> Result<Option<&'a 
     }
     if let Some(other) = clocks.iter().find(|lane| lane.width % clock.width != 0) {
         let cause = format!("its period is no whole number of cycles of the clock `{clock}`");
-        return Err(other.refuse(cause));
+        return Err(other.refuse_levels(cause));
     }
     notes.push(format!("the clock `{clock}` sets the cycle, and is no signal"));
     if stops(clock) > 0 {
@@ -90,7 +90,7 @@ fn clock<'a>(clocks: &[&'a Lane], notes: &mut Vec<String>) -> Result<Option<&'a 
 }
 
 fn drawn_wider(lane: &Lane) -> Refusal {
-    lane.refuse("WaveDrom draws it wider than its `period` says: raise `config.hscale`")
+    lane.refuse_levels("WaveDrom draws it wider than its `period` says: raise `config.hscale`")
 }
 
 /// Where the cycles start.
@@ -207,7 +207,7 @@ impl<'a> Grid<'a> {
     fn inside_a_cycle(&self, lane: &Lane, cell: usize, cycle: usize) -> Refusal {
         let of = self.clock.map_or(String::new(), |clock| format!(" of the clock `{clock}`"));
         let key = if lane.width % self.width == 0 { "phase" } else { "period" };
-        lane.refuse(format!(
+        lane.refuse_levels(format!(
             "with its `{key}`, cell {cell} changes the level inside cycle {cycle}{of}, \
              which has no meaning in whole cycles"
         ))

@@ -24,6 +24,8 @@ pub struct File {
     pub(super) edges: Vec<Edge>,
     /// The width of a cell at `period: 1`.
     pub(super) column: i64,
+    /// The left edge of the first column, which `config.hbounds` may move out of the picture.
+    pub(super) left: i64,
     /// Where `config.hbounds` cuts the picture off. Its left edge is always at 0.
     pub(super) right: i64,
     /// The left edges of the columns that the key `gaps` breaks.
@@ -78,6 +80,7 @@ impl File {
             lanes: Vec::new(),
             edges: Vec::new(),
             column: hscale.clamp(1, 100) * CELL,
+            left: 0,
             right: i64::MAX,
             gaps: Vec::new(),
             notes: Vec::new(),
@@ -176,7 +179,7 @@ impl File {
         let (left, right) = (position(left.floor()), position(right.ceil()));
         if left < right {
             self.lanes.iter_mut().for_each(|lane| lane.left -= left);
-            self.right = right - left;
+            (self.left, self.right) = (-left, right - left);
             self.notes.push("only the part that `hbounds` shows is read".into());
         }
     }
@@ -233,6 +236,11 @@ impl Lane {
     /// The left edge of the cell at `index`.
     pub(super) fn position(&self, index: usize) -> i64 {
         self.left + self.width * index as i64
+    }
+
+    /// Refuses what the lane draws, which leaving it out would avoid.
+    pub(super) fn refuse_levels(&self, cause: impl std::fmt::Display) -> Refusal {
+        Refusal { avoidable: Some(self.identifier.clone()), ..self.refuse(cause) }
     }
 
     pub(super) fn refuse(&self, cause: impl std::fmt::Display) -> Refusal {

@@ -28,16 +28,21 @@ pub struct Refusal {
     pub line: usize,
     /// The lane or the edge, and the cause.
     pub message: String,
+    /// The identifier of a lane without which this refusal would not arise.
+    pub avoidable: Option<String>,
 }
 
 impl Refusal {
     fn new(line: usize, message: impl AsRef<str>) -> Refusal {
-        Refusal { line, message: one_line(message.as_ref()) }
+        Refusal { line, message: one_line(message.as_ref()), avoidable: None }
     }
 
     /// As an error on the string that names the file.
     pub(crate) fn in_file(&self, file: &Name) -> Diagnostic {
-        Diagnostic::invalid(file.span, format!("{}:{}: {}", file.text, self.line, self.message))
+        let message = format!("{}:{}: {}", file.text, self.line, self.message);
+        let help =
+            self.avoidable.iter().map(|lane| format!("`{{ {lane}: _; }}` leaves the lane out"));
+        help.fold(Diagnostic::invalid(file.span, message), Diagnostic::help)
     }
 }
 

@@ -1,0 +1,9 @@
+//! WaveDrom files in, and pictures out.
+
+mod command;
+mod drawing;
+mod in_a_spec;
+mod public;
+mod reading;
+mod reference;
+mod support;
