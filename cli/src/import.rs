@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, ensure};
+use timing_spec_compiler::syntax::lhrs;
 use timing_spec_compiler::syntax::wavedrom::{File, Refusal};
 use timing_spec_compiler::time::Time;
 use timing_spec_compiler::{limits, text};
@@ -13,8 +14,8 @@ use crate::diagnostics;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A WaveDrom file in JSON5 or JSON, or `-` for standard input
-    #[arg(value_name = "DIAGRAM")]
+    /// A WaveDrom file in JSON5 or JSON (`-` for standard input), or a `.lhrs` file
+    #[arg(value_name = "FILE")]
     file: PathBuf,
     /// The length of a cycle, such as 100us. With it, a label that gives a time becomes a bound
     #[arg(long, value_name = "TIME")]
@@ -26,7 +27,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let text = read(&args.file).with_context(|| format!("cannot read {}", args.file.display()))?;
-    let spec = wavedrom(&args, &text)?;
+    let spec = if lhrs::is_lhrs(&args.file) {
+        let plain = args.tick.is_none() && args.leave_out.is_empty();
+        ensure!(plain, "--tick and --leave-out are for WaveDrom files");
+        lhrs::to_tspec(&args.file, &text)?
+    } else {
+        wavedrom(&args, &text)?
+    };
     std::io::stdout().write_all(spec.as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }

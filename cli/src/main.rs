@@ -32,7 +32,7 @@ enum Command {
     Run(run::Args),
     /// Writes a spec's monitor and controller, or the spec itself, in another language
     Emit(emit::Args),
-    /// Prints a WaveDrom file as a spec
+    /// Prints a WaveDrom file or a `.lhrs` file as a spec
     Import(import::Args),
     #[command(hide = true)]
     ReadFst(trace::fst::Args),

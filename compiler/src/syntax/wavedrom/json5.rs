@@ -38,6 +38,9 @@ impl Json {
 /// Reads a whole file.
 pub fn parse(text: &str) -> Result<Json, Refusal> {
     let mut reader = Reader { rest: text, line: 1 };
+    if reader.peek()?.is_none() {
+        return Err(Refusal::new(1, "the file is empty"));
+    }
     let json = reader.value(0)?;
     // WaveDrom's editor runs the text as JavaScript, which allows this.
     reader.eat(';')?;
@@ -225,7 +228,8 @@ mod tests {
     #[test]
     fn names_the_line_and_what_is_wrong() {
         for (text, line, cause) in [
-            ("", 1, "expected a value, found the end of the file"),
+            ("", 1, "the file is empty"),
+            ("[", 1, "expected a value, found the end of the file"),
             ("{\na: 1\nb: 2}", 3, "expected `,` or `}`, found `b:`"),
             ("{a:\n'b\n'}", 2, "this string is never closed"),
             ("{a: ‘b’}", 1, "typographic quote"),
