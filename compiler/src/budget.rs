@@ -17,7 +17,7 @@ pub struct Budget {
 
 impl Budget {
     /// The steps in the default budget.
-    pub const STEPS: u64 = 80_000_000;
+    pub const STEPS: u64 = 50_000_000;
     const ROOM: usize = 11_000_000;
 
     /// A multiple of the default.

@@ -40,6 +40,15 @@ impl Node {
     }
 }
 
+/// The hash spares a look at the node for all but the one that is sought.
+#[derive(Clone, Copy)]
+struct Slot {
+    hash: u32,
+    id: NodeId,
+}
+
+const FREE: Slot = Slot { hash: 0, id: NONE };
+
 /// Nodes under construction. Children come before their parents, and equal diagrams that were made
 /// here are one node.
 #[derive(Clone)]
@@ -47,15 +56,25 @@ pub(crate) struct Forest {
     /// Only the first `len` are in use. A slice is indexed without a call, unlike a vector.
     nodes: Box<[Node]>,
     len: usize,
-    /// Open addressing over the nodes that were made here: a power of two, at most half full.
-    slots: Box<[NodeId]>,
+    /// For each node, the first branch that has it as its later child. Most nodes have no second,
+    /// and were made just before, so this saves most cache misses.
+    first_parent: Box<[NodeId]>,
+    /// Open addressing over the other nodes that were made here: a power of two, at most two thirds full.
+    slots: Box<[Slot]>,
     mask: usize,
     made: usize,
 }
 
 impl Default for Forest {
     fn default() -> Self {
-        Forest { nodes: Box::default(), len: 0, slots: vec![NONE; 32].into(), mask: 31, made: 0 }
+        Forest {
+            nodes: Box::default(),
+            len: 0,
+            first_parent: Box::default(),
+            slots: vec![FREE; 32].into(),
+            mask: 31,
+            made: 0,
+        }
     }
 }
 
@@ -70,34 +89,50 @@ impl Forest {
     }
 
     #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    #[inline(always)]
     pub fn leaf(&mut self, next: u32, label: u32) -> NodeId {
         self.intern(Node { level: LEAF, low: next, high: label })
     }
 
     /// `level` must be above both children.
-    #[inline(always)]
+    #[inline]
     pub fn branch(&mut self, level: Level, low: NodeId, high: NodeId) -> NodeId {
-        if low == high { low } else { self.intern(Node { level, low, high }) }
+        if low == high {
+            return low;
+        }
+        let later = if low > high { low } else { high } as usize;
+        let first = self.first_parent[later];
+        if first == NONE {
+            self.first_parent[later] = self.len as NodeId;
+            return self.push(Node { level, low, high });
+        }
+        let known = &self.nodes[first as usize];
+        if known.low == low && known.high == high && known.level == level {
+            first
+        } else {
+            self.intern(Node { level, low, high })
+        }
     }
 
     fn intern(&mut self, node: Node) -> NodeId {
-        let mut slot = hash(node.low, node.high, node.level) & self.mask;
-        while self.slots[slot] != NONE {
-            let known = &self.nodes[self.slots[slot] as usize];
-            if known.low == node.low && known.high == node.high && known.level == node.level {
-                return self.slots[slot];
+        let hash = hash(node.low, node.high, node.level);
+        let mut index = hash & self.mask;
+        loop {
+            let slot = self.slots[index];
+            if slot.id == NONE {
+                break;
             }
-            slot = (slot + 1) & self.mask;
+            if slot.hash == hash as u32 {
+                let known = &self.nodes[slot.id as usize];
+                if known.low == node.low && known.high == node.high && known.level == node.level {
+                    return slot.id;
+                }
+            }
+            index = (index + 1) & self.mask;
         }
         let id = self.push(node);
-        self.slots[slot] = id;
+        self.slots[index] = Slot { hash: hash as u32, id };
         self.made += 1;
-        if self.made * 2 > self.mask {
+        if self.made * 3 > self.mask * 2 {
             self.rehash();
         }
         id
@@ -106,10 +141,8 @@ impl Forest {
     #[inline(always)]
     fn push(&mut self, node: Node) -> NodeId {
         if self.len == self.nodes.len() {
-            let mut nodes = std::mem::take(&mut self.nodes).into_vec();
-            nodes.reserve_exact(self.len / 2 + 16);
-            nodes.resize(nodes.capacity(), node);
-            self.nodes = nodes.into();
+            extend(&mut self.nodes, node);
+            extend(&mut self.first_parent, NONE);
         }
         self.nodes[self.len] = node;
         self.len += 1;
@@ -118,15 +151,14 @@ impl Forest {
 
     fn rehash(&mut self) {
         self.mask = self.mask * 2 + 1;
-        let old = std::mem::replace(&mut self.slots, vec![NONE; self.mask + 1].into());
-        for &id in &old {
-            if id != NONE {
-                let node = self.nodes[id as usize];
-                let mut slot = hash(node.low, node.high, node.level) & self.mask;
-                while self.slots[slot] != NONE {
-                    slot = (slot + 1) & self.mask;
+        let old = std::mem::replace(&mut self.slots, vec![FREE; self.mask + 1].into());
+        for &slot in &old {
+            if slot.id != NONE {
+                let mut index = slot.hash as usize & self.mask;
+                while self.slots[index].id != NONE {
+                    index = (index + 1) & self.mask;
                 }
-                self.slots[slot] = id;
+                self.slots[index] = slot;
             }
         }
     }
@@ -262,6 +294,14 @@ impl Forest {
         nodes.truncate(kept);
         Automaton { nodes: nodes.into(), roots: roots.into() }
     }
+}
+
+fn extend<T: Copy>(slice: &mut Box<[T]>, filler: T) {
+    let mut items = std::mem::take(slice).into_vec();
+    let more = items.len() / 2 + 32;
+    items.reserve_exact(more);
+    items.resize(items.len() + more, filler);
+    *slice = items.into();
 }
 
 /// The pairs of leaves that some letter reaches from two nodes.

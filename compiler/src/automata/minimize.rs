@@ -6,9 +6,9 @@
 //! most log n times.
 
 use super::automaton::{Automaton, Leaf, State};
-use super::forest::{Forest, NodeId};
+use super::forest::{Forest, Node};
 use super::parents::{Affected, Parents};
-use super::table::PairMap;
+use super::table::{PairMap, hash};
 use crate::budget::{Budget, Budgeted};
 
 struct Partition {
@@ -21,7 +21,7 @@ struct Partition {
 }
 
 /// A state whose signature changed: its block, its new signature and itself.
-type Signed = (u32, NodeId, State);
+type Signed = (u32, u32, State);
 
 impl Partition {
     fn new(states: usize) -> Partition {
@@ -60,6 +60,42 @@ impl Partition {
     }
 }
 
+/// Numbers the diagrams of one round. Each leads into a block that is new in this round, and so
+/// differs from all that were numbered before, which the table therefore forgets.
+#[derive(Default)]
+struct Signatures {
+    slots: Box<[(Node, u32)]>,
+    mask: usize,
+    /// A slot with a number up to this one is free.
+    expired: u32,
+    last: u32,
+}
+
+impl Signatures {
+    fn next_round(&mut self, nodes: usize) {
+        let slots = (nodes + nodes / 2 + 1).next_power_of_two();
+        if slots > self.slots.len() {
+            self.slots = vec![(Node { level: 0, low: 0, high: 0 }, 0); slots].into();
+        }
+        (self.mask, self.expired) = (slots - 1, self.last);
+    }
+
+    #[inline(always)]
+    fn number(&mut self, node: Node) -> u32 {
+        let mut index = hash(node.low, node.high, node.level) & self.mask;
+        while self.slots[index].1 > self.expired {
+            let (known, number) = self.slots[index];
+            if known.low == node.low && known.high == node.high && known.level == node.level {
+                return number;
+            }
+            index = (index + 1) & self.mask;
+        }
+        self.last += 1;
+        self.slots[index] = (node, self.last);
+        self.last
+    }
+}
+
 impl Automaton {
     /// The minimal automaton, in a canonical form: those that behave alike are equal. States are
     /// numbered breadth first.
@@ -93,24 +129,25 @@ impl Automaton {
         let mut partition = Partition::new(self.states());
         let mut parents = Parents::new(self);
         let mut affected = Affected::all(self);
-        let mut signatures = Forest::default();
+        let mut signatures = Signatures::default();
         let mut signature = vec![0; self.nodes.len()].into_boxed_slice();
         let (mut signed, mut moved) = (Vec::new(), Vec::new());
         while !affected.states.is_empty() && partition.ranges.len() < self.states() {
-            // Old signatures pile up, so start afresh once they outnumber the live ones.
-            if signatures.len() > 3 * self.nodes.len() + 1024 {
-                budget.spend(self.nodes.len())?;
-                (signatures, affected) = (Forest::default(), Affected::all(self));
+            if signatures.last > u32::MAX / 2 {
+                (signatures, affected) = (Signatures::default(), Affected::all(self));
             }
+            signatures.next_round(affected.nodes.len());
             for &id in &affected.nodes {
                 let node = self.nodes[id as usize];
-                signature[id as usize] = match node.leaf() {
-                    Some(leaf) => signatures.leaf(partition.block[leaf.next as usize], leaf.label),
-                    None => signatures.branch(
-                        node.level,
-                        signature[node.low as usize],
-                        signature[node.high as usize],
-                    ),
+                signature[id as usize] = if node.is_leaf() {
+                    signatures.number(Node { low: partition.block[node.low as usize], ..node })
+                } else {
+                    let (low, high) = (signature[node.low as usize], signature[node.high as usize]);
+                    if low == high {
+                        low
+                    } else {
+                        signatures.number(Node { level: node.level, low, high })
+                    }
                 };
             }
             signed.clear();

@@ -30,7 +30,7 @@ impl Nfa {
     pub fn determinize(mut self, budget: &mut Budget) -> Budgeted<Automaton> {
         let price = Simulation::price(self.roots.len());
         if price.saturating_mul(3) < budget.left() {
-            let plain = price / 4 + 8 * self.forest.len() as u64 + 256;
+            let plain = price / 4 + 8 * self.forest.nodes().len() as u64 + 256;
             if let Ok(roots) = budget.within(plain, |budget| self.explore(budget)) {
                 return Ok(self.forest.finish(roots));
             }

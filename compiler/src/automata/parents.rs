@@ -65,8 +65,19 @@ impl Parents {
             self.collect(into.nodes[next], into);
             next += 1;
         }
-        into.nodes.sort_unstable();
-        budget.spend(into.nodes.len() + into.states.len() / 4)
+        if into.nodes.len() < self.seen.len() / 16 {
+            into.nodes.sort_unstable();
+        } else {
+            into.nodes.clear();
+            let mut node = 0;
+            while node < self.nodes {
+                if self.seen[node as usize] == self.round {
+                    into.nodes.push(node);
+                }
+                node += 1;
+            }
+        }
+        budget.spend(1 + into.nodes.len() / 2 + into.states.len() / 4)
     }
 
     #[inline(always)]

@@ -10,9 +10,11 @@ use crate::diagnostic::Span;
 use crate::syntax::Body;
 use crate::syntax::ast::{Definition, Expr};
 
-/// The patterns that are in scope everywhere.
-pub(super) static LIBRARY: Lazy<Body> =
-    Lazy::new(|| Body::from_text(include_str!("library.tspec")));
+/// The patterns that are in scope everywhere. Their comments would take most of the time to read.
+pub(super) static LIBRARY: Lazy<Body> = Lazy::new(|| {
+    let code = include_str!("library.tspec").lines().filter(|line| !line.starts_with("//"));
+    Body::from_text(&code.collect::<Vec<_>>().join("\n"))
+});
 
 /// Where a definition stands. Its body sees that level and those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -112,7 +112,9 @@ impl Plan {
         let mut detachable = Vec::new();
         for set in assumptions {
             let shared = signals(spec, &set);
-            let in_every_group = groups.iter().all(|group| touches(spec, group, &shared));
+            let in_every_group = groups
+                .iter()
+                .all(|group| !is_excusable(spec, group) || touches(spec, group, &shared));
             let inputs_only =
                 shared.iter().all(|&signal| spec.interface.signal(signal).role == Role::Input);
             if inputs_only && (in_every_group || never_stuck(spec, &set, builder, budget)?) {
@@ -130,7 +132,9 @@ impl Plan {
         for (set, shared) in detachable {
             let mut lacked = false;
             for group in &mut groups {
-                if touches(spec, group, &shared) {
+                if !is_excusable(spec, group) {
+                    lacked = true;
+                } else if touches(spec, group, &shared) {
                     group.assumptions.extend(&set);
                 } else {
                     (group.watches, lacked) = (true, true);
@@ -140,6 +144,11 @@ impl Plan {
         }
         Ok(Plan { groups, watched })
     }
+}
+
+/// Without a `require`, a broken assumption changes nothing for a group.
+fn is_excusable(spec: &Spec, group: &Group) -> bool {
+    group.statements.iter().any(|&statement| spec.kind(statement) == Kind::Require)
 }
 
 fn touches(spec: &Spec, group: &Group, signals: &[SignalId]) -> bool {
