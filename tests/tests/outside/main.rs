@@ -3,8 +3,15 @@
 mod bench;
 mod bounds;
 mod corpus;
+mod dot;
+mod lhrs;
 mod lustre;
 mod machines;
+mod mona;
+mod names;
+mod proofs;
+mod qddc;
+mod rust;
 mod smv;
 mod tools;
 mod verilog;

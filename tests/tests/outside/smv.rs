@@ -3,8 +3,7 @@
 use timing_spec_compiler::emit::smv;
 
 use crate::bench::{Bench, Cycle};
-use crate::corpus::CORPUS;
-use crate::machines;
+use crate::corpus::{CORPUS, design, read};
 use crate::tools::Folder;
 
 /// The outputs that a module's heading lists.
@@ -74,7 +73,7 @@ fn nusmv_agrees_on_every_cycle() {
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_notices_one_wrong_answer() {
-    let design = machines::random_design(1, 4);
+    let design = design(&read("tests/cases/verdicts.tspec"));
     let files = smv::files(&design).unwrap();
     let mut bench = Bench::all(&design, 2, 10).remove(0);
     bench.traces[1][9].outputs[3] ^= true;
