@@ -53,6 +53,10 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
             Error(format!("in plain QDDC, the spec passes {most} MiB at `{name}`"))
         })?;
 
+        // Each `exists` is a level of nesting, unless it shares a list with the one before.
+        let crowded = formula.matches("exists ").count() > limits::NESTING / 4;
+        let formula = if crowded { formula.replace(". exists ", ", ") } else { formula };
+
         text.push('\n');
         attributes(&mut text, "    ", &statement.docs, &claim.allowed);
         let start = format!("    {} {}:", statement.kind.keyword(), statement.name);

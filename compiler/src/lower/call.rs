@@ -7,7 +7,7 @@ use super::nominal::Nominal;
 use super::number::Number;
 use super::scope::{Argument, Level, Local, Scope};
 use super::value::{Meaning, Value};
-use super::{Edge, Prop, Var, Variable};
+use super::{Edge, Prop, Var};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{Definition, Expr, Liveness, Name};
 use crate::text::{counted, listed};
@@ -147,7 +147,7 @@ impl<'a> Expander<'a> {
         for mention in &mut self.frame.mentions[mentions..] {
             mention.in_past = true;
         }
-        let fresh = |var: &Var| matches!(self.terms.variable(*var), Variable::Fresh(_));
+        let fresh = |var: &Var| self.quantified.contains(var);
         if self.terms.prop_vars(of).iter().any(fresh) {
             let message =
                 format!("`{name}` takes only declared signals, not those of a quantifier");

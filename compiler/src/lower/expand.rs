@@ -10,7 +10,7 @@ use super::{Claim, Formula, FormulaId, Outline, Prop, PropId, Terms, Var, Variab
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::Interface;
 use crate::limits;
-use crate::syntax::ast::{Binder, Connective, Definition, Expr, ExprKind, Measure, Name};
+use crate::syntax::ast::{Binder, Connective, Definition, Expr, ExprKind, Measure};
 
 /// An error that is already reported.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +43,8 @@ pub(super) struct Expander<'a> {
     pub frame: Frame<'a>,
 
     pub nominals: FxHashMap<NominalKey<'a>, Var>,
+    /// The variables that `exists` and `forall` bind.
+    pub quantified: FxHashSet<Var>,
     pub constants: FxHashMap<(Level, &'a str), Outcome<Number>>,
     pub called: FxHashSet<(Level, &'a str)>,
     /// Literals that size an array or a range, or pick an element.
@@ -70,6 +72,7 @@ impl<'a> Expander<'a> {
             outlines: Vec::new(),
             frame: Frame::default(),
             nominals: FxHashMap::default(),
+            quantified: FxHashSet::default(),
             constants: FxHashMap::default(),
             called: FxHashSet::default(),
             structural: FxHashSet::default(),
@@ -289,29 +292,6 @@ impl<'a> Expander<'a> {
                 terms.add_prop(Prop::Implies(premise, conclusion))
             }
         }))
-    }
-
-    fn quantified(
-        &mut self,
-        universal: bool,
-        names: &'a [Name],
-        body: &'a Expr,
-        scope: &Scope<'a>,
-    ) -> Outcome<FormulaId> {
-        let mut scope = scope.clone();
-        let mut vars = Vec::new();
-        for name in names {
-            let var = self.add_variable(Variable::Fresh(name.text.clone()))?;
-            scope = scope.with(&name.text, Local::Fresh(var));
-            vars.push(var);
-        }
-        let body = self.formula(body, &scope)?;
-        if !universal {
-            return Ok(self.terms.exists(&vars, body));
-        }
-        let refuted = self.terms.not(body);
-        let refuted = self.terms.exists(&vars, refuted);
-        Ok(self.terms.not(refuted))
     }
 
     /// Each combination of the indices, and the scope in which they have those values.

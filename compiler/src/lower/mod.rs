@@ -14,6 +14,7 @@ mod number;
 mod outline;
 mod print;
 mod qddc;
+mod quantifier;
 mod scope;
 mod spec;
 mod statement;
