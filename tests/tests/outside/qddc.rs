@@ -1,27 +1,61 @@
 //! `--to qddc`, compiled again.
 
-use timing_spec_compiler::emit::qddc;
-use timing_spec_compiler::machine::Design;
-use timing_spec_compiler::{Compiled, Goal};
+use std::collections::BTreeSet;
 
-use crate::bench::{Bench, bits};
-use crate::corpus::{compiled, sources};
+use timing_spec_compiler::emit::qddc;
+use timing_spec_compiler::machine::{Design, Encoding, Machine, Test};
+use timing_spec_compiler::syntax::Body;
+use timing_spec_compiler::{Compiled, Goal, Options, compile};
+
+use crate::corpus::{compiled, design, sources};
 
 fn translated(compiled: &Compiled) -> String {
     qddc::files(&compiled.spec).unwrap().remove(0).1
 }
 
-/// What a design answers to some traces.
-fn answers(design: &Design) -> Vec<String> {
-    let traces = Bench::all(design, 3, 30).into_iter().flat_map(|bench| bench.traces);
-    traces.flatten().map(|cycle| bits(&cycle.inputs) + &bits(&cycle.outputs)).collect()
+/// Whether two machines without registers set the same bits on every trace. They may test their
+/// signals in different orders.
+fn equivalent(a: &Machine, b: &Machine) -> bool {
+    let tests: Vec<Test> =
+        BTreeSet::from_iter([&a.tests[..], &b.tests].concat()).into_iter().collect();
+    assert!(a.registers.is_empty() && b.registers.is_empty());
+    let (mut pending, mut seen) = (vec![[0, 0]], BTreeSet::new());
+    while let Some(states) = pending.pop() {
+        for letter in 0..1_u32 << tests.len() {
+            let [(next_a, bits_a), (next_b, bits_b)] =
+                [(a, states[0]), (b, states[1])].map(|(machine, state)| {
+                    let place =
+                        |test: u32| tests.binary_search(&machine.tests[test as usize]).unwrap();
+                    machine.leaf(state, |test| letter >> place(test) & 1 == 1)
+                });
+            if bits_a != bits_b {
+                return false;
+            }
+            pending.extend(seen.insert([next_a, next_b]).then_some([next_a, next_b]));
+        }
+    }
+    a.drives == b.drives && a.states.len() == b.states.len()
+}
+
+fn machines(design: &Design) -> Vec<&Machine> {
+    let parts = design.controller.iter().flat_map(|c| c.watchers.iter().chain(&c.parts));
+    design.monitors.iter().map(|monitor| &monitor.machine).chain(parts).collect()
+}
+
+fn same_automata(a: &Design, b: &Design) -> bool {
+    let (a, b) = (machines(a), machines(b));
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| equivalent(a, b))
+}
+
+fn as_tables(text: &str) -> Vec<Compiled> {
+    compiled(text, Options { goal: Goal::Check, encoding: Encoding::Table, budget: None })
 }
 
 #[test]
 fn the_translation_compiles_to_the_same_automata() {
-    for first in sources(60).iter().flat_map(|text| compiled(text, Goal::Check)) {
+    for first in sources(60).iter().flat_map(|text| as_tables(text)) {
         let text = translated(&first);
-        let second = compiled(&text, Goal::Check).remove(0);
+        let second = as_tables(&text).remove(0);
         let plain = |claim: &timing_spec_compiler::lower::Claim| {
             claim.diagrams.is_empty() && claim.operators.is_empty()
         };
@@ -29,10 +63,7 @@ fn the_translation_compiles_to_the_same_automata() {
         assert_eq!(first.states, second.states, "{text}");
         let [first, second] = [first, second].map(|compiled| compiled.design.unwrap());
         assert_eq!(format!("{:?}", first.interface), format!("{:?}", second.interface));
-        for (first, second) in first.monitors.iter().zip(&second.monitors) {
-            assert_eq!(first.machine, second.machine, "{text}");
-        }
-        assert_eq!(answers(&first), answers(&second), "{text}");
+        assert!(same_automata(&first, &second), "{text}");
     }
 }
 
@@ -55,4 +86,42 @@ fn a_translation_that_could_not_be_read_back_is_an_error() {
     let deep = format!("spec Deep {{ input p; def f0 = [p]; {defs} require r: f90; }}");
     let error = qddc::files(&compiled(&deep, Goal::Lower)[0].spec).unwrap_err();
     assert!(error.to_string().contains("nested more than"), "{error}");
+}
+
+#[test]
+fn a_drawn_bound_keeps_its_counter() {
+    let text = r#"spec S { input p, q; require lag: implies(
+        diagram { p: "<u>1|<v>1|"; v - u = 1000000; } ~> diagram { q: "2|<v>1|"; }); }"#;
+    let machine = |text: &str| design(text).monitors.remove(0).machine;
+    assert_eq!(machine(text), machine(&translated(&compiled(text, Goal::Lower)[0])));
+}
+
+/// `scount (u || u && q)` means the same, and is not read as a nominal.
+#[test]
+fn a_signal_that_is_counted_once_means_what_it_says() {
+    for formula in [
+        "exists u. scount U = 1 && true ^ <u && p> ^ [[q]]",
+        "exists u. scount U = 1 && !(true ^ <u> ^ true)",
+        "exists u. scount U = 1 && scount u = 2",
+        "exists u. scount U = 1 && sdur u = 1 && [[u => p]]",
+        "exists u, u. scount U = 1 && [[u <=> p]]",
+        "exists u. exists u. scount U = 1 && [[u <=> p]]",
+        "exists u. [[u <=> q]] && exists u. scount U = 1 && [[u <=> p]]",
+        "exists u. exists z. scount U = 1 && scount z = 2 && [[(u => p) && (z <=> q || u)]]",
+        "exists z. exists u. scount U = 1 && [[z <=> !u]] && [z && p] ^ <u> ^ true",
+        "exists u. exists v. scount U = 1 && scount v = 1 && <u && p> ^ slen = 2 ^ <v> ^ [q]",
+        "exists u. scount U = 1 || [[u <=> p]] && scount u = 2",
+        "forall u. scount U = 1 && [[u => p]] || scount u > 0 || [[q]]",
+        "(exists u. scount U = 1 && [[u <=> p]])* ^ <q>",
+    ] {
+        let [plain, disguised] = ["u", "(u || u && q)"].map(|u| {
+            let formula = formula.replace('U', u);
+            design(&format!("spec S {{ input p, q; observe o: {formula}; }}"))
+        });
+        assert!(same_automata(&plain, &disguised), "{formula}");
+    }
+    let past =
+        Body::from_text("spec S { input p; observe o: exists u. scount u = 1 && [[prev(u)]]; }");
+    let errors = compile(&past, 0, &Goal::Lower.into()).diagnostics;
+    assert!(errors[0].message.contains("takes only declared signals"), "{errors:?}");
 }
