@@ -4,6 +4,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use timing_spec_compiler::emit::vcd::trace_vcd;
+use timing_spec_compiler::trace::Trace;
+
 use crate::support::root;
 
 /// The exit status, the standard output and the standard error.
@@ -78,4 +81,19 @@ fn a_refused_lane_can_be_left_out() {
     assert!(status == 0 && spec.contains("input a;") && !spec.contains("input dqs;"), "{spec}");
     fs::write(folder.path().join("a.tspec"), spec).unwrap();
     assert_eq!(run(folder.path(), &["check", "a.tspec"]).0, 0);
+}
+
+#[test]
+fn a_saved_trace_reads_back_by_its_clock_and_by_its_tick() {
+    let folder = tempfile::tempdir().unwrap();
+    let samples = [true, false, false, true, true, false].map(|level| vec![level]).into();
+    let trace = Trace { names: vec!["p".into()], samples, first_cycle: 1000 };
+    let dump = trace_vcd(&trace, "125ns".parse().ok(), Some(1003), "a $end caption");
+    fs::write(folder.path().join("t.vcd"), dump).unwrap();
+    fs::write(folder.path().join("s.tspec"), "spec S { input p; observe o: p; }").unwrap();
+    for sampling in ["--clock=clk", "--period=125ns"] {
+        let (_, json, message) =
+            run(folder.path(), &["monitor", "--json", "s.tspec", "t.vcd", sampling]);
+        assert!(json.contains(r#""100110""#), "{json}{message}");
+    }
 }

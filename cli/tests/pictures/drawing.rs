@@ -88,9 +88,9 @@ fn a_shared_marker_is_in_one_column() {
 #[test]
 fn a_bound_is_shown_in_the_unit_that_it_was_given_in() {
     let spec = r#"spec S { tick = 100us; input p;
-        observe o: diagram { p: "<a>1|<b>0|<c>"; b - a >= 2ms; c - b < 4; }; }"#;
+        observe o: diagram { p: "<a>1|<b>0|<c>"; b - a >= 2ms; c - b < 4; c - a < 9ms; }; }"#;
     let svg = &svg_files(&accepted(spec, "", Goal::Lower).spec)[0].1;
-    assert!(words(svg).contains("≥ 2ms ≤ 3 cycles"), "{}", words(svg));
+    assert!(words(svg).contains("≥ 2ms ≤ 3 cycles < 9ms"), "{}", words(svg));
 }
 
 #[test]
@@ -133,4 +133,14 @@ fn hostile_text_stays_text_in_a_picture_and_in_rustdoc() {
     let svg =
         &page[page.find("<svg style").unwrap()..page.rfind("</svg>").unwrap() + "</svg>".len()];
     assert!(words(svg).contains(HOSTILE), "{svg}");
+}
+
+/// Of the user's text, only names and formulas reach a WaveDrom file.
+#[test]
+fn a_formula_is_not_taken_for_markup_in_wavejson() {
+    let spec = r#"spec S { input b, é; observe o: anti(<b> ^ diagram { é: "01"; }); }"#;
+    let text = &wavedrom_files(&accepted(spec, "", Goal::Lower).spec)[0].1;
+    let json: Value = serde_json::from_str(text).unwrap();
+    assert_eq!(json["edge"][0], "A+B never: <\u{200B}b> ^ diagram");
+    assert_eq!(json["signal"][1]["name"], "é");
 }

@@ -228,6 +228,7 @@ fn other_files_are_refused() {
     for (text, cause) in [
         ("{reg: [{bits: 8}]}", "draws a register"),
         ("{assign: []}", "draws a circuit"),
+        ("{signal: [{wave: '1', period: 9000}, {wave: '0'}, {wave: '0'}]}", "too large"),
         ("[1]", "a list of lanes"),
         ("{signal: [{}]}", "draws no cycle"),
         ("{signal: [{wave: '1'}], edge: 'a->b'}", "a list of strings"),

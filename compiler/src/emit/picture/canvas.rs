@@ -62,7 +62,12 @@ impl Canvas {
 
     /// Writes one line of text, centred on the height `y`.
     pub fn text(&mut self, x: i64, y: i64, anchor: Anchor, ink: &str, text: &str) {
-        self.styled_text(x, y, anchor, &format!(r#"fill="{ink}""#), text);
+        // No one grey is dark enough for text on white and light enough for text on black.
+        let style = match ink {
+            ink::FAINT => format!(r#"fill="{}" fill-opacity=".7""#, ink::PLAIN),
+            _ => format!(r#"fill="{ink}""#),
+        };
+        self.styled_text(x, y, anchor, &style, text);
     }
 
     /// Writes one line of bold text, centred on the height `y`.

@@ -1,6 +1,7 @@
 //! A figure in SVG.
 
 use std::fmt::Write;
+use std::ops::RangeInclusive;
 
 use super::canvas::{self, Anchor, CHARACTER, Canvas, LINE, MARGIN, ink, rectangle};
 use super::figure::{Bound, Cell, Figure, Lane, Panel, Role, Scene, by_column};
@@ -75,17 +76,24 @@ impl Pen {
 
         self.y = top + 4;
         let guides = self.marker_names(panel);
+        let mut labels = Vec::new();
         for drawing in &panel.drawings {
             let start = drawing.lanes.first().and_then(|lane| lane.cells.first());
             let x = self.x(start.map_or(panel.from, |cell| cell.from));
             self.paragraph(x + 4, ink::PLAIN, &drawing.name);
             drawing.lanes.iter().for_each(|lane| self.lane(lane));
-            self.bounds(&drawing.bounds);
+            labels.extend(self.bounds(&drawing.bounds));
         }
         self.y += 4;
         let mut lines = String::new();
+        labels.sort_by_key(|&(_, y)| y);
         for (column, from) in guides {
-            let _ = write!(lines, "M{} {from}V{}", self.x(column), self.y);
+            let x = self.x(column);
+            let _ = write!(lines, "M{x} {from}");
+            for (_, y) in labels.iter().filter(|(covered, _)| covered.contains(&x)) {
+                let _ = write!(lines, "V{}m0 {}", y - LINE / 2, LINE - 2);
+            }
+            let _ = write!(lines, "V{}", self.y);
         }
         self.canvas.stroke(&lines, ink::BLUE, r#"stroke-dasharray="2 3""#);
         let outline = rectangle(left, top, right, self.y);
@@ -145,7 +153,9 @@ impl Pen {
         self.y += PITCH;
     }
 
-    fn bounds(&mut self, bounds: &[Bound]) {
+    /// Gives the width that each label covers, and its height.
+    fn bounds(&mut self, bounds: &[Bound]) -> Vec<(RangeInclusive<i64>, i64)> {
+        let mut labels = Vec::new();
         let mut tiers = Tiers::default();
         for bound in bounds {
             let (from, to) = (self.x(bound.from), self.x(bound.to));
@@ -161,11 +171,13 @@ impl Pen {
             if !bound.label.is_empty() {
                 heads.push_str(&head(from, to));
                 self.canvas.text(middle, y - 11, Anchor::Middle, ink::BLUE, &bound.label);
+                labels.push((middle - half..=middle + half, y - 11));
             }
             self.canvas.stroke(&format!("M{from} {}v8m0 -4H{to}m0 -4v8", y - 4), ink::BLUE, "");
             self.canvas.fill(&heads, ink::BLUE, 100);
         }
         self.y += ARROWS * tiers.count();
+        labels
     }
 
     /// Explains the marks that the figure uses and that a data sheet might mean otherwise.

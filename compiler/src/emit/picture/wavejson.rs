@@ -27,8 +27,7 @@ pub fn write(figure: &Figure) -> String {
     };
     figure.scenes.iter().for_each(|scene| writer.scene(scene));
 
-    let colon = if figure.formula.is_empty() { "" } else { ": " };
-    let head = string(&format!("{}{colon}{}", figure.title, figure.formula));
+    let head = string(&captioned(&figure.title, &figure.formula));
     let gaps = cells().any(|cell| cell.stretch).then_some("A gap is 0 or more cycles.");
     let foot = gaps.into_iter().chain(figure.remarks.iter().map(String::as_str));
     let foot = string(&foot.collect::<Vec<_>>().join(" "));
@@ -64,7 +63,7 @@ impl Writer {
         // For each column with a marker, its lowest node so far.
         let mut above = Nodes::new();
         for panel in &scene.panels {
-            let caption = format!("{} {}", panel.label, panel.formula);
+            let caption = captioned(panel.label, &panel.formula);
             self.arrow(&scene.name, panel.from, "+", panel.to, &caption);
             for drawing in &panel.drawings {
                 if !drawing.name.is_empty() {
@@ -170,6 +169,10 @@ impl Writer {
         self.hidden = (self.hidden..).skip(1).find(usable).unwrap_or(self.hidden);
         self.hidden
     }
+}
+
+fn captioned(label: &str, formula: &str) -> String {
+    if formula.is_empty() { label.into() } else { format!("{label}: {formula}") }
 }
 
 fn list(items: &[String]) -> String {

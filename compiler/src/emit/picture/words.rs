@@ -26,25 +26,32 @@ pub fn operands(operator: Liveness) -> &'static [(usize, Role, &'static str)] {
 
 /// The label of a bound, in the unit of time if the statement gives it so.
 pub fn bound(bounds: Bounds, claim: &Claim, tick: Option<Time>) -> String {
-    let largest = bounds.largest();
-    let timed = claim.literals.iter().any(|n| n.is_time && n.value == i128::from(largest));
-    let tick = tick.filter(|_| timed);
-    let amount = |cycles: u64| match tick {
-        Some(tick) => Time(tick.0 * u128::from(cycles)).to_string(),
-        None => cycles.to_string(),
+    let time = |cycles: u64| Some(Time(tick?.0 * u128::from(cycles)));
+    let written = |cycles: u64| {
+        time(cycles)
+            .filter(|_| claim.literals.iter().any(|n| n.is_time && n.value == cycles.into()))
     };
-    let range = match (bounds.min, bounds.max) {
-        _ if bounds.is_empty() => return "no length fits".into(),
-        (0, None) => return String::new(),
-        (least, None) => format!("≥ {}", amount(least)),
-        (least, Some(most)) if least == most => amount(least),
-        (0, Some(most)) => format!("≤ {}", amount(most)),
-        (least, Some(most)) => format!("{} to {}", amount(least), amount(most)),
+    let noun = if bounds.largest() == 1 { "cycle" } else { "cycles" };
+    // `strictly` is the same bound, as it would have been written with `<` or `>`.
+    let one_sided = |sign: char, cycles: u64, strictly: (char, u64)| match (
+        written(cycles),
+        written(strictly.1),
+    ) {
+        (Some(time), _) => format!("{sign} {time}"),
+        (None, Some(time)) => format!("{} {time}", strictly.0),
+        (None, None) => format!("{sign} {cycles} {noun}"),
     };
-    match (tick, largest) {
-        (Some(_), _) => range,
-        (None, 1) => range + " cycle",
-        (None, _) => range + " cycles",
+    match (bounds.min, bounds.max) {
+        _ if bounds.is_empty() => "no length fits".into(),
+        (0, None) => String::new(),
+        (least, None) => one_sided('≥', least, ('>', least - 1)),
+        (0, Some(most @ 1..)) => one_sided('≤', most, ('<', most + 1)),
+        (least, Some(most)) => match (time(least), written(most), least == most) {
+            (_, Some(most), true) => most.to_string(),
+            (Some(least), Some(most), false) => format!("{least} to {most}"),
+            (.., true) => format!("{most} {noun}"),
+            (.., false) => format!("{least} to {most} {noun}"),
+        },
     }
 }
 

@@ -7,6 +7,9 @@ use super::Refusal;
 use super::file::{CELL, File, LONGEST, Lane, level};
 use crate::text::listed;
 
+/// The most cycles times signals. Short lanes and long periods let a small file ask for many.
+const LARGEST: usize = 20_000;
+
 /// The picture in whole cycles.
 pub struct Cycles {
     /// For each lane, its level in each cycle. Empty for a lane whose levels are not checked.
@@ -143,6 +146,10 @@ impl<'a> Grid<'a> {
         }
         if count == 0 {
             return Err(Refusal::new(1, "the diagram draws no cycle"));
+        }
+        if count * (file.lanes.iter().filter(|lane| lane.is_signal()).count()) > LARGEST {
+            let cause = format!("its signals have over {LARGEST} cycles between them");
+            return Err(Refusal::new(1, format!("the diagram is too large: {cause}")));
         }
         let mut levels = vec![Vec::new(); file.lanes.len()];
         for (index, lane) in file.lanes.iter().enumerate() {
