@@ -84,7 +84,7 @@ impl FromStr for Probe {
 
     fn from_str(text: &str) -> Result<Probe, String> {
         let text = text.trim();
-        let name = text.strip_prefix(['!', '~']).unwrap_or(text);
+        let name = text.strip_prefix('!').unwrap_or(text);
         if name.is_empty() {
             return Err("the name of a column is missing".into());
         }
@@ -224,13 +224,22 @@ fn has_sibling(columns: &[Column], column: &Column) -> bool {
 /// How loosely `name` fits `path`, if at all: the whole of it or its last parts, letter for letter
 /// or else but for case and word separators.
 fn distance(path: &str, name: &str) -> Option<u8> {
-    let fit = |path: &str, name: &str| match path.strip_suffix(name)? {
-        "" => Some(0),
-        scope => scope.ends_with(['.', '/']).then_some(1),
+    let fold = |letter: char| match letter {
+        ' ' | '-' | '\u{A0}' => '_',
+        '/' => '.',
+        _ => letter.to_lowercase().next().unwrap_or(letter),
     };
-    let fold =
-        |text: &str| text.to_lowercase().replace([' ', '-', '\u{A0}'], "_").replace('/', ".");
-    fit(path, name).or_else(|| Some(2 + fit(&fold(path), &fold(name))?))
+    let mut scope = path.chars();
+    if !name.chars().rev().all(|letter| scope.next_back().map(fold) == Some(fold(letter))) {
+        return None;
+    }
+    let is_scoped = match scope.as_str() {
+        "" => false,
+        // `/CS` is no path, but the inverse of `CS`.
+        "/" if !name.contains(['.', '/']) => return None,
+        scope => scope.ends_with(['.', '/']).then_some(true)?,
+    };
+    Some(u8::from(is_scoped) + 2 * u8::from(!path.ends_with(name)))
 }
 
 /// Drops the backslash of an escaped identifier, and the space before an index.

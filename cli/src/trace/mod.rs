@@ -165,8 +165,8 @@ fn sampling(
             Timing::Rows | Timing::Rate => Ok(Sampling::Rows),
             _ if options.per_row => Ok(Sampling::Rows),
             _ => bail!(
-                "the trace has timestamps, so its rows are not cycles: give --clock COLUMN or \
-                 --period TIME, or give the spec a `tick`{}",
+                "the trace has timestamps, so its rows need not be cycles: give --clock COLUMN, \
+                 --period TIME or --per-row, or give the spec a `tick`{}",
                 column::clock_hint(columns)
             ),
         };

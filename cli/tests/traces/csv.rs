@@ -34,6 +34,9 @@ fn reads_every_spelling_of_a_plain_table() {
         "s,note\n0\n1,\"two\nlines\"\n# a comment, too\n1\n\u{1A}",
         ",s\n0,low\n1,High\n2,H\n",
         "cycle,S\n7,0\n8,1\n9,1\n",
+        "time_out,s\n0,0\n0,1\n1,1\n",
+        "s,/S\n0,1\n1,0\n1,0\n",
+        "\"; Channels (2/8): a\";\" s\"\nlogic;logic\n0;0\n0;1\n0;1\n",
         "t,tick,s\n0,0,0\n1,1,1\n0,0,1\n",
     ] {
         assert_samples(trace, &[], "011");
@@ -92,6 +95,7 @@ fn asks_for_a_missing_unit_or_radix() {
         assert_samples(&trace, &["--per-row"], "010");
         assert_eq!(show(&trace, &[]).status, Some(2));
     }
+    assert_samples("time left,s\n3,0\n2,1\n", &["--per-row"], "01");
     let guessed = show("time,s\n0,0\n0.002,1\n", MILLISECOND);
     assert_eq!(guessed.observed(), "001");
     assert!(guessed.err.contains("read as seconds"), "{guessed:?}");
@@ -113,6 +117,10 @@ fn names_the_line_and_the_cause_of_a_refusal() {
         ("s,a,b\n0,0,0\n1,0\n0,0,0\n", &[], &["line 3", "2 cells"]),
         ("s,note\n0,\"open\n1,a\n1,b\n", &[], &["line 2", "quotation mark"]),
         ("s\n0\nX\n", &[], &["`s` is X at line 3", "--unknown 0"]),
+        ("/s\n0\n", &[], &["no `s`"]),
+        ("time,s\n0,0\n1,1\n", &[], &["timestamps"]),
+        ("when,s\n0.1,0\n0.1,1\n0.4,0\n", &[], &["timestamps"]),
+        ("Time,s\nJan 30,0\nFeb 2,1\n", &[], &["timestamps"]),
         ("s,s\n0,1\n", &[], &["ambiguous", "#1", "#2"]),
         ("s\n0\n", MILLISECOND, &["--period needs timestamps"]),
         ("Time [s],s\n0,0\n0,002,1\n", MILLISECOND, &["line 3", "decimal mark"]),

@@ -45,7 +45,8 @@ impl Row {
     /// Whether it gives the radix or the unit of each column.
     fn is_legend(&self) -> bool {
         let is_unit = |cell: &str| unit(bare(cell)).is_some();
-        self.cell(0).starts_with("Radix")
+        self.filled().all(|cell| radix(cell).is_some())
+            || self.cell(0).starts_with("Radix")
             || (self.filled().any(is_unit)
                 && !self.filled().any(|cell| cell != "-" && is_value(cell.as_bytes())))
     }
@@ -106,6 +107,11 @@ impl Layout {
     /// A column for each name.
     pub fn columns(&self) -> Vec<Column> {
         columns(&self.names)
+    }
+
+    /// A column's cells in the first rows.
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows.iter().map(move |row| row.cell(column))
     }
 
     /// The radix that the table gives for a column.
@@ -250,7 +256,9 @@ fn hertz(rate: &str) -> Option<i128> {
 /// By default sigrok lists the channels in a comment, and heads each column with its kind.
 fn sigrok(head: &[u8]) -> Option<Layout> {
     let channels = comment(head, "channels")?;
-    let channels: Vec<_> = channels.split(',').map(|name| name.trim().to_string()).collect();
+    // A spreadsheet may have split the comment into cells.
+    let channels = channels.split([',', ';', '\t']).map(|name| name.trim_matches([' ', '"']));
+    let channels: Vec<_> = channels.map(String::from).collect();
     let is_data =
         |line: &&[u8]| line.iter().find(|&&byte| byte != b'"').is_some_and(u8::is_ascii_digit);
     let data = head.split(|byte| b"\r\n".contains(byte)).find(is_data)?;

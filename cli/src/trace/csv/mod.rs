@@ -22,7 +22,7 @@ use timestamp::{Timestamps, sample_time};
 const HEAD: u64 = 1 << 20;
 
 /// A CSV file.
-pub struct Table<R> {
+pub struct Table<'a, R> {
     records: Records<Chain<Cursor<Vec<u8>>, R>>,
     layout: Layout,
     columns: Vec<Column>,
@@ -30,35 +30,33 @@ pub struct Table<R> {
     timestamps: Option<Timestamps>,
     /// The cells that a row must have. Notes to the right of them may be left off.
     least_width: usize,
-    time_unit: Option<Femtos>,
-    radix: Option<u32>,
-    /// Whether it matters that no row is left out.
-    rows_are_cycles: bool,
-    /// Whether `--period` asks for times.
-    needs_times: bool,
+    options: &'a Options,
     rows: u64,
     latest: Option<Place>,
     warning: Option<String>,
 }
 
-impl<R: BufRead> Table<R> {
+impl<'a, R: BufRead> Table<'a, R> {
     /// Reads as far as the header, which should name what is `wanted`.
-    pub fn open(mut reader: R, wanted: &[&Probe], options: &Options) -> Result<Self> {
+    pub fn open(mut reader: R, wanted: &[&Probe], options: &'a Options) -> Result<Self> {
         let mut head = Vec::new();
         let is_all = reader.by_ref().take(HEAD).read_to_end(&mut head)? < HEAD as usize;
         let last_break = head.iter().rposition(|byte| b"\r\n".contains(byte)).filter(|_| !is_all);
         let layout = Layout::find(&head[..last_break.unwrap_or(head.len())], wanted)?;
+        let mut records = Records::new(Cursor::new(head).chain(reader), layout.delimiter);
+        if layout.rows.is_empty() {
+            // An open quotation mark is the better explanation.
+            while records.advance()? {}
+            bail!("the trace has zero cycles, so nothing was checked: no rows follow the header");
+        }
         Ok(Table {
-            records: Records::new(Cursor::new(head).chain(reader), layout.delimiter),
+            records,
             columns: layout.columns(),
             layout,
             taps: Vec::new(),
             timestamps: None,
             least_width: 0,
-            time_unit: options.time_unit.map(femtos),
-            radix: options.radix,
-            rows_are_cycles: options.clock.is_none() && !options.per_row,
-            needs_times: options.period.is_some(),
+            options,
             rows: 0,
             latest: None,
             warning: None,
@@ -106,7 +104,7 @@ impl<R: BufRead> Table<R> {
                     "is no level: a signal is 0 or 1, and one bit of a number is COLUMN[BIT]",
                 ),
                 Some(offset) => {
-                    let radix = self.layout.radix(column).or(self.radix);
+                    let radix = self.layout.radix(column).or(self.options.radix);
                     cell::bit(cell, offset, radix, self.columns[column].width())
                 }
             };
@@ -164,18 +162,23 @@ impl<R: BufRead> Table<R> {
     }
 }
 
-impl<R: BufRead> Source for Table<R> {
+impl<R: BufRead> Source for Table<'_, R> {
     fn columns(&self) -> &[Column] {
         &self.columns
     }
 
     fn select(&mut self, taps: &[Tap]) -> Result<Timing> {
         self.taps = taps.to_vec();
-        let mut timestamps = Timestamps::find(&self.layout, taps, self.time_unit)?;
-        timestamps.take_if(|times| times.is_count && !self.rows_are_cycles);
+        let Options { clock, period, per_row, time_unit, .. } = self.options;
+        let mut timestamps = Timestamps::find(&self.layout, taps, time_unit.map(femtos))?;
+        // These flags make cycles without the numbers of the rows, and one even without times.
+        timestamps.take_if(|times| {
+            let steps = times.steps(&self.layout);
+            let is_sound = steps.is_some_and(|steps| steps.iter().all(|&step| step >= 0));
+            (times.is_count && clock.is_some()) || (*per_row && (times.is_count || !is_sound))
+        });
         let holds_values = |&column: &usize| {
-            let mut cells = self.layout.rows.iter().take(1).map(|row| row.cell(column));
-            cells.any(|cell| cell::is_value(cell.as_bytes()))
+            self.layout.cells(column).next().is_some_and(|cell| cell::is_value(cell.as_bytes()))
         };
         let needed =
             (0..self.columns.len()).filter(holds_values).chain(taps.iter().map(|tap| tap.column));
@@ -184,7 +187,7 @@ impl<R: BufRead> Source for Table<R> {
         Ok(match &self.timestamps {
             Some(times) if !times.is_count => times.timing.clone(),
             _ if self.layout.rate.is_some() => Timing::Rate,
-            Some(count) if self.needs_times => count.timing.clone(),
+            Some(count) if period.is_some() => count.timing.clone(),
             _ => Timing::Rows,
         })
     }

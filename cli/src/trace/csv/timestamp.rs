@@ -25,6 +25,38 @@ pub fn unit_in_name(name: &str) -> Option<Femtos> {
     words(name).last().and_then(|word| unit(&word))
 }
 
+fn starts_with_one_of(name: &str, names: &[&str]) -> bool {
+    words(name).next().is_some_and(|word| names.contains(&word.as_str()))
+}
+
+/// Whether a column holds levels. An unused signal may well be called `t`, `tick` or `time_out`.
+fn is_signal(layout: &Layout, column: usize) -> bool {
+    let name = &layout.names[column];
+    let says_time = name.len() > 2
+        && words(name).all(|word| TIME_NAMES.contains(&word.as_str()) || unit(&word).is_some());
+    let is_level = |cell: &str| cell.is_empty() || level(cell.as_bytes()).is_some();
+    !says_time && layout.cells(column).all(is_level)
+}
+
+/// The column among the `free` ones that is named as a time, and belongs to the taps.
+fn named_time(layout: &Layout, free: &[usize], taps: &[Tap]) -> Result<Option<usize>> {
+    let is_named = |&&column: &&usize| {
+        starts_with_one_of(&layout.names[column], &TIME_NAMES)
+            || (column == 0 && layout.unit(column).is_some())
+    };
+    let Some(&first) = free.iter().find(is_named) else { return Ok(None) };
+    let name = &layout.names[first];
+    // Where each channel has times of its own, they stand to its left.
+    let time_of = |tap: &Tap| {
+        (first..tap.column).rfind(|&column| layout.names[column] == *name).unwrap_or(first)
+    };
+    let column = taps.first().map_or(first, time_of);
+    if taps.iter().any(|tap| time_of(tap) != column) {
+        bail!("each channel has a `{name}` column of its own: export them with one time column");
+    }
+    Ok(Some(column))
+}
+
 /// The column of times, or of the numbers of the rows.
 #[derive(Clone, Debug)]
 pub struct Timestamps {
@@ -59,73 +91,49 @@ fn sigrok_step<'a>(rate: i128, mut cells: impl Iterator<Item = &'a str>) -> Opti
 impl Timestamps {
     /// Finds the column among those that are not tapped, by its name or else by its first cells.
     pub fn find(layout: &Layout, taps: &[Tap], given_unit: Option<Femtos>) -> Result<Option<Self>> {
-        let cells = |column| layout.rows.iter().map(move |row| row.cell(column));
         let is_free = |&column: &usize| {
             taps.iter().all(|tap| tap.column != column)
-                && cells(column).any(|cell| !cell.is_empty())
+                && layout.cells(column).any(|cell| !cell.is_empty())
+                && !is_signal(layout, column)
         };
         let free: Vec<usize> = (0..layout.names.len()).filter(is_free).collect();
-        let name = |column: usize| layout.names[column].as_str();
-        let is_in =
-            |names: &[&str], word: Option<String>| word.is_some_and(|word| names.contains(&&*word));
-        // An unused signal may be called `t` or `tick`, too.
-        let is_signal = |column| {
-            cells(column).all(|cell| {
-                cell.len() == 1 && level(cell.as_bytes()).is_some()
-                    || cell.starts_with(char::is_alphabetic)
-            }) && (layout.rows.len() > 2
-                || layout.unit(column).is_none()
-                || name(column).len() == 1)
-        };
-        let is_named_time = |&column: &usize| {
-            let is_time = is_in(&TIME_NAMES, words(name(column)).next());
-            !is_signal(column) && (is_time || (column == free[0] && layout.unit(column).is_some()))
-        };
-        let is_named_count =
-            |&column: &usize| !is_signal(column) && is_in(&COUNT_NAMES, words(name(column)).next());
-        // A table with a time for each channel has the channels to the right of their times.
-        let named: Vec<usize> = free.iter().copied().filter(is_named_time).collect();
-        let repeated = named.iter().copied().filter(|&column| name(column) == name(named[0]));
-        let time_of = |tap: &Tap| repeated.clone().rfind(|&time| time < tap.column);
-        if taps.iter().any(|tap| time_of(tap) != time_of(&taps[0])) && repeated.clone().count() > 1
-        {
-            bail!(
-                "each channel has a `{}` column of its own: export them with one time column",
-                name(named[0])
-            );
+        let new = |column| Timestamps::new(layout, column, given_unit);
+        if let Some(column) = named_time(layout, &free, taps)? {
+            return Ok(Some(new(column)));
         }
-        let timed = taps.first().and_then(time_of).or(named.first().copied());
-        if let Some(column) = timed {
-            return Ok(Some(Timestamps::new(layout, column, given_unit)));
-        }
-
-        // Whatever its name, a column that only ever grows says when its rows apply.
+        // Whatever its name, a column that only ever grows may say when its rows apply.
         let mut count = None;
-        for &column in &free {
-            let mut candidate = Timestamps::new(layout, column, given_unit);
-            let times: Option<Vec<Femtos>> =
-                cells(column).map(|cell| candidate.parse(cell.as_bytes()).ok()).collect();
-            let steps =
-                times.iter().flat_map(|times| times.windows(2)).map(|pair| pair[1] - pair[0]);
-            let grows = times.is_some() && !is_signal(column) && steps.clone().all(|step| step > 0);
-            let is_plain = candidate.notation == Notation::Bare;
-            if is_named_count(&column) || (grows && column == 0 && steps.clone().count() > 0) {
-                let is_whole = matches!(candidate.timing, Timing::NoUnit(_));
-                candidate.is_count = is_whole
-                    && (is_named_count(&column) || steps.clone().all(|step| step == SECOND));
+        for column in free {
+            let mut candidate = new(column);
+            let steps = candidate.steps(layout).unwrap_or_default();
+            let is_whole = matches!(candidate.timing, Timing::NoUnit(_));
+            // Rounding may have made neighbouring fractions equal.
+            let grows = steps.iter().all(|&step| step >= i128::from(is_whole))
+                && steps.iter().any(|&step| step > 0);
+            let is_named_count = starts_with_one_of(&layout.names[column], &COUNT_NAMES);
+            let counts = is_named_count || steps.iter().all(|&step| step == SECOND);
+            if is_named_count || (grows && column == 0) {
+                candidate.is_count = is_whole && counts;
                 if !candidate.is_count {
                     return Ok(Some(candidate));
                 }
                 count = count.or(Some(candidate));
-            } else if grows && !is_plain && given_unit.is_none() {
+            } else if grows && given_unit.is_none() && candidate.notation != Notation::Bare {
                 return Ok(Some(candidate));
             }
         }
         Ok(count)
     }
 
+    /// The time from each of the first rows to the next, if they all have one.
+    pub fn steps(&mut self, layout: &Layout) -> Option<Vec<Femtos>> {
+        let times = layout.cells(self.column).map(|cell| self.parse(cell.as_bytes()).ok());
+        let times: Vec<Femtos> = times.collect::<Option<_>>()?;
+        Some(times.windows(2).map(|pair| pair[1] - pair[0]).collect())
+    }
+
     fn new(layout: &Layout, column: usize, given_unit: Option<Femtos>) -> Timestamps {
-        let cells = || layout.rows.iter().map(|row| row.cell(column));
+        let cells = || layout.cells(column);
         let name = &layout.names[column];
         let unit = layout.unit(column).or(given_unit);
         let has_units = cells().any(|cell| split_unit(cell).1.is_some());
