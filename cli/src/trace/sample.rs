@@ -182,6 +182,8 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
         let mut latest_place: Option<Place> = None;
         // Where the clock became unknown. If it comes back, edges may have been lost.
         let mut lost: Option<(Level, Place)> = None;
+        // A clock's first known level is no edge, whatever `--unknown` says.
+        let mut was_known = false;
         loop {
             let next = source.next_row(&mut row)?;
             let is_over = |place: &Place| next.is_none_or(|next| next.time != place.time);
@@ -196,7 +198,8 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
                 } else if is.is_none() && self.summary.cycles > 0 {
                     lost.get_or_insert((latest[clock], place));
                 }
-                if (was, is) == (Some(false), Some(true)) {
+                was_known |= matches!(before[clock], Level::Known(_));
+                if was_known && (was, is) == (Some(false), Some(true)) {
                     self.take(&before, place, 1)?;
                     self.look();
                 }
@@ -245,7 +248,6 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
                 self.look();
                 due.time += cycles * self.period;
             }
-            // A simulator's glitches of no length never get here, but a spreadsheet's rounding does.
             (0..held.len()).for_each(|wire| self.note_change(wire, &held, &row, next));
             held.copy_from_slice(&row);
             latest = next;
@@ -316,8 +318,8 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
     #[inline]
     fn take(&mut self, levels: &[Level], place: Place, cycles: u64) -> Result<()> {
         if let Some(reset) = self.reset {
-            let active = self.value(levels, reset);
-            self.reset_was_known |= active.is_some();
+            self.reset_was_known |= matches!(levels[reset], Level::Known(_));
+            let active = self.value(levels, reset).filter(|_| self.reset_was_known);
             if active.is_none() && self.reset_was_known {
                 return Err(self.refusal(reset, levels[reset], place));
             }

@@ -162,6 +162,14 @@ fn checks_a_cut_off_table_as_far_as_it_goes() {
 }
 
 #[test]
+fn a_bus_that_lost_digits_is_not_read() {
+    let trace = "data[7:0]\nRadix - HEX\n00\n01\n1";
+    let outcome = show(trace, &["--map", "s=data[0]"]);
+    assert_eq!(outcome.observed(), "01");
+    assert!(outcome.err.contains("cut off in line 5"), "{outcome:?}");
+}
+
+#[test]
 fn reads_past_the_part_that_gave_the_layout() {
     let rows = "0,1\r\n".repeat(250_000);
     assert_eq!(show(format!("a,s\r\n{rows}"), &[]).observed(), "1".repeat(250_000));

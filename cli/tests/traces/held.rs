@@ -9,7 +9,7 @@ use crate::monitor;
 /// Counters, a delay, a window, and tables that cycle under a constant sample.
 const SPEC: &str = "spec S {
     input p, q;
-    assume brief: ubound(q, 700);
+    assume brief: ubound(q, 300);
     require lag: lags(p, q, 400);
     require deadline: follows(<p> ~> true ^ <q> / slen = 500);
     ensure delay: anti(<rose(p)> ^ slen = 300 ^ <!p && !q>);
@@ -26,11 +26,9 @@ fn changes_give_the_report_that_their_rows_give() {
         let (mut changes, mut rows) =
             ("Time [us],p,q\n".to_string(), "Time [us],p,q\n".to_string());
         let mut time = 0;
-        for length in (0..10)
-            .map(|_| random.u64(1..1 << random.clone().u8(1..11)))
-            .chain([1])
-            .collect::<Vec<_>>()
-        {
+        for changes_left in (0..10).rev() {
+            let longest = if changes_left == 0 { 1 } else { 1 << random.u8(1..11) };
+            let length = random.u64(1..=longest);
             let (p, q) = (random.u8(0..2), random.u8(0..2));
             writeln!(changes, "{time},{p},{q}").unwrap();
             (time..time + length).for_each(|time| writeln!(rows, "{time},{p},{q}").unwrap());

@@ -28,6 +28,22 @@ fn a_clock_that_is_unknown_for_a_while_may_have_lost_edges() {
 }
 
 #[test]
+fn a_level_for_the_unknown_makes_no_first_edge_and_releases_no_reset() {
+    for clock in ["1101", "x101"] {
+        assert_samples(
+            table(&[("clk", clock), ("s", "001x")]),
+            &["--clock", "clk", "--unknown", "0"],
+            "1",
+        );
+    }
+    assert_samples(
+        table(&[("rst", "x10x"), ("s", "xx1x")]),
+        &["--reset", "rst", "--unknown", "0"],
+        "10",
+    );
+}
+
+#[test]
 fn the_period_is_the_tick_unless_given() {
     let spec = "spec S { tick = 2ms; input s; observe o: s; }";
     let trace = "Time [ms],s\n1,0\n3,1\n6,0\n8,0\n";

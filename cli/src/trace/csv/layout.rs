@@ -226,7 +226,9 @@ fn score(names: &[String], next: Option<&Row>, delimiter: u8, wanted: &[&Probe])
     Score {
         found_over_values: found.iter().filter(|&&column| has_value(column)).count(),
         found: found.len(),
-        has_words: names.iter().any(|name| name.starts_with(char::is_alphabetic)),
+        has_words: names
+            .iter()
+            .any(|name| name.contains(char::is_alphabetic) && !is_value(name.as_bytes())),
         fitting_width: if fits { names.len() } else { 0 },
         width: names.len(),
     }

@@ -76,15 +76,20 @@ impl<'a, R: BufRead> Table<'a, R> {
             || self.timestamps.as_ref().is_some_and(has_ended)
     }
 
-    /// Whether the record is the last, and lacks a part that is needed.
+    /// Whether the record, which has no end, lacks a part that is needed.
     fn is_cut_off(&self) -> bool {
         let records = &self.records;
         let last = records.width() - 1;
         let cell = records.cell(last);
         let is_tapped = self.taps.iter().any(|tap| tap.column == last);
-        records.is_unterminated()
-            && (records.width() < self.least_width
-                || (is_tapped && cell::level(cell).is_none() && cell::is_start_of_level(cell)))
+        // A number is short only beside numbers that all have one length.
+        let above = self.layout.rows.iter().filter(|row| row.line < records.line());
+        let lengths: Vec<usize> = above.map(|row| row.cell(last).len()).collect();
+        let is_short = lengths.len() > 1
+            && lengths.iter().all(|&length| length == lengths[0] && length > cell.len());
+        records.width() < self.least_width
+            || (is_tapped && cell::level(cell).is_none() && cell::is_start_of_level(cell))
+            || (self.may_lack_digits() && is_short)
     }
 
     fn read_row(&mut self, levels: &mut [Level]) -> Result<Place> {
@@ -153,12 +158,11 @@ impl<'a, R: BufRead> Table<'a, R> {
         }
     }
 
-    /// Whether the record ends the file in a number, which could have had more digits.
+    /// Whether the record ends in a number that is in use, and could have had more digits.
     fn may_lack_digits(&self) -> bool {
         let last = self.records.width() - 1;
-        self.records.is_unterminated()
-            && (self.timestamps.as_ref().is_some_and(|times| times.column == last)
-                || self.taps.iter().any(|tap| tap.column == last && tap.offset.is_some()))
+        self.timestamps.as_ref().is_some_and(|times| times.column == last)
+            || self.taps.iter().any(|tap| tap.column == last && tap.offset.is_some())
     }
 }
 
