@@ -72,13 +72,26 @@ fn verilator_has_no_warning() {
 
 #[test]
 #[ignore = "needs yosys"]
-fn yosys_synthesizes_without_a_latch() {
+fn yosys_infers_no_latch() {
     let (folder, mut names) = everything("yosys");
     names.retain(|name| name.ends_with(".v"));
     let script = format!(
-        "read_verilog -noautowire {}; synth -noabc; check -assert; \
-         select -assert-none t:$_DLATCH* t:$_SR_*; select -assert-min 1 t:$_SDFF*",
+        "read_verilog -noautowire {}; proc -noopt; check -assert; \
+         select -assert-none t:$*latch* t:$sr; select -assert-min 1 t:$dff",
         names.join(" ")
     );
     assert_eq!(folder.run("yosys", &["-q", "-p", &script]), "");
+}
+
+/// Mapping the whole corpus to gates takes minutes, so this is one design of each kind.
+#[test]
+#[ignore = "needs yosys"]
+fn yosys_synthesizes_gates_and_flip_flops() {
+    for name in ["Minepump", "Größe", "Counters", "Delays"] {
+        let case = CORPUS.iter().find(|case| case.name().starts_with(name)).unwrap();
+        let folder = Folder::new("synthesis", name, &verilog::files(&case.design).unwrap());
+        let script = "read_verilog *.v; synth; check -assert; \
+                      select -assert-none t:$_DLATCH* t:$_SR_*; select -assert-min 1 t:$_SDFF*";
+        assert_eq!(folder.run("yosys", &["-q", "-p", script]), "");
+    }
 }
