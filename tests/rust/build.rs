@@ -4,7 +4,9 @@ use std::path::Path;
 use std::{env, fs};
 
 use timing_spec_compiler::emit::rust;
-use timing_spec_tests::synthetic;
+use timing_spec_compiler::syntax::Body;
+use timing_spec_compiler::{Goal, compile};
+use timing_spec_tests::{oracle, synthetic};
 
 fn main() {
     println!("cargo:rerun-if-changed=build.rs");
@@ -18,6 +20,21 @@ fn main() {
         }
     });
     write_family("synthetic", designs);
+
+    let small = (0..40).map(oracle::random_spec);
+    let counting =
+        (0..16).map(|seed| oracle::random_counting_spec(seed, [40, 300][seed as usize % 2]));
+    let specs = small.chain(counting).filter_map(|text| {
+        let compiled = compile(&Body::from_text(&text), 0, &Goal::Build.into());
+        let design = compiled.accepted()?;
+        Some(Member {
+            code: format!("timing_spec::timing_spec! {{ {text} }}\n"),
+            module: design.interface.module(),
+            has_controller: design.controller.is_some(),
+            argument: format!("{text:?}"),
+        })
+    });
+    write_family("random", specs);
 }
 
 struct Member {

@@ -7,3 +7,11 @@
 pub mod synthetic {
     include!(concat!(env!("OUT_DIR"), "/synthetic.rs"));
 }
+
+/// Seeded specs, through the macro. Some deserve a warning.
+#[allow(deprecated)]
+pub mod random {
+    include!(concat!(env!("OUT_DIR"), "/random.rs"));
+}
+
+pub mod awkward;

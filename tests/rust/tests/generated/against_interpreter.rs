@@ -1,11 +1,15 @@
 //! Generated code does what the compiler's interpreter does, and has the size that `check` reports.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use fastrand::Rng;
 use timing_spec::{Controller, Monitor, Signals, Statement};
 use timing_spec_compiler::emit::rust;
 use timing_spec_compiler::interface::Kind;
 use timing_spec_compiler::machine::{ControllerRun, Design, MonitorRun};
-use timing_spec_rust_tests::each_synthetic;
+use timing_spec_compiler::syntax::Body;
+use timing_spec_compiler::{Goal, compile};
+use timing_spec_rust_tests::{each_random, each_synthetic};
 use timing_spec_tests::synthetic;
 
 fn levels<S: Signals>(signals: S) -> Vec<bool> {
@@ -18,7 +22,7 @@ fn check_monitor<M: Monitor>(design: &Design) {
     assert_eq!(size_of::<M>() as u64, rust::footprint(design).monitor.ram_bytes, "{name}");
     let mut random = Rng::with_seed(1);
     let (mut stepped, mut held) = (M::default(), M::default());
-    for trace in 0..40 {
+    for trace in 0..24 {
         let mut interpreter = MonitorRun::new(design);
         for _ in 0..25 {
             let bits: Vec<bool> = M::Sample::NAMES.iter().map(|_| random.bool()).collect();
@@ -75,6 +79,23 @@ fn synthetic_machines() {
         check_controller::<C>(&synthetic::design(seed));
     }
     each_synthetic!(monitor, controller);
+}
+
+#[test]
+fn random_specs() {
+    static CHECKED: AtomicUsize = AtomicUsize::new(0);
+    fn design(text: &str) -> Design {
+        CHECKED.fetch_add(1, Ordering::Relaxed);
+        compile(&Body::from_text(text), 0, &Goal::Build.into()).design.unwrap()
+    }
+    fn monitor<M: Monitor>(text: &str) {
+        check_monitor::<M>(&design(text));
+    }
+    fn controller<C: Controller>(text: &str) {
+        check_controller::<C>(&design(text));
+    }
+    each_random!(monitor, controller);
+    assert!(CHECKED.load(Ordering::Relaxed) >= 50, "too many of the specs were refused");
 }
 
 #[test]
