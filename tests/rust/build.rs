@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::{env, fs};
 
+use timing_spec_compiler::budget::Budget;
 use timing_spec_compiler::emit::rust;
 use timing_spec_compiler::syntax::Body;
-use timing_spec_compiler::{Goal, compile};
+use timing_spec_compiler::{Options, compile};
 use timing_spec_tests::{oracle, synthetic};
 
 fn main() {
@@ -21,12 +22,14 @@ fn main() {
     });
     write_family("synthetic", designs);
 
-    let small = (0..40).map(oracle::random_spec);
-    let counting =
-        (0..16).map(|seed| oracle::random_counting_spec(seed, [40, 300][seed as usize % 2]));
+    let small = (0..36).map(oracle::random_spec);
+    let bound = |seed| [6, 40, 300][seed as usize % 3];
+    let counting = (0..30).map(|seed| oracle::random_counting_spec(seed, bound(seed)));
     let specs = small.chain(counting).filter_map(|text| {
-        let compiled = compile(&Body::from_text(&text), 0, &Goal::Build.into());
-        let design = compiled.accepted()?;
+        // Each spec is compiled three times, unoptimized, so the slow ones are left out.
+        let options = Options { budget: Some(Budget::steps(200_000)), ..Options::default() };
+        let compiled = compile(&Body::from_text(&text), 0, &options);
+        let design = compiled.accepted().filter(|_| compiled.skipped.is_empty())?;
         Some(Member {
             code: format!("timing_spec::timing_spec! {{ {text} }}\n"),
             module: design.interface.module(),

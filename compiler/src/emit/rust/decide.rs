@@ -36,7 +36,7 @@ impl<'a> Writer<'a> {
 
     /// Adds the function `name`, which gives the next state and the feeds.
     pub fn function(&mut self, name: &str, comment: &str, job: Job, plan: &'a Plan) {
-        let machine = plan.machine;
+        let machine = &*plan.machine;
         let (signals, signals_type) =
             if job == Job::Monitor { ("sample", "Sample") } else { ("inputs", "Inputs") };
         let names = self.names;

@@ -9,6 +9,7 @@ mod code;
 mod controller;
 mod decide;
 mod formula;
+mod ladder;
 mod monitor;
 mod moore;
 mod names;

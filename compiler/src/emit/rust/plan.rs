@@ -1,9 +1,11 @@
 //! Chooses how a machine finds its move: the quickest way that is not much larger than the smallest.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::classes::{Classes, classes};
 use super::formula::formulas;
+use super::ladder::as_counter;
 use super::moore::{Diagram, Edge, Leaf, Moore};
 use super::registers::storage;
 use super::table::{Table, bytes_for};
@@ -18,7 +20,8 @@ const CLASS_WORK_PER_BYTE: u64 = 4;
 
 /// How one machine is stored and stepped.
 pub struct Plan<'a> {
-    pub machine: &'a Machine,
+    /// The design's machine, or a quicker one with the same flags.
+    pub machine: Cow<'a, Machine>,
     pub moore: Moore,
     pub form: Form,
 }
@@ -59,7 +62,13 @@ impl Lookup {
 
 impl<'a> Plan<'a> {
     pub fn new(machine: &'a Machine) -> Self {
-        let moore = Moore::new(machine);
+        let counter = as_counter(machine).map(|counter| Plan::of(Cow::Owned(counter)));
+        let without_tables = counter.filter(|plan| matches!(plan.form, Form::Formulas(_)));
+        without_tables.unwrap_or_else(|| Plan::of(Cow::Borrowed(machine)))
+    }
+
+    fn of(machine: Cow<'a, Machine>) -> Self {
+        let moore = Moore::new(&machine);
         let form = match formulas(&moore, machine.tests.len() as u32) {
             Some(formulas) => Form::Formulas(formulas),
             None => Form::Lookups(lookups(&moore, machine.tests.len())),
