@@ -1,0 +1,7 @@
+fn main() {
+    timing_spec_build::compile();
+
+    println!("cargo:rerun-if-changed=memory.x");
+    println!("cargo:rustc-link-search={}", env!("CARGO_MANIFEST_DIR"));
+    println!("cargo:rustc-link-arg=-Tlink.x");
+}

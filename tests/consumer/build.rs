@@ -1,0 +1,3 @@
+fn main() {
+    timing_spec_build::compile();
+}
