@@ -4,10 +4,12 @@ use super::Registers;
 use super::number::{Number, capped};
 
 /// A set bit makes it 0. A clear one adds 1, up to `LIMIT`.
+///
+/// It has 4 bytes whatever its limit: a narrower counter steps at as little as a third of the speed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Counter<const BYTES: usize, const LIMIT: u32>(Number<BYTES>);
+pub struct Counter<const LIMIT: u32>(Number<4>);
 
-impl<const BYTES: usize, const LIMIT: u32> Counter<BYTES, LIMIT> {
+impl<const LIMIT: u32> Counter<LIMIT> {
     #[inline(always)]
     #[must_use]
     pub const fn reaches(&self, bound: u32) -> bool {
@@ -15,7 +17,7 @@ impl<const BYTES: usize, const LIMIT: u32> Counter<BYTES, LIMIT> {
     }
 }
 
-impl<const BYTES: usize, const LIMIT: u32> Registers for Counter<BYTES, LIMIT> {
+impl<const LIMIT: u32> Registers for Counter<LIMIT> {
     type Feeds = bool;
     type Mark = u32;
 
@@ -23,8 +25,9 @@ impl<const BYTES: usize, const LIMIT: u32> Registers for Counter<BYTES, LIMIT> {
 
     #[inline(always)]
     fn feed(&mut self, clear: bool) {
+        // With no branch, since signals are hard to predict.
         let counted = self.0.get().wrapping_add(u32::from(!self.reaches(LIMIT)));
-        self.0 = Number::new(core::hint::select_unpredictable(clear, 0, counted));
+        self.0 = Number::new(counted & u32::from(!clear).wrapping_neg());
     }
 
     fn feed_many(&mut self, clear: bool, cycles: u64) {

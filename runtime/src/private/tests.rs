@@ -48,15 +48,15 @@ fn check<R: Registers<Feeds = bool> + Clone + Eq + Hash>(
 fn counters() {
     let quiet =
         |n| move |bits: &mut dyn Iterator<Item = bool>| bits.take_while(|b| !b).count() >= n;
-    check(&[1], |r: &Counter<1, 1>| r.reaches(1), quiet(1));
-    check(&[7, 255, 300], |r: &Counter<1, 255>| r.reaches(7), quiet(7));
-    check(&[7, 255], |r: &Counter<1, 255>| r.reaches(255), quiet(255));
-    check(&[256], |r: &Counter<2, 256>| r.reaches(256), quiet(256));
+    check(&[1], |r: &Counter<1>| r.reaches(1), quiet(1));
+    check(&[7, 255, 300], |r: &Counter<255>| r.reaches(7), quiet(7));
+    check(&[7, 255], |r: &Counter<255>| r.reaches(255), quiet(255));
+    check(&[256], |r: &Counter<256>| r.reaches(256), quiet(256));
 }
 
 #[test]
 fn the_widest_counter_saturates() {
-    let mut counter = Counter::<4, { u32::MAX }>::START;
+    let mut counter = Counter::<{ u32::MAX }>::START;
     counter.feed_many(false, u64::from(u32::MAX) - 1);
     assert!(!counter.reaches(u32::MAX));
     counter.feed(false);
@@ -93,7 +93,7 @@ fn windows() {
 #[test]
 fn a_hold_leaves_out_whole_rounds() {
     // Goes to the next of three states every 1000 cycles, beside a delay that has to settle first.
-    type Clock = Machine<1, 2, (Counter<2, 999>, Delay<1, 100, 4>)>;
+    type Clock = Machine<1, 2, (Counter<999>, Delay<1, 100, 4>)>;
     let moves = Cell::new(0);
     let decide = |clock: &Clock, &level: &bool| {
         moves.set(moves.get() + 1);

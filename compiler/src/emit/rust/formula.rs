@@ -22,7 +22,7 @@ pub fn formulas(moore: &Moore, state_test: u32) -> Option<Vec<Logic>> {
         let mut paths = MOST_PATHS;
         let roots = moore.diagram.roots.iter().map(|&root| expand(moore, root, bit, &mut paths));
         let roots: Vec<Logic> = roots.collect::<Option<_>>()?;
-        Some(choice(state_test, roots.last()?.clone(), roots[0].clone()))
+        Some(fewer_negations(choice(state_test, roots.last()?.clone(), roots[0].clone())))
     };
     let bits = (0..moore.drives.len()).map(|index| formula(&|leaf| leaf.bits[index]));
     let all: Vec<Logic> =
@@ -72,6 +72,21 @@ fn any(first: Logic, rest: Logic) -> Logic {
         Logic::Any(rest) if rest.is_empty() => first,
         Logic::Any(rest) => Logic::Any([vec![first], rest].concat()),
         rest => Logic::Any(vec![first, rest]),
+    }
+}
+
+/// `!a | !b | c` as `!(a & b & !c)`, which reads better and compiles to fewer instructions.
+fn fewer_negations(logic: Logic) -> Logic {
+    let is_negation = |part: &&Logic| matches!(part, Logic::Not(_));
+    let negated = |part| match part {
+        Logic::Not(inner) => *inner,
+        part => Logic::Not(Box::new(part)),
+    };
+    match logic {
+        Logic::Any(parts) if 2 * parts.iter().filter(is_negation).count() > parts.len() => {
+            negated(Logic::All(parts.into_iter().map(negated).collect()))
+        }
+        logic => logic,
     }
 }
 

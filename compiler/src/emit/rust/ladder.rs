@@ -176,7 +176,7 @@ impl<'a> Explorer<'a> {
     fn climb(&self) -> Option<(Vec<Stretch>, u32)> {
         let limit = *self.stops.last()?;
         let mut stretches: Vec<Stretch> = Vec::new();
-        let (mut place, mut rung) = (START, 0u32);
+        let (mut place, mut rung) = (START, 0u64);
         // A ladder that takes more rounds than this goes round in a circle.
         for _ in 0..self.machine.states.len() * (self.stops.len() + 1) {
             let mut above = None;
@@ -192,18 +192,20 @@ impl<'a> Explorer<'a> {
             });
             let moves: Vec<(Way, bool)> = moves.collect::<Option<_>>()?;
             if stretches.last().is_none_or(|last| last.moves != moves) {
-                stretches.push(Stretch { first: rung, moves });
+                stretches.push(Stretch { first: rung.try_into().ok()?, moves });
             }
             let Some(mut above) = above.filter(|&above| above != place) else {
-                let worthwhile = rung >= FEWEST_RUNGS - 1 && stretches.len() <= MOST_STRETCHES;
-                return worthwhile.then_some((stretches, rung));
+                // Within the last stretch, there is no need to count on.
+                let top = stretches.last()?.first;
+                let worthwhile = top >= FEWEST_RUNGS - 1 && stretches.len() <= MOST_STRETCHES;
+                return worthwhile.then_some((stretches, top));
             };
             let mut climbed = 1;
             if above.0 == place.0 && above.1 > place.1 {
                 above.1 = *self.stops.iter().find(|&&stop| stop > place.1)?;
                 climbed = above.1 - place.1;
             }
-            (place, rung) = (above, rung.checked_add(climbed)?);
+            (place, rung) = (above, rung + u64::from(climbed));
         }
         None
     }

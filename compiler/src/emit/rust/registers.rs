@@ -20,7 +20,7 @@ pub fn storage(memory: Memory) -> Storage {
     let words = u64::from(length.div_ceil(32));
     let ring = 4 * words + 2 * number;
     let (rust, bytes) = match memory {
-        Memory::Counter { .. } => (format!("rt::Counter<{number}, {length}>"), number),
+        Memory::Counter { .. } => (format!("rt::Counter<{length}>"), 4),
         Memory::Delay { .. } if words == 1 => {
             let bytes = bytes_for((1 << length) - 1);
             (format!("rt::Shift<{bytes}, {length}>"), bytes)

@@ -129,7 +129,7 @@ fn ladders_of_any_height_need_no_table() {
     let statements = formulas.map(|formula| format!("require r: {formula};"));
     let observed = "observe o: !(true ^ ([[p]] && slen = N) ^ <!q>);".to_owned();
     for statement in statements.iter().chain([&observed]) {
-        for n in [10, 1000, 4_000_000_000u32] {
+        for n in [10, 1000, u32::MAX] {
             let text = format!("spec S {{ const N = {n}; input p, q; {statement} }}");
             let design = compile(&Body::from_text(&text), 0, &Goal::Monitor.into()).design.unwrap();
             assert_eq!(rust::footprint(&design).monitor.table_bytes, 0, "{text}");
