@@ -1,4 +1,4 @@
-//! The expected results in `tests/cases`, through the macro. `tests/ui` has the unrealizable ones.
+//! The expected results in `tests/cases`, through the macro. `tests/builds` has the unrealizable ones.
 
 use std::fs;
 use std::path::PathBuf;
@@ -105,7 +105,7 @@ cases! {
 #[test]
 fn no_case_is_left_out() {
     let refused =
-        fs::read_to_string(folder().join("../rust/tests/ui/unrealizable_cases.rs")).unwrap();
+        fs::read_to_string(folder().join("../builds/tests/ui/unrealizable_cases.rs")).unwrap();
     for entry in fs::read_dir(folder()).unwrap() {
         let file = entry.unwrap().file_name().into_string().unwrap();
         if let Some(case) = file.strip_suffix(".tspec") {

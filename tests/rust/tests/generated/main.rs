@@ -1,13 +1,7 @@
-//! Runs generated Rust, and builds crates as users do.
+//! Runs generated Rust.
 
 mod against_interpreter;
 mod api;
 mod cases;
 mod large_bounds;
-mod projects;
 mod verifier;
-
-#[test]
-fn errors_and_warnings() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
-}

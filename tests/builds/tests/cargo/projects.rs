@@ -101,12 +101,10 @@ impl Project {
     }
 
     fn out_dir(&self) -> PathBuf {
-        let messages = self.cargo(&["build", "--message-format=json"]).stdout;
-        let folders = messages.lines().filter_map(|line| {
-            let message: serde_json::Value = serde_json::from_str(line).ok()?;
-            message["out_dir"].as_str().map(PathBuf::from)
-        });
-        folders.into_iter().find(|folder| folder.join("timing-spec-cache").exists()).unwrap()
+        self.write("src/bin/out.rs", r#"fn main() { print!(env!("OUT_DIR")); }"#);
+        let folder = self.cargo(&["run", "--bin", "out"]).stdout;
+        fs::remove_dir_all(self.root.join("src/bin")).unwrap();
+        folder.into()
     }
 }
 
@@ -179,11 +177,11 @@ fn both_paths_give_the_same_code_and_messages() {
         // The cached error must follow its tokens.
         let moved = NESTED.replace("spec Follower", "spec Before {}\nspec Follower");
         project.write("src/nested.rs", &moved.replace("require same: p <=> q;", conflict));
-        let messages = (first + &project.errors()).replace("\"both\"", "");
+        let messages = first + &project.errors();
         (code, messages)
     };
     let plain = outputs();
-    assert!(plain.0.contains("follower::TABLE") || plain.0.contains("part_0"));
+    assert!(plain.0.contains("part_0"));
     assert!(
         plain.1.contains("unrealizable") && plain.1.contains("src/nested.rs:5:"),
         "{}",
