@@ -11,6 +11,8 @@ pub type Budgeted<T> = Result<T, Exhausted>;
 #[derive(Clone, Debug)]
 pub struct Budget {
     left: u64,
+    /// The multiple of the default that the user asked for.
+    times: u32,
     /// The most entries in one table, which bounds memory.
     room: usize,
 }
@@ -21,14 +23,19 @@ impl Budget {
     const ROOM: usize = 11_000_000;
 
     /// A multiple of the default.
-    pub fn times(factor: u32) -> Budget {
-        let room = Budget::ROOM.saturating_mul(factor as usize).min(1 << 30);
-        Budget { left: Budget::STEPS * u64::from(factor), room }
+    pub fn times(times: u32) -> Budget {
+        let room = Budget::ROOM.saturating_mul(times as usize).min(1 << 30);
+        Budget { left: Budget::STEPS * u64::from(times), times, room }
     }
 
     /// So many steps, with the default room.
     pub fn steps(steps: u64) -> Budget {
-        Budget { left: steps, room: Budget::ROOM }
+        Budget { left: steps, ..Budget::times(1) }
+    }
+
+    /// The share of this budget that is so many steps of the default one.
+    pub(crate) fn scaled(&self, steps: u64) -> u64 {
+        steps.saturating_mul(self.times.into())
     }
 
     /// The steps that are left.

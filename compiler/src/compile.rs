@@ -10,9 +10,6 @@ use crate::machine::{Controller, Design, Encoding, Machine, Monitor, Monitors};
 use crate::syntax::Body;
 use crate::synthesis::{self, Board, Group};
 
-/// The recursion of every stage is bounded by a limit. This is ample for all, even unoptimized.
-const STACK_BYTES: usize = 256 << 20;
-
 /// How far to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Goal {
@@ -90,13 +87,7 @@ impl Compiled {
 
 /// Compiles one spec of a body. While the body has errors of its own, the spec is only lowered.
 pub fn compile(body: &Body, spec: usize, options: &Options) -> Compiled {
-    let run = || run(body, spec, options);
-    std::thread::scope(|scope| {
-        match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(_) => run(),
-        }
-    })
+    crate::stack::with_room(|| run(body, spec, options))
 }
 
 fn run(body: &Body, index: usize, options: &Options) -> Compiled {

@@ -50,8 +50,6 @@ fn expansion(body: &Body, index: usize) -> Expansion {
     let cache = Cache::of_package().filter(|_| body.errors.is_empty());
     cache.and_then(|mut cache| Expansion::load(&mut cache, body, index)).unwrap_or_else(|| {
         let compiled = compile(body, index, &Goal::Build.into());
-        // The compiler's thread may have told `proc-macro2` that there is no rustc to talk to.
-        proc_macro2::fallback::unforce();
         if let Some(advice) = advice(&compiled) {
             // Not a warning, which `deny(warnings)` would turn into an error.
             static ONCE: Once = Once::new();

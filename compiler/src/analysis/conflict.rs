@@ -3,6 +3,7 @@
 use super::counterplay::{CounterPlay, counter_play};
 use super::repair::{Repair, repairs};
 use super::{Analyst, LOCAL_STEPS, names, shrink};
+use crate::budget::Budget;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::Body;
 use crate::synthesis::{Group, losing_group};
@@ -26,7 +27,7 @@ impl Analyst<'_> {
         let mut statements = lost.statements;
         statements.retain(|&statement| spec.kind(statement).is_commitment());
         let skipped = || "the search for a smallest conflict".to_owned();
-        self.attempt(self.budget.left() * 3 / 4, skipped, |builder, budget| {
+        self.attempt(Budget::STEPS / 2, skipped, |builder, budget| {
             // Each set that suffices is smaller than the last, and is kept if the budget ends.
             shrink(statements.clone(), |rest| {
                 let suffices = losing_group(spec, rest, builder, budget)?.is_some();
@@ -49,7 +50,7 @@ impl Analyst<'_> {
         let mut found = Vec::new();
         let skipped =
             || "a part of the search for a bound that makes the spec realizable".to_owned();
-        self.attempt(60 * cost + 2 * LOCAL_STEPS, skipped, |_, budget| {
+        self.attempt((60 * cost + 4 * LOCAL_STEPS).min(Budget::STEPS / 2), skipped, |_, budget| {
             repairs(spec, &statements, source, &mut found, budget)
         });
         let conflict = Conflict { statements, play, repairs: found };

@@ -2,12 +2,15 @@
 
 use super::{Analyst, LOCAL_STEPS, names, shrink};
 use crate::automata::{Builder, Run};
-use crate::budget::{Budget, Budgeted};
+use crate::budget::{Budget, Budgeted, Exhausted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interface::Kind;
 use crate::lower::Spec;
 use crate::machine::{Machine, MachineRun, Node};
 use crate::synthesis::components;
+
+/// A monitor whose registers take more values is not searched as a table.
+const TABLE_VALUES: f64 = 5000.0;
 
 /// Whether some endless trace keeps all these statements.
 pub(super) fn satisfiable(
@@ -64,31 +67,22 @@ impl Analyst<'_> {
             if set.len() == 1 || self.kept_by_a_constant_trace(&set) {
                 continue;
             }
-            let skipped = || format!("whether some trace keeps {} together", names(spec, &set));
-            let mut search = |set: Vec<usize>| {
-                self.attempt(4 * LOCAL_STEPS, skipped, |builder, budget| {
-                    if satisfiable(spec, &set, builder, budget)? {
-                        return Ok(None);
-                    }
-                    let smallest =
-                        shrink(set.clone(), |rest| Ok(!satisfiable(spec, rest, builder, budget)?));
-                    Ok(Some(smallest.unwrap_or(set)))
-                })
+            // Those that have no table of a useful size are left out, and the rest may still clash.
+            let has_table = |&statement: &usize| {
+                self.monitor(statement).is_some_and(|m| m.machine.register_values() <= TABLE_VALUES)
             };
-            let mut found = search(set.clone());
-            // A statement with a long count may be all that is in the way.
-            let tables: Vec<usize> = set
-                .iter()
-                .copied()
-                .filter(|&s| spec.terms.largest_length(spec.claims[s].formula) < 1000)
-                .collect();
-            if found.is_none() && (2..set.len()).contains(&tables.len()) {
-                found = search(tables);
-                self.skipped.dedup();
-            }
-            if let Some(clash) = found.flatten() {
-                self.diagnostics.push(contradiction(spec, &clash));
-            }
+            let tables: Vec<usize> = set.iter().copied().filter(has_table).collect();
+            let complete = tables.len() == set.len();
+            let skipped = || format!("whether some trace keeps {} together", names(spec, &set));
+            let found = self.attempt(2 * LOCAL_STEPS, skipped, |builder, budget| {
+                if satisfiable(spec, &tables, builder, budget)? {
+                    return if complete { Ok(None) } else { Err(Exhausted) };
+                }
+                let smallest =
+                    shrink(tables.clone(), |rest| Ok(!satisfiable(spec, rest, builder, budget)?));
+                Ok(Some(smallest.unwrap_or(tables)))
+            });
+            self.diagnostics.extend(found.flatten().map(|clash| contradiction(spec, &clash)));
         }
     }
 

@@ -26,7 +26,7 @@ use crate::synthesis::Board;
 use crate::trace::Trace;
 
 /// The steps for an analysis of one statement or diagram.
-const LOCAL_STEPS: u64 = 1_000_000;
+const LOCAL_STEPS: u64 = 500_000;
 
 pub(crate) struct Analyst<'a> {
     pub spec: &'a Spec,
@@ -46,7 +46,7 @@ impl Analyst<'_> {
         what: impl FnOnce() -> String,
         analysis: impl FnOnce(&mut Builder, &mut Budget) -> Budgeted<T>,
     ) -> Option<T> {
-        let steps = steps.saturating_mul(self.spec.budget.into());
+        let steps = self.budget.scaled(steps);
         let result = self.budget.within(steps, |budget| analysis(self.builder, budget));
         if result.is_err() {
             self.skipped.push(what());

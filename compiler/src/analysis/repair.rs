@@ -70,7 +70,7 @@ pub(super) fn repairs(
             }
             let value = |distance: i128| literal.value.saturating_add(sign * distance);
             let mut works = |distance| {
-                budget.within(budget.left() / 3, |budget| {
+                budget.within(budget.left() / 2, |budget| {
                     works(literal, value(distance), conflict, source, budget)
                 })
             };

@@ -96,7 +96,7 @@ impl Sets {
         while let Some(state) = self.scratch.pop() {
             set = self.cells.number(state, set);
         }
-        budget.spend(length / 2)?;
+        budget.spend(length)?;
         budget.grow(self.cells.list.len()).map(|()| set)
     }
 }

@@ -24,11 +24,16 @@ pub(super) fn passed(counter: usize) -> Label {
     feed(COUNTERS + DELAYS + counter)
 }
 
+/// A bit for each set of delays.
+pub(super) type Combinations = u16;
+pub(super) const ALL_COMBINATIONS: Combinations = Combinations::MAX;
+
 #[derive(Clone, Copy)]
 pub(super) struct Style {
     pub flag: Flag,
-    /// Whether threads that only wait go into a delay, which holds any number of them.
-    pub delays: bool,
+    /// With this, threads that only wait go into a delay, which holds any number of them. It says
+    /// which of the delays can give theirs back in the same cycle.
+    pub delays: Option<Combinations>,
     /// The cycles before each timer that are checkpoints too.
     pub lookahead: u64,
 }
@@ -154,7 +159,7 @@ impl Control {
         let mut delayed = Vec::new();
         for (index, search) in searches.iter_mut().enumerate() {
             if let &[distance] = &search.timers[..]
-                && style.delays
+                && style.delays.is_some()
                 && !search.is_ordered(budget)?
             {
                 let length = u32::try_from(distance - layout.youth).map_err(|_| Unsupported)?;
@@ -166,7 +171,7 @@ impl Control {
                 }
             }
         }
-        if delayed.len() > DELAYS || (style.delays && delayed.is_empty()) {
+        if delayed.len() > DELAYS || (style.delays.is_some() && delayed.is_empty()) {
             return Err(Unsupported);
         }
         let first = |(index, search): (usize, &Search)| {
@@ -194,6 +199,16 @@ impl Control {
             roots.push(explorer.branch(&config, &tests, &mut Vec::new())?);
         }
         Ok(Control { automaton: explorer.forest.finish(roots), layout: explorer.layout })
+    }
+
+    /// Delays of one length give back together only what they were fed together.
+    pub(super) fn combinations(&self) -> Combinations {
+        let delays = &self.layout.registers[COUNTERS..];
+        if delays.iter().any(|delay| *delay != delays[0]) {
+            return ALL_COMBINATIONS;
+        }
+        let fed = |label: Label| label / feed(COUNTERS) % (1 << DELAYS);
+        self.automaton.leaves().fold(1, |combinations, leaf| combinations | 1 << fed(leaf.label))
     }
 }
 
@@ -257,10 +272,11 @@ impl Explorer<'_> {
                 _ => movers.push((thread, false, place)),
             }
         }
-        for (delay, &thread) in self.delayed.iter().enumerate() {
-            if reached.contains(&Layout::level(COUNTERS + delay, 0)) {
-                movers.push((thread, true, Place::Untimed));
-            }
+        let back = (0..self.delayed.len())
+            .filter(|&delay| reached.contains(&Layout::level(COUNTERS + delay, 0)));
+        let combination: usize = back.clone().map(|delay| 1 << delay).sum();
+        if self.style.delays.is_some_and(|possible| possible >> combination & 1 == 1) {
+            movers.extend(back.map(|delay| (self.delayed[delay], true, Place::Untimed)));
         }
         let (mut cohorts, mut passed_now) = (Vec::new(), 0);
         for (index, cohort) in config.cohorts.iter().enumerate() {

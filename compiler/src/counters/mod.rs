@@ -16,7 +16,7 @@ mod thread;
 mod unroll;
 mod window;
 
-use self::control::{Layout, Style};
+use self::control::{ALL_COMBINATIONS, Layout, Style};
 use self::split::Split;
 use self::thread::Search;
 use crate::automata::{Automaton, Builder, Label, Level};
@@ -25,7 +25,7 @@ use crate::lower::{FormulaId, Variable};
 
 /// The levels below this one test registers. Those of the spec's variables are shifted past it.
 const SHIFT: Level = 1 << 12;
-/// A statement with more uses of `prev` keeps them in registers too.
+/// A statement with more uses of `prev` always keeps them in registers.
 const PREVS_IN_STATES: usize = 8;
 /// The operators in all the propositions that feed registers, once they are written out.
 const LARGEST_FEEDS: u64 = 100_000;
@@ -90,38 +90,47 @@ impl Control {
         budget: &mut Budget,
     ) -> Supported<Control> {
         let terms = &builder.terms;
-        let past = terms.with_past(terms.free(formula));
-        let prevs =
-            past.iter().filter(|&&var| matches!(terms.variable(var), Variable::Prev(_))).count();
-        let mut feeds = past.iter().filter_map(|&var| match terms.variable(var) {
-            Variable::Prev(of) => Some(terms.prop_size(*of)),
-            _ => None,
-        });
-        if prevs > PREVS_IN_STATES && feeds.try_fold(LARGEST_FEEDS, u64::checked_sub).is_none() {
-            return Err(Unsupported);
-        }
+        let past = terms.with_past(terms.free(formula)).into_iter();
+        let prevs: Vec<u64> = past
+            .filter_map(|var| match *terms.variable(var) {
+                Variable::Prev(of) => Some(terms.prop_size(of)),
+                _ => None,
+            })
+            .collect();
         let split = Split::new(&mut builder.terms, formula, flag, from, budget)?;
-        let mut searches = Vec::new();
-        for atom in &split.atoms {
-            searches.push(Search::best(atom, prevs <= PREVS_IN_STATES, builder, budget)?);
-        }
+        // States that remember each `prev` know more, but are never frozen.
+        let in_states = prevs.len() <= PREVS_IN_STATES;
+        let in_registers = !prevs.is_empty()
+            && prevs.into_iter().try_fold(LARGEST_FEEDS, u64::checked_sub).is_some();
+        let mut ways =
+            [(true, in_states), (false, in_registers)].into_iter().filter(|(_, fits)| *fits);
+        ways.find_map(|(closed, _)| Control::of(&split, flag, closed, builder, budget).ok())
+            .ok_or(Unsupported)
+    }
+
+    fn of(
+        split: &Split,
+        flag: Flag,
+        closed: bool,
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> Supported<Control> {
+        let searches = split.atoms.iter().map(|atom| Search::best(atom, closed, builder, budget));
+        let mut searches = searches.collect::<Supported<Vec<_>>>()?;
         let is_signal =
             |level| matches!(builder.terms.variable(builder.order.var(level)), Variable::Signal(_));
-
-        let mut delays = false;
+        let mut style = Style { flag, delays: None, lookahead: 0 };
         for lookahead in LOOKAHEADS {
-            let mut build = |delays| {
-                Control::explore(
-                    &split.tree,
-                    &mut searches,
-                    Style { flag, delays, lookahead },
-                    budget,
-                )
+            style.lookahead = lookahead;
+            let mut explore = |style| Control::explore(&split.tree, &mut searches, style, budget);
+            let control = match explore(style) {
+                Err(Unsupported) if style.delays.is_none() => {
+                    style.delays = Some(ALL_COMBINATIONS);
+                    style.delays = Some(explore(style)?.combinations());
+                    explore(style)?
+                }
+                other => other?,
             };
-            let control = build(delays).or_else(|_| {
-                delays = true;
-                build(true)
-            })?;
             let exact = match flag {
                 Flag::Holds => Some(control),
                 Flag::Broken => control.with_doom(&is_signal, budget)?,

@@ -31,7 +31,7 @@ pub enum Variable {
     },
 }
 
-/// A proposition in some [`Terms`].
+/// A proposition in some [`Terms`](super::Terms).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PropId(pub(super) u32);
 
@@ -74,7 +74,7 @@ pub enum Edge {
     Stable,
 }
 
-/// A formula in some [`Terms`]. The default is `true`.
+/// A formula in some [`Terms`](super::Terms). The default is `true`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FormulaId(pub(super) u32);
 

@@ -1,6 +1,6 @@
 //! Chooses a machine for each statement.
 
-use super::{Machine, Memory};
+use super::{Machine, Memory, Register};
 use crate::automata::{Builder, TooLarge};
 use crate::budget::Budget;
 use crate::counters::{Control, Flag};
@@ -11,12 +11,14 @@ use crate::synthesis::Board;
 const SMALL_TABLE: usize = 256;
 /// What may be spent to find out whether a table is small.
 const SMALL_TABLE_STEPS: u64 = 100_000;
+/// What one statement may take, so that an automaton that explodes is refused early.
+const TABLE_STEPS: u64 = Budget::STEPS / 4;
 /// What may be spent on one way to use registers.
 const REGISTER_STEPS: u64 = 2_000_000;
 /// A bound from here on is worth a register, in a statement whose table is not small.
 pub(crate) const LONG_BOUND: u64 = 32;
 /// What may be spent on the size of a DFA that is needed for nothing else, and on all such.
-const COUNTING_STEPS: (u64, u64) = (12_000_000, 30_000_000);
+const COUNTING_STEPS: (u64, u64) = (8_000_000, 16_000_000);
 
 /// How monitors keep their state. Tests use it to hold one encoding against the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -86,7 +88,8 @@ impl Monitors<'_> {
         Ok(match control.filter(|control| control.automaton.states() < states / 2) {
             Some(control) => Machine::from_control(&control, builder),
             None => {
-                let table = table(builder, budget)?;
+                let steps = budget.scaled(TABLE_STEPS);
+                let table = budget.within(steps, |budget| table(builder, budget))?;
                 Machine::from_table(&table, Board::new(self.spec, builder))
             }
         })
@@ -108,7 +111,7 @@ impl Monitors<'_> {
             Encoding::Smallest => vec![longest.min(LONG_BOUND), longest],
         };
         starts.dedup();
-        let steps = steps * u64::from(self.spec.budget);
+        let steps = budget.scaled(steps);
         starts.into_iter().find_map(|from| {
             budget.within(steps, |budget| Control::new(formula, flag, from, builder, budget)).ok()
         })
@@ -121,10 +124,7 @@ impl Monitors<'_> {
         builder: &mut Builder,
         budget: &mut Budget,
     ) -> Vec<Option<usize>> {
-        let (each, all) = (
-            COUNTING_STEPS.0 * u64::from(self.spec.budget),
-            COUNTING_STEPS.1 * u64::from(self.spec.budget),
-        );
+        let (each, all) = (budget.scaled(COUNTING_STEPS.0), budget.scaled(COUNTING_STEPS.1));
         let mut machines = vec![None; self.spec.claims.len()];
         monitors.iter().for_each(|monitor| machines[monitor.statement] = Some(&monitor.machine));
         budget.within(all, |budget| {
@@ -147,17 +147,13 @@ impl Monitors<'_> {
         if let Ok(Some(known)) = builder.built(formula) {
             return Some(known.dfa_states());
         }
-        let memories: Vec<Memory> = machine
-            .iter()
-            .flat_map(|machine| &machine.registers)
-            .map(|register| register.memory)
-            .collect();
-        if memories.iter().map(|memory| memory.values()).product::<f64>() * 32.0
-            > budget.left() as f64
-        {
+        if machine.is_some_and(|machine| machine.register_values() * 32.0 > budget.left() as f64) {
             return None;
         }
-        let counted = matches!(memories[..], [Memory::Counter { .. }])
+        let one_counter = machine.is_some_and(|machine| {
+            matches!(machine.registers[..], [Register { memory: Memory::Counter { .. }, .. }])
+        });
+        let counted = one_counter
             .then(|| self.control(formula, Flag::Holds, REGISTER_STEPS, builder, budget));
         // A control that reads a `prev` from a register is not all of the state.
         let whole = counted.flatten().filter(|control| {
@@ -167,6 +163,13 @@ impl Monitors<'_> {
             Some(unrolled) => Some(unrolled.dfa_states()),
             None => Some(builder.closed(formula, budget).ok()?.dfa_states()),
         }
+    }
+}
+
+impl Machine {
+    /// About how many times larger a table would be.
+    pub(crate) fn register_values(&self) -> f64 {
+        self.registers.iter().map(|register| register.memory.values()).product()
     }
 }
 

@@ -14,7 +14,7 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::{limits, text};
 
 /// How the front end reaches the files that a body names.
-pub trait Files {
+pub trait Files: Send {
     /// Finds the file that `from` calls `name`. Gives its path, the same however it is named,
     /// and its bytes.
     fn read(&mut self, from: &Path, name: &str) -> io::Result<(PathBuf, Vec<u8>)>;
@@ -53,7 +53,7 @@ impl Body {
         let mut body = Body { own_files: 1, ..Body::default() };
         if path.extension().is_none_or(|ending| ending != "rs") {
             if let Some(start) = body.add_file(path, bytes) {
-                Parser::new(&mut body, files, path, start).body();
+                body.parse(files, path, start);
             }
             return vec![body];
         }
@@ -64,7 +64,7 @@ impl Body {
                 .map(|tokens| {
                     let mut body = body.clone();
                     if let Some(start) = body.add_tokens(file, tokens) {
-                        Parser::new(&mut body, files, path, start).body();
+                        body.parse(files, path, start);
                     }
                     body
                 })
@@ -95,7 +95,7 @@ impl Body {
         let spans = tokens.iter().map(|(_, span)| *span).collect();
         body.sources.tokens.extend(tokens.into_iter().map(|(kind, _)| Token { kind, place: None }));
         if body.within_token_limit() {
-            Parser::new(&mut body, files, path, 0).body();
+            body.parse(files, path, 0);
         }
         (body, spans)
     }
@@ -135,6 +135,10 @@ impl Body {
         let starts = std::iter::once(0).chain(others.iter().map(|span| span.last as usize + 1));
         let ends = others.iter().map(|span| span.first as usize).chain([self.sources.tokens.len()]);
         starts.zip(ends).map(|(start, end)| start..end).collect()
+    }
+
+    fn parse(&mut self, files: &mut dyn Files, path: &Path, start: usize) {
+        crate::stack::with_room(|| Parser::new(self, files, path, start).body());
     }
 
     /// Adds a spec file, and gives the index of its first token. On failure it adds an error.

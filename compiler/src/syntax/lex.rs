@@ -58,6 +58,11 @@ impl Drop for OwnLexer {
     }
 }
 
+/// Has `proc-macro2` find out again whether the calling thread is a macro's.
+pub(crate) fn redetect_host() {
+    drop(OwnLexer::start());
+}
+
 /// The tokens of a spec file.
 pub(super) fn spec_file(text: &str) -> Result<Lexed, LexError> {
     let lexer = OwnLexer::start();

@@ -163,14 +163,18 @@ fn never_stuck(
     builder: &mut Builder,
     budget: &mut Budget,
 ) -> Budgeted<bool> {
-    // That is what being unbroken means for one alone. One that no trace keeps is an error.
-    if assumptions.len() == 1 {
+    // For one alone, that is what being unbroken means, unless no trace keeps it. That is an error
+    // anyway, and not worth a table that nothing else needs.
+    if let [only] = *assumptions
+        && !matches!(builder.built(spec.claims[only].formula), Ok(Some(_)))
+    {
         return Ok(true);
     }
     let formulas: Vec<_> =
         assumptions.iter().map(|&statement| spec.claims[statement].formula).collect();
     let joint = assumed(&formulas, builder, budget)?;
     let live = joint.live(&|label| label != EXCUSED, budget)?;
-    Ok((0..joint.states() as State)
-        .all(|state| live.wins(state) || joint.sink(state) == Some(EXCUSED)))
+    Ok(live.wins(0)
+        && (0..joint.states() as State)
+            .all(|state| live.wins(state) || joint.sink(state) == Some(EXCUSED)))
 }
