@@ -1,0 +1,137 @@
+//! Hostile sizes. `bench/run limits` measures their time and memory.
+
+use timing_spec_compiler::budget::Budget;
+use timing_spec_compiler::diagnostic::Code;
+use timing_spec_compiler::syntax::Body;
+use timing_spec_compiler::{Compiled, Goal, Options, compile};
+
+use crate::check;
+
+fn spec(items: &str) -> String {
+    format!("#[allow(unused_signal)] spec S {{ input p, q, a[64]; {items} }}")
+}
+
+fn within(steps: u64, items: &str) -> Compiled {
+    let options =
+        Options { goal: Goal::Check, budget: Some(Budget::steps(steps)), ..Options::default() };
+    compile(&Body::from_text(&spec(items)), 0, &options)
+}
+
+#[test]
+fn depth_is_refused_and_length_is_not() {
+    for (open, close) in
+        [("(", ")"), ("!", ""), ("<>", ""), ("anti(", ")"), ("exists z.", ""), ("scount !", "")]
+    {
+        let deep = format!("require x: {}<p>{};", open.repeat(50_000), close.repeat(50_000));
+        check(&spec(&deep), "").says(2, &["nested more than 128 deep"]);
+    }
+    for operator in ["&&", "||", "=>", "<=>"] {
+        check(
+            &spec(&format!("observe x: {};", ["[[p]]", "<q>"].repeat(10_000).join(operator))),
+            "",
+        )
+        .says(0, &[]);
+    }
+}
+
+#[test]
+fn the_deepest_nesting_fits_a_small_stack() {
+    let deepest = format!("observe x: {}<p>{};", "anti(".repeat(126), ")".repeat(126));
+    let parse = move || within(1_000_000, &deepest).diagnostics;
+    assert_eq!(
+        std::thread::Builder::new()
+            .stack_size(256 << 10)
+            .spawn(parse)
+            .unwrap()
+            .join()
+            .unwrap()
+            .iter()
+            .filter(|d| d.is_error())
+            .count(),
+        0
+    );
+}
+
+#[test]
+fn expansion_is_bounded() {
+    let chain = |count: usize, body: &str| -> String {
+        (0..count)
+            .map(|n| format!("def d{}(x) = {};", n + 1, body.replace('D', &format!("d{n}"))))
+            .collect()
+    };
+    let doubling = format!("def d0(x) = <x>; {} observe x: d40(p);", chain(40, "D(x) ^ D(!x)"));
+    check(&spec(&doubling), "").says(2, &["expands to more than", "while `d40` was expanded"]);
+    let deep = format!("def d0(x) = <x>; {} observe x: d5000(p);", chain(5000, "D(x)"));
+    check(&spec(&deep), "").says(2, &["nest more than 1024 deep"]);
+    check(&spec("observe x: all(i in 0..4000000000: p);"), "").says(2, &["expands to more than"]);
+    check(&spec("input wide[5000];"), "").says(2, &["more than 4096 signals"]);
+}
+
+#[test]
+fn arithmetic_does_not_wrap() {
+    check(&spec(&format!("require x: ubound(p, {});", ["4294967295"; 5].join(" * "))), "")
+        .says(2, &["overflows"]);
+    check(&spec("require x: ubound(p, 4294967296);"), "").says(2, &["the largest is 4294967295"]);
+    check(&spec(&format!("require x: ubound(p, {});", "9".repeat(5000))), "")
+        .says(2, &["too large"]);
+}
+
+#[test]
+fn a_blow_up_names_its_statement_and_subformula() {
+    let error = &within(
+        200_000,
+        "require fine: p; observe big: <p> ^ true && (true ^ <p> ^ slen = 40 ^ <q>)*;",
+    )
+    .diagnostics[0];
+    assert_eq!(
+        (error.code, error.message.as_str()),
+        (Code::Limit, "the automaton of `big` is too large for the work budget")
+    );
+    assert_eq!(error.labels[0].message, "the subformula `true ^ <p> ^ (slen = 40) ^ <q>` blew up");
+}
+
+#[test]
+fn a_game_that_must_remember_too_much_is_refused() {
+    let error =
+        &within(400_000, "output o[64], t; require x[i in 0..64]: (o[i] <=> prev(a[i])) && t;")
+            .diagnostics[0];
+    assert!(
+        error.code == Code::Limit && error.message.contains("the game for the controller"),
+        "{error:?}"
+    );
+    let error = &within(400_000, "output o; require slow: lags(p, o, 2000000);").diagnostics[0];
+    assert!(
+        error.message.contains("`slow`") && error.help[0].contains("a longer tick"),
+        "{error:?}"
+    );
+}
+
+#[test]
+fn an_analysis_without_budget_is_skipped_and_fails_nothing() {
+    let statements =
+        "require often: watchdog(p, 2000000); require seldom: sep(p, 1000000) && ubound(p, 1);";
+    check(&spec(statements), "")
+        .says(0, &["skipped for lack of budget: whether some trace keeps `often` and `seldom`"]);
+}
+
+#[test]
+fn the_manual_states_the_limits() {
+    use timing_spec_compiler::limits::{
+        BOUND, EXPANDED_NESTING, EXPANSION, FILES, NESTING, SIGNALS, SPECS, TOKENS, VARIABLES,
+    };
+    let manual = include_str!("../../../docs/errors.md").replace(',', "");
+    for limit in [
+        TOKENS,
+        FILES,
+        SPECS,
+        NESTING,
+        EXPANDED_NESTING,
+        EXPANSION,
+        SIGNALS,
+        VARIABLES,
+        BOUND as usize,
+    ] {
+        assert!(manual.contains(&format!("| {limit} ")), "{limit}");
+    }
+    assert!(manual.contains(&format!("{} million steps", Budget::STEPS / 1_000_000)));
+}
