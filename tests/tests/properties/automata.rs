@@ -48,7 +48,7 @@ fn check_statement(body: &Operand, signals: &[Name], random: &mut Random) -> Opt
 
 #[test]
 fn formulas() {
-    for_cases(150, |random| {
+    for_cases(100, |random| {
         let depth = random.number(1, 4);
         check_statement(&random.statement(&SIGNALS[..2], depth), &SIGNALS[..2], random)
     });

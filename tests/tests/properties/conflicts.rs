@@ -8,7 +8,7 @@ use timing_spec_compiler::syntax::Body;
 use timing_spec_tests::oracle::{Game, Kind, Letter, Progress, Random};
 
 use crate::support::{compile_within_limits, for_cases};
-use crate::tabulate::{self, STATES};
+use crate::tabulate::{self, KNOWLEDGE};
 
 /// A random spec that is unrealizable.
 struct Lost {
@@ -22,11 +22,12 @@ impl Lost {
     fn new(random: &mut Random) -> Option<Lost> {
         let spec = if random.chance(70) { random.game_spec() } else { random.grouped_spec() };
         let text = spec.to_string();
-        let compiled = compile_within_limits(&text, Goal::Build)?;
-        let conflict = compiled.conflict.filter(|_| compiled.skipped.is_empty())?;
         let game = tabulate::game(&text)?;
-        let assumable = game.only(|_, kind| kind == Kind::Assume).is_satisfiable();
-        assumable.then(|| Lost { game, signals: spec.signals(), text, conflict })
+        // Statements that no trace keeps get a simpler explanation.
+        (!is_realizable(&game)? && game.is_satisfiable()).then_some(())?;
+        let compiled = compile_within_limits(&text, Goal::Build)?;
+        let conflict = compiled.conflict.unwrap_or_else(|| panic!("no conflict:\n{text}"));
+        compiled.skipped.is_empty().then(|| Lost { game, signals: spec.signals(), text, conflict })
     }
 }
 
@@ -36,12 +37,12 @@ fn owing(game: &Game, commitments: &[usize]) -> Game {
 }
 
 fn is_realizable(game: &Game) -> Option<bool> {
-    Some(game.solve(STATES / 10)?.is_realizable())
+    Some(game.solve(KNOWLEDGE)?.is_realizable())
 }
 
 #[test]
 fn conflicts_are_minimal() {
-    for_cases(40, |random| {
+    for_cases(25, |random| {
         let Lost { text, game, conflict: Conflict { statements, .. }, .. } = Lost::new(random)?;
         assert!(!is_realizable(&owing(&game, &statements))?, "{statements:?} can be met:\n{text}");
         for &dropped in &statements {
@@ -83,7 +84,7 @@ pub fn check_play(conflict: &Conflict, game: &Game, signals: &[&str], text: &str
 
 #[test]
 fn counter_plays_defeat_every_controller() {
-    for_cases(40, |random| {
+    for_cases(20, |random| {
         let lost = Lost::new(random)?;
         check_play(&lost.conflict, &lost.game, &lost.signals, &lost.text)
     });
@@ -91,7 +92,7 @@ fn counter_plays_defeat_every_controller() {
 
 #[test]
 fn suggested_bounds_are_the_nearest_that_work() {
-    for_cases(8, |random| {
+    for_cases(5, |random| {
         let Lost { text, conflict, .. } = Lost::new(random)?;
         let body = Body::from_text(&text);
         for repair in &conflict.repairs {

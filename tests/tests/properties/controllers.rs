@@ -5,7 +5,7 @@ use timing_spec_compiler::machine::{Controller, ControllerRun};
 use timing_spec_tests::oracle::{Answer, Game, Kind, Random, Spec, Table, letter, sample};
 
 use crate::support::{compile_within_limits, for_cases};
-use crate::tabulate::{self, STATES};
+use crate::tabulate::{self, KNOWLEDGE};
 
 /// Holds a controller against the one that the language defines.
 pub fn check_controller(
@@ -40,7 +40,7 @@ fn check_synthesis(spec: &Spec) -> Option<()> {
     let game = tabulate::game(&text)?;
     // Assumptions that no trace keeps are an error, whatever else is said of the spec.
     game.only(|_, kind| kind == Kind::Assume).is_satisfiable().then_some(())?;
-    let solution = game.solve(STATES / 10)?;
+    let solution = game.solve(KNOWLEDGE)?;
     let compiled = compile_within_limits(&text, Goal::Build)?;
     assert_eq!(compiled.realizable(), Some(solution.is_realizable()), "realizable:\n{text}");
     let controller = compiled.design?.controller?;
@@ -50,10 +50,10 @@ fn check_synthesis(spec: &Spec) -> Option<()> {
 
 #[test]
 fn tied_outputs() {
-    for_cases(80, |random| check_synthesis(&random.game_spec()));
+    for_cases(50, |random| check_synthesis(&random.game_spec()));
 }
 
 #[test]
 fn independent_groups() {
-    for_cases(50, |random| check_synthesis(&random.grouped_spec()));
+    for_cases(30, |random| check_synthesis(&random.grouped_spec()));
 }

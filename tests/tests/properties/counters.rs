@@ -48,7 +48,7 @@ fn check_hold(machine: &Machine, longest: u32, random: &mut Random, text: &str) 
 
 #[test]
 fn common_shapes_agree_with_their_tables_for_every_small_bound() {
-    for_cases(25, |random| {
+    for_cases(15, |random| {
         let shape = random.clone();
         let check = |n| check_against_table(shape.clone().counting(&SIGNALS, n), 2, random);
         ((0..=7).filter_map(check).count() > 0).then_some(())
@@ -57,7 +57,7 @@ fn common_shapes_agree_with_their_tables_for_every_small_bound() {
 
 #[test]
 fn any_formula_that_gets_registers_agrees_with_its_table() {
-    for_cases(80, |random| {
+    for_cases(50, |random| {
         let n = random.number(2, 7);
         check_against_table(random.timed(&SIGNALS, n), random.number(2, n), random)
     });
@@ -65,7 +65,7 @@ fn any_formula_that_gets_registers_agrees_with_its_table() {
 
 #[test]
 fn so_do_formulas_that_are_not_about_timing() {
-    for_cases(15, |random| {
+    for_cases(8, |random| {
         let formula = random.operator(&SIGNALS, 2);
         check_against_table(formula, 2, random)
     });

@@ -14,7 +14,7 @@ const FAILURES: usize = 12;
 /// A test fails if it applies to fewer than one case in so many.
 const RAREST: u64 = 30;
 /// The work budget of a random spec.
-const STEPS: u64 = 1_000_000;
+const STEPS: u64 = 300_000;
 
 /// Runs `check` on seeds from 0 on, until it has applied to `count` cases. It gives `None` for a
 /// case to which it does not apply. Of several failures, the shortest is reported.

@@ -9,6 +9,8 @@ use crate::support::{compile, compile_within_limits, monitors};
 
 /// The most states that are listed.
 pub const STATES: usize = 20_000;
+/// The most states of knowledge in the game of a random spec.
+pub const KNOWLEDGE: usize = 500;
 
 /// The state of a machine. A register is its count, or its last bits with the newest lowest.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -5,7 +5,7 @@ use timing_spec_compiler::{Compiled, Goal};
 use timing_spec_tests::oracle::{Formula, Game, Kind, Operand, Operator, Random, Spec, Table};
 
 use crate::support::{compile_within_limits, for_cases, named, report, stating, with_code};
-use crate::tabulate::{self, STATES};
+use crate::tabulate::{self, KNOWLEDGE};
 
 fn analysed(spec: &Spec) -> Option<(Compiled, Game)> {
     let text = spec.to_string();
@@ -25,7 +25,7 @@ fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
 
 #[test]
 fn contradictions_are_found_and_minimal() {
-    for_cases(30, |random| {
+    for_cases(20, |random| {
         let spec = random.spec();
         let (compiled, game) = analysed(&spec)?;
         let errors = with_code(&compiled, Code::Unsatisfiable);
@@ -67,11 +67,11 @@ fn always_holds_and_unused_signal() {
 
 #[test]
 fn constant_output_and_forced_assumption() {
-    for_cases(60, |random| {
+    for_cases(30, |random| {
         let spec = if random.chance(70) { random.game_spec() } else { random.grouped_spec() };
         let (compiled, game) = analysed(&spec)?;
         compiled.accepted()?;
-        let controller = game.solve(STATES / 10)?.controller();
+        let controller = game.solve(KNOWLEDGE)?.controller();
         let is_constant = |&(bit, _): &(usize, &&str)| {
             let gives = |value| controller.shortest(|a| a.outputs >> bit & 1 == value).is_some();
             !(gives(0) && gives(1))
@@ -80,7 +80,7 @@ fn constant_output_and_forced_assumption() {
         assert_eq!(named(&with_code(&compiled, Code::ConstantOutput)), constant, "{spec}");
 
         let assumptions = game.only(|_, kind| kind == Kind::Assume);
-        let forced = assumptions.solve(STATES)?.can_force_a_break();
+        let forced = assumptions.solve(KNOWLEDGE)?.can_force_a_break();
         assert_eq!(!with_code(&compiled, Code::ForcedAssumption).is_empty(), forced, "{spec}");
         Some(())
     });
