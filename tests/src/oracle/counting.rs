@@ -95,11 +95,21 @@ impl Random {
         }
     }
 
-    fn timed_match(&mut self, signals: &[Name], n: u32) -> Formula {
+    /// A formula without operators, in which a piece is timed against `n`.
+    pub fn timed_match(&mut self, signals: &[Name], n: u32) -> Formula {
+        if self.chance(20)
+            && let Formula::Diagram(mut rows) = self.diagram(signals)
+            && let Some(Row::Constraint(_, _, distance)) = rows.last_mut()
+        {
+            let range = Distance::Inclusive(n, n.saturating_add(self.number(0, 8)));
+            let comparison = Distance::Compare(self.relation(), n);
+            *distance = self.pick(&[comparison, range]);
+            return Formula::Diagram(rows);
+        }
         let mut bound = Formula::length(self.relation(), n);
         match self.number(0, 9) {
             0 | 1 => {
-                let other = Formula::length(self.relation(), n.saturating_add(self.number(1, 4)));
+                let other = Formula::length(self.relation(), n.saturating_add(self.number(1, 8)));
                 bound = bound.join(self.connective(), other);
             }
             2 => {

@@ -1,8 +1,10 @@
 //! Synthesis, against the explicit solver.
 
-use timing_spec_compiler::Goal;
-use timing_spec_compiler::machine::{Controller, ControllerRun};
-use timing_spec_tests::oracle::{Answer, Game, Kind, Random, Spec, Table, letter, sample};
+use timing_spec_compiler::machine::{Controller, ControllerRun, Encoding};
+use timing_spec_compiler::{Goal, Options};
+use timing_spec_tests::oracle::{
+    Answer, Formula, Game, Kind, Name, Prop, Random, Spec, Table, letter, sample,
+};
 
 use crate::support::{compile_within_limits, for_cases};
 use crate::tabulate::{self, KNOWLEDGE};
@@ -56,4 +58,27 @@ fn tied_outputs() {
 #[test]
 fn independent_groups() {
     for_cases(30, |random| check_synthesis(&random.grouped_spec()));
+}
+
+/// A controller with few inputs is joined into one machine. With these, it stays in parts.
+const IDLE_INPUTS: [Name; 10] = ["d0", "d1", "d2", "d3", "d4", "d5", "d6", "d7", "d8", "d9"];
+
+#[test]
+fn independent_groups_as_separate_machines() {
+    for_cases(25, |random| {
+        let mut spec = random.grouped_spec();
+        let game = tabulate::game(&spec.to_string())?;
+        let solution = game.solve(KNOWLEDGE).filter(|solution| solution.is_realizable())?;
+        spec.inputs.extend(IDLE_INPUTS);
+        for input in IDLE_INPUTS {
+            spec.add(Kind::Prefer, Formula::Now(Prop::Signal(input)));
+        }
+        let encoding = random.pick(&[Encoding::Table, Encoding::RegistersFrom(2)]);
+        let options = Options { encoding, ..Goal::Build.into() };
+        let controller = compile_within_limits(&spec.to_string(), options)?.design?.controller?;
+        (controller.parts.len() > 1).then_some(())?;
+        let table = tabulate::controller(&controller, game.inputs);
+        assert_eq!(table.difference(&solution.controller()), None, "{encoding:?}:\n{spec}");
+        Some(())
+    });
 }

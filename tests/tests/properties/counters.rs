@@ -1,7 +1,8 @@
 //! Monitors with registers, against tables.
 
 use timing_spec_compiler::machine::{Encoding, Machine, MachineRun};
-use timing_spec_tests::oracle::{Formula, Kind, Name, Random, letter};
+use timing_spec_compiler::{Goal, Options};
+use timing_spec_tests::oracle::{Connective, Formula, Kind, Name, Prop, Random, letter};
 
 use crate::support::{compile_within_limits, for_cases, monitor, monitors, stating};
 use crate::tabulate;
@@ -64,6 +65,24 @@ fn any_formula_that_gets_registers_agrees_with_its_table() {
 }
 
 #[test]
+fn so_do_formulas_with_longer_bounds() {
+    for_cases(15, |random| {
+        let n = random.number(8, 24);
+        check_against_table(random.timed(&SIGNALS, n), random.number(4, n), random)
+    });
+}
+
+#[test]
+fn so_do_formulas_that_look_far_back() {
+    for_cases(2, |random| {
+        let old = (0..9).fold(random.literal(&SIGNALS), |p, _| Prop::Prev(p.into()));
+        let rule = old.join(Connective::Implies, random.prop(&SIGNALS, 1));
+        let formula = random.counting(&SIGNALS, 3).and(Formula::Throughout(rule));
+        check_against_table(formula, 2, random)
+    });
+}
+
+#[test]
 fn so_do_formulas_that_are_not_about_timing() {
     for_cases(8, |random| {
         let formula = random.operator(&SIGNALS, 2);
@@ -89,6 +108,19 @@ fn holding_a_sample_is_stepping_it() {
         let n = random.number(100, 300);
         let text = stating(&SIGNALS, &random.counting(&SIGNALS, n).into(), &[Kind::Observe]);
         check_hold(&monitor(&text, Encoding::RegistersFrom(50)), 2 * n, random, &text);
+        Some(())
+    });
+}
+
+#[test]
+fn states_are_counted_as_for_a_table() {
+    for_cases(12, |random| {
+        let n = random.number(33, 40);
+        let text = stating(&SIGNALS, &random.timed(&SIGNALS, n).into(), &[Kind::Require]);
+        let options = Options { encoding: Encoding::RegistersFrom(32), ..Goal::Check.into() };
+        let counted = compile_within_limits(&text, options)?.states[0]?;
+        let value = tabulate::game(&text.replace("require ", "observe "))?.statements.remove(0).1;
+        assert_eq!(counted, value.dfa_states(), "{text}");
         Some(())
     });
 }

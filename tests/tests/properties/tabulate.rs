@@ -78,9 +78,14 @@ pub fn over_tests(machine: &Machine) -> Table<Vec<bool>> {
     Table::explore(0, 1 << machine.tests.len(), usize::MAX, step).expect("there is no limit")
 }
 
-/// All the machines of a controller in step, over letters of inputs.
+/// All the machines of a controller in step, over letters of its first so many inputs.
 pub fn controller(controller: &Controller, inputs: usize) -> Table<Answer> {
     let machines: Vec<&Machine> = controller.watchers.iter().chain(&controller.parts).collect();
+    let drives = controller.parts.iter().flat_map(|part| &part.drives);
+    let mut outputs: Vec<_> = drives
+        .filter_map(|drive| if let Drive::Output(id) = drive { Some(*id) } else { None })
+        .collect();
+    outputs.sort_unstable();
     let step = |states: &Vec<State>, letter: Letter| {
         let mut answer = Answer { outputs: 0, assumption_broken: false };
         let mut watchers = false;
@@ -92,7 +97,7 @@ pub fn controller(controller: &Controller, inputs: usize) -> Table<Answer> {
                 match drive {
                     Drive::Flag => answer.assumption_broken |= bit,
                     Drive::Output(id) => {
-                        answer.outputs |= Letter::from(bit) << (id.index() - inputs)
+                        answer.outputs |= Letter::from(bit) << outputs.binary_search(id).unwrap()
                     }
                     Drive::Feed => {}
                 }

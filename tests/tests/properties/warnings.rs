@@ -2,7 +2,9 @@
 
 use timing_spec_compiler::diagnostic::Code;
 use timing_spec_compiler::{Compiled, Goal};
-use timing_spec_tests::oracle::{Formula, Game, Kind, Operand, Operator, Random, Spec, Table};
+use timing_spec_tests::oracle::{
+    Formula, Game, Kind, Operand, Operator, Prop, Random, Spec, Table,
+};
 
 use crate::support::{compile_within_limits, for_cases, named, report, stating, with_code};
 use crate::tabulate::{self, KNOWLEDGE};
@@ -91,6 +93,10 @@ fn trigger(random: &mut Random, signals: &[&'static str]) -> Option<Operand> {
     if random.chance(50) {
         return Some(random.diagram(signals).into());
     }
+    if random.chance(25) {
+        let n = random.number(32, 36);
+        return Some(random.timed_match(signals, n).into());
+    }
     let operand = random.statement(signals, 2);
     let text = operand.to_string();
     let inner = ["diagram", "anti", "init", "~>"].iter().any(|word| text.contains(word));
@@ -107,6 +113,22 @@ fn never_matches() {
             compile_within_limits(&text, Goal::Build).filter(|c| c.skipped.is_empty())?;
         let matches = ever(&tabulate::game(&text)?.statements[0].1);
         assert_eq!(with_code(&compiled, Code::NeverMatches).is_empty(), matches, "{text}");
+        Some(())
+    });
+}
+
+#[test]
+fn a_statement_is_triggered_by_the_first_match_of_its_trigger() {
+    for_cases(40, |random| {
+        let signals = ["p", "q"];
+        let trigger = trigger(random, &signals)?;
+        let matched = Formula::from(Operator::Anti(trigger.clone())).negated();
+        let expected = tabulate::game(&stating(&signals, &matched.into(), &[Kind::Observe]))?;
+        let rule = Operator::Implies(trigger, Formula::Throughout(Prop::Signal("q")).into());
+        let text = stating(&signals, &Formula::from(rule).into(), &[Kind::Require]);
+        let machine = compile_within_limits(&text, Goal::Monitor)?.triggers.remove(0)?;
+        let triggered = tabulate::monitor(&machine, signals.len())?;
+        assert_eq!(triggered.difference(&expected.statements[0].1), None, "{text}");
         Some(())
     });
 }
