@@ -1,0 +1,4 @@
+//! The paper's textual format.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| timing_spec_fuzz::exercise("input.lhrs", bytes));
