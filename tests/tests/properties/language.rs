@@ -195,6 +195,23 @@ fn repeated_statements_have_their_own_names_and_formulas() {
 }
 
 #[test]
+fn other_spellings() {
+    same(
+        "input p, q, u, r#ext;",
+        &[
+            [r#"diagram { p: "<a>1|<b>"; b - a in 2..; }"#, "[p] && slen >= 2"],
+            [r#"diagram { p: "<a>1|<b>"; b - a in ..=2; }"#, "(pt || [p]) && slen <= 2"],
+            [r#"diagram { p: "0<u>1"; } && true ^ <u>"#, "{{!p}} ^ {{p}} ^ <u>"],
+            [r#"diagram { p: "x x:1"; q: "1 x:x"; }"#, "{{q}} ^ {{p}}"],
+            ["slen==0x2&&[[r#ext]]", "slen = 2 && [[r#ext]]"],
+            ["<p=>q>=><q>", "!<!p || q> || <q>"],
+            ["exists z.<z<=>p>^ext", "ext"],
+            ["[]<><p>", "[[p]]"],
+        ],
+    );
+}
+
+#[test]
 fn times_are_ticks() {
     let items = "tick = 250us; input p, q; const LONG = 1.5ms;";
     same(
