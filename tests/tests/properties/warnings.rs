@@ -88,7 +88,7 @@ fn constant_output_and_forced_assumption() {
     });
 }
 
-/// A diagram, or a formula with no diagram or operator inside that could get its own warning.
+/// A diagram, or a formula with no diagram or operator inside that has a trigger of its own.
 fn trigger(random: &mut Random, signals: &[&'static str]) -> Option<Operand> {
     if random.chance(50) {
         return Some(random.diagram(signals).into());
@@ -99,7 +99,7 @@ fn trigger(random: &mut Random, signals: &[&'static str]) -> Option<Operand> {
     }
     let operand = random.statement(signals, 2);
     let text = operand.to_string();
-    let inner = ["diagram", "anti", "init", "~>"].iter().any(|word| text.contains(word));
+    let inner = ["diagram", "anti", "init", "~>", "[] "].iter().any(|word| text.contains(word));
     (!inner && !matches!(operand.formula, Formula::Now(_))).then_some(operand)
 }
 
