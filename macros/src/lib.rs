@@ -3,12 +3,14 @@
 mod includes;
 mod report;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Mutex, Once, PoisonError};
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::quote;
 use timing_spec_build::__private::{Cache, Expansion, advice};
+use timing_spec_compiler::interface::module_name;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Goal, compile};
 
@@ -34,10 +36,14 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let reporter =
         Reporter { body: &body, spans: &spans, input: &input, includes: &includes, root: &root };
     let mut output: TokenStream = body.errors.iter().map(|error| reporter.report(error)).collect();
-    for index in 0..body.specs().len() {
+    let mut modules = BTreeSet::new();
+    for (index, (name, _)) in body.specs().enumerate() {
         let Expansion { code, diagnostics } = expansion(&body, index);
         output.extend(diagnostics.iter().map(|diagnostic| reporter.report(diagnostic)));
-        output.extend(module(&code, &runtime));
+        // Two specs of one name are an error of the body, which rustc need not repeat.
+        if modules.insert(module_name(name)) || body.errors.is_empty() {
+            output.extend(module(&code, &runtime));
+        }
     }
     // Has Cargo rebuild the crate when an included file changes.
     let paths = body.includes.iter().map(|path| path.to_string_lossy());

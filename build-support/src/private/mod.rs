@@ -37,3 +37,15 @@ pub fn place(body: &Body, span: Span, root: &Path) -> Option<String> {
     let short = path.strip_prefix(root).or(path.strip_prefix(real_root)).unwrap_or(path);
     Some(format!("{}:{line}:{column}", short.display()))
 }
+
+#[test]
+fn only_a_heavy_spec_gets_advice() {
+    use timing_spec_compiler::{Options, compile};
+    let body = Body::from_text("spec Pulse { input p; require short: ubound(p, 3); }");
+    let light = compile(&body, 0, &Options::default());
+    assert_eq!(advice(&light), None);
+    let advised = advice(&Compiled { work: HEAVY, ..light });
+    let helpful =
+        advised.is_some_and(|text| text.contains("`Pulse`") && text.contains("build-override"));
+    assert_eq!(helpful, env!("TIMING_SPEC_OPT_LEVEL") == "0");
+}

@@ -19,6 +19,11 @@ timing_spec::timing_spec! {
     include "faulty.tspec";
 }
 
+timing_spec::timing_spec! {
+    spec Twice {}
+    spec Twice {}
+}
+
 fn main() {
     let _ = (syntax::Sample { p: true, q: true }, syntax::Statement::Fine);
     let _ = (lacking::Monitor::new(), faulty::Monitor::new());

@@ -7,7 +7,7 @@ timing_spec::timing_spec! {
     }
     spec AlwaysHolds {
         input p;
-        require trivial: lags(p, p, 2);
+        require trivial: p => p || prev(p);
     }
     spec ConstantOutput {
         input p;
@@ -29,7 +29,7 @@ timing_spec::timing_spec! {
         #[allow(unused_signal)]
         input spare;
         #[allow(always-holds)]
-        require trivial: lags(p, p, 2);
+        require trivial: p => p || prev(p);
     }
 }
 
