@@ -20,6 +20,10 @@ pub enum Sidecar {
     Smv,
     /// Lustre V4 nodes.
     Lustre,
+    /// The spec in plain QDDC.
+    Qddc,
+    /// Each statement for MONA.
+    Mona,
     /// Graphs for Graphviz.
     Dot,
     /// The generated Rust, to read.
@@ -36,6 +40,8 @@ impl Sidecar {
             Sidecar::Verilog => Format::Verilog,
             Sidecar::Smv => Format::Smv,
             Sidecar::Lustre => Format::Lustre,
+            Sidecar::Qddc => Format::Qddc,
+            Sidecar::Mona => Format::Mona,
             Sidecar::Dot => Format::Dot,
             Sidecar::Rust => Format::Rust,
             Sidecar::WaveDrom => Format::WaveDrom,
