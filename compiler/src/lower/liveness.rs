@@ -153,16 +153,39 @@ fn shortest(terms: &mut Terms, formula: FormulaId) -> FormulaId {
     }
 }
 
-/// What puts the operator to the test. For `anti(A ^ <p>)` that is `A`.
+/// What puts the operator to the test.
 fn trigger(terms: &mut Terms, kind: Liveness, first: &Operand) -> Option<FormulaId> {
-    let formula = match (kind, terms.formula(first.formula).clone()) {
-        (Liveness::Anti, Formula::Chop(parts)) => {
-            let (last, before) = parts.split_last()?;
-            let Formula::Lift(Lift::Point, _) = terms.formula(*last) else { return None };
-            terms.chop(before.iter().copied())
-        }
-        (Liveness::Pref | Liveness::Anti, _) => return None,
+    let formula = match kind {
+        Liveness::Pref => return None,
+        Liveness::Anti => onset(terms, first.formula)?,
         _ => first.formula,
     };
     Some(terms.place(&first.nominals, formula))
+}
+
+/// How something forbidden begins: `A` for `A ^ <p>`, and else its first cycle. What is over as
+/// soon as it begins, as in `anti([[p]])`, has no onset.
+fn onset(terms: &mut Terms, forbidden: FormulaId) -> Option<FormulaId> {
+    match terms.formula(forbidden).clone() {
+        Formula::Chop(parts)
+            if matches!(terms.formula(parts[parts.len() - 1]), Formula::Lift(Lift::Point, _)) =>
+        {
+            Some(terms.chop(parts[..parts.len() - 1].iter().copied()))
+        }
+        Formula::Or(parts) => {
+            let onsets: Vec<_> = parts.into_iter().filter_map(|part| onset(terms, part)).collect();
+            (!onsets.is_empty()).then(|| terms.or(onsets))
+        }
+        _ if terms.lengths(forbidden).min == 0 => None,
+        _ => first_cycle(terms, forbidden),
+    }
+}
+
+/// What the formula asks of the first cycle of its interval, if that is plain to see.
+fn first_cycle(terms: &mut Terms, formula: FormulaId) -> Option<FormulaId> {
+    match terms.formula(formula).clone() {
+        Formula::Lift(_, prop) => Some(terms.lift(Lift::Point, prop)),
+        Formula::Chop(parts) | Formula::And(parts) => first_cycle(terms, parts[0]),
+        _ => None,
+    }
 }

@@ -20,6 +20,9 @@ pub(crate) const LONG_BOUND: u64 = 32;
 /// What may be spent on the size of a DFA that is needed for nothing else, and on all such.
 const COUNTING_STEPS: (u64, u64) = (8_000_000, 16_000_000);
 
+/// No DFA is tried for registers that take more values together.
+const HOPELESS_VALUES: f64 = 1e9;
+
 /// How monitors keep their state. Tests use it to hold one encoding against the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Encoding {
@@ -147,7 +150,11 @@ impl Monitors<'_> {
         if let Ok(Some(known)) = builder.built(formula) {
             return Some(known.dfa_states());
         }
-        if machine.is_some_and(|machine| machine.register_values() * 32.0 > budget.left() as f64) {
+        // Several counters are often tied together, so that their product says little.
+        let too_many = |register: &Register| register.memory.values() * 32.0 > budget.left() as f64;
+        if machine.is_some_and(|m| {
+            m.registers.iter().any(too_many) || m.register_values() > HOPELESS_VALUES
+        }) {
             return None;
         }
         let one_counter = machine.is_some_and(|machine| {
