@@ -62,6 +62,12 @@ fn a_contradiction_is_a_no_even_without_outputs() {
 }
 
 #[test]
+fn doc_comments_reach_the_message() {
+    let spec = "spec S { input p; output o;\n/// Follows the switch.\nrequire a: o <=> p; require b: !o; }";
+    check(spec, "").says(1, &["`a` is part of the conflict: Follows the switch."]);
+}
+
+#[test]
 fn an_impossible_assumption_excuses_every_requirement() {
     let outcome = check("spec S { output o; assume a: false; require r: o && !o; }", "--json");
     assert_eq!(outcome.says(1, &["`a` is unsatisfiable"]).json()[0]["realizable"], json!(true));

@@ -35,7 +35,7 @@ fn prints_what_the_manual_shows() {
 fn json_tells_where_and_what_was_never_triggered() {
     let report = monitor(SPEC, CAPTURE, &["--json"]).json();
     assert_eq!(report["broken_at"], json!({"prompt": "111 ms"}));
-    assert_eq!(report["never_triggered"], json!(["safe"]));
+    assert_eq!(report["never_triggered"], json!(["rare", "safe"]));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::counterplay::{CounterPlay, counter_play};
 use super::repair::{Repair, repairs};
-use super::{Analyst, LOCAL_STEPS, names, shrink};
+use super::{Analyst, LOCAL_STEPS, gist, names, shrink};
 use crate::budget::Budget;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::Body;
@@ -72,7 +72,11 @@ impl Analyst<'_> {
             let verb = if repeated.len() == 1 { "is" } else { "are" };
             error = error.label(
                 spec.claims[repeated[0]].span,
-                format!("{} {verb} part of the conflict", names(spec, repeated)),
+                format!(
+                    "{} {verb} part of the conflict{}",
+                    names(spec, repeated),
+                    gist(spec, repeated[0])
+                ),
             );
         }
         error.notes.extend(conflict.play.iter().flat_map(|play| play.describe(spec)));

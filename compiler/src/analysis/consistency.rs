@@ -1,6 +1,6 @@
 //! Statements that no trace keeps.
 
-use super::{Analyst, LOCAL_STEPS, names, shrink};
+use super::{Analyst, LOCAL_STEPS, gist, names, shrink};
 use crate::automata::{Builder, Run};
 use crate::budget::{Budget, Budgeted, Exhausted};
 use crate::diagnostic::{Code, Diagnostic};
@@ -123,7 +123,11 @@ fn contradiction(spec: &Spec, clash: &[usize]) -> Diagnostic {
     clash[..clash.len() - 1].iter().fold(error, |error, &statement| {
         error.label(
             spec.claims[statement].span,
-            format!("`{}` is part of the contradiction", spec.name(statement)),
+            format!(
+                "`{}` is part of the contradiction{}",
+                spec.name(statement),
+                gist(spec, statement)
+            ),
         )
     })
 }

@@ -64,6 +64,12 @@ fn names(spec: &Spec, statements: &[usize]) -> String {
     crate::text::listed(statements.iter().map(|&statement| spec.name(statement)))
 }
 
+/// The first line of a statement's doc comment, to follow a label.
+fn gist(spec: &Spec, statement: usize) -> String {
+    let first = spec.interface.statements[statement].docs.lines().next();
+    first.map_or(String::new(), |line| format!(": {}", line.chars().take(200).collect::<String>()))
+}
+
 /// These signals of a trace.
 fn draw(board: Board<'_>, signals: &[SignalId], letters: &[Letter]) -> Trace {
     let sample =
