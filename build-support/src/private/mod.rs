@@ -13,8 +13,8 @@ use timing_spec_compiler::syntax::Body;
 pub use cache::Cache;
 pub use expansion::Expansion;
 
-/// The steps of work that take a few seconds unoptimized.
-const HEAVY: u64 = 5_000_000;
+/// The steps of work that take a second or two unoptimized.
+const HEAVY: u64 = 2_000_000;
 
 /// What to tell the user of a spec that was just compiled, if optimizing would help.
 pub fn advice(compiled: &Compiled) -> Option<String> {
