@@ -21,6 +21,8 @@ impl Budget {
     /// The steps in the default budget.
     pub const STEPS: u64 = 50_000_000;
     const ROOM: usize = 11_000_000;
+    /// A step on a larger table waits for memory, and counts double.
+    const CACHED: usize = 1_000_000;
 
     /// A multiple of the default.
     pub fn times(times: u32) -> Budget {
@@ -56,7 +58,11 @@ impl Budget {
     /// Pays for a step that adds to a table of so many entries.
     #[inline(always)]
     pub(crate) fn grow(&mut self, entries: usize) -> Budgeted<()> {
-        if entries > self.room { Err(Exhausted) } else { self.spend(1) }
+        if entries > self.room {
+            Err(Exhausted)
+        } else {
+            self.spend(1 + (entries > Budget::CACHED) as usize)
+        }
     }
 
     /// Lets `work` spend at most `steps` of this budget.

@@ -153,6 +153,12 @@ impl<'a> Expander<'a> {
         outcomes.into_iter().collect()
     }
 
+    /// The trigger of an operator replaces those inside it, which came after the `earlier` ones.
+    pub fn set_trigger(&mut self, earlier: usize, trigger: FormulaId) {
+        self.triggers.truncate(earlier);
+        self.triggers.push(trigger);
+    }
+
     pub fn prop(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<PropId> {
         self.expand(expr, scope).and_then(|value| self.expect_prop(value))
     }
@@ -244,10 +250,11 @@ impl<'a> Expander<'a> {
                 self.terms.somewhere(inner)
             }
             ExprKind::Everywhere(inner) => {
+                let earlier = self.triggers.len();
                 let inner = self.formula(inner, scope)?;
                 let refuted = self.terms.not(inner);
                 if let Formula::And(parts) = self.terms.formula(refuted) {
-                    self.triggers.push(parts[0]);
+                    self.set_trigger(earlier, parts[0]);
                 }
                 self.terms.nowhere(refuted)
             }

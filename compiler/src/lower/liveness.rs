@@ -18,6 +18,7 @@ impl<'a> Expander<'a> {
         scope: &Scope<'a>,
     ) -> Outcome<FormulaId> {
         let scope = with_listed(written, scope);
+        let earlier = self.triggers.len();
         let mut operands = Vec::new();
         let mut frames = Vec::new();
         for operand in written {
@@ -43,7 +44,9 @@ impl<'a> Expander<'a> {
 
         let in_order: Vec<&Operand> = order.iter().map(|&index| &operands[index]).collect();
         let counterexample = counterexample(&mut self.terms, kind, &in_order);
-        self.triggers.extend(trigger(&mut self.terms, kind, in_order[0]));
+        if let Some(trigger) = trigger(&mut self.terms, kind, in_order[0]) {
+            self.set_trigger(earlier, trigger);
+        }
         self.claim.operators.push(Operator { kind, operands });
         Ok(self.terms.not(counterexample))
     }

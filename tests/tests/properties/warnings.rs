@@ -99,7 +99,7 @@ fn trigger(random: &mut Random, signals: &[&'static str]) -> Option<Operand> {
     }
     let operand = random.statement(signals, 2);
     let text = operand.to_string();
-    let inner = ["diagram", "anti", "init", "~>", "[] "].iter().any(|word| text.contains(word));
+    let inner = ["diagram", "anti", "init", "~>"].iter().any(|word| text.contains(word));
     (!inner && !matches!(operand.formula, Formula::Now(_))).then_some(operand)
 }
 
