@@ -80,6 +80,38 @@ impl Automaton {
         }
     }
 
+    /// The start and the states that some trace leads to, some of them more than once.
+    pub fn reachable(&self) -> Vec<State> {
+        let (mut states, mut seen) = (vec![0], vec![false; self.nodes.len()]);
+        let mut pending = vec![self.root(0)];
+        while let Some(id) = pending.pop() {
+            let node = self.nodes[id as usize];
+            match node.leaf() {
+                _ if std::mem::replace(&mut seen[id as usize], true) => {}
+                Some(leaf) => {
+                    states.push(leaf.next);
+                    pending.push(self.root(leaf.next));
+                }
+                None => pending.extend([node.high, node.low]),
+            }
+        }
+        states
+    }
+
+    /// The same states, with the variable at `level` always at this value.
+    pub fn given(&self, level: Level, value: bool, budget: &mut Budget) -> Budgeted<Automaton> {
+        let mut forest = Forest::default();
+        let ids = forest.import(&self.nodes, budget, |forest, node, _| {
+            Ok(match node.leaf() {
+                Some(leaf) => forest.leaf(leaf.next, leaf.label),
+                None if node.level != level => forest.branch(node.level, node.low, node.high),
+                None if value => node.high,
+                None => node.low,
+            })
+        })?;
+        Ok(forest.finish(self.roots.iter().map(|&root| ids[root as usize]).collect()))
+    }
+
     pub fn complement(&self) -> Automaton {
         let mut complement = self.clone();
         for node in complement.nodes.iter_mut().filter(|node| node.is_leaf()) {

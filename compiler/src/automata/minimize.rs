@@ -124,6 +124,11 @@ impl Automaton {
         Ok(forest.finish(roots))
     }
 
+    /// For each state a number, below the number of states, that it shares with those that behave alike.
+    pub fn classes(&self, budget: &mut Budget) -> Budgeted<Box<[u32]>> {
+        Ok(self.refine(budget)?.block)
+    }
+
     fn refine(&self, budget: &mut Budget) -> Budgeted<Partition> {
         budget.spend(self.nodes.len())?;
         let mut partition = Partition::new(self.states());

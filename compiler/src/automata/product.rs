@@ -2,7 +2,7 @@
 
 use super::automaton::{ACCEPT, Automaton, Label, Leaf, REJECT, State};
 use super::bdd::{Bdd, Bdds};
-use super::forest::{Forest, Level, NodeId};
+use super::forest::{Forest, Level};
 use super::table::{PairMap, Pairs};
 use crate::budget::{Budget, Budgeted};
 
@@ -92,24 +92,16 @@ impl Automaton {
         budget: &mut Budget,
     ) -> Budgeted<Automaton> {
         let mut forest = Forest::default();
-        let mut given = |value: bool| {
-            forest.import(&self.nodes, budget, |forest, node, _| {
-                Ok(match node.leaf() {
-                    Some(leaf) => forest.leaf(leaf.next, leaf.label),
-                    None if node.level != level => forest.branch(node.level, node.low, node.high),
-                    None if value => node.high,
-                    None => node.low,
-                })
-            })
-        };
-        let given: [Box<[NodeId]>; 2] = [given(false)?, given(true)?];
+        let given = [self.given(level, false, budget)?, self.given(level, true, budget)?];
+        let offsets =
+            [forest.adopt(&given[0].nodes, budget)?, forest.adopt(&given[1].nodes, budget)?];
         let of =
             forest
                 .copy((bdds.nodes(), of), (&mut PairMap::default(), 0), budget, &mut |leaf| leaf)?;
         let (mut pairs, mut done, mut roots) = (Pairs::default(), PairMap::default(), Vec::new());
         pairs.number(0, 0);
         while let Some(&(state, last)) = pairs.list.get(roots.len()) {
-            let both = (given[last as usize][self.root(state) as usize], of);
+            let both = (given[last as usize].root(state) + offsets[last as usize], of);
             roots.push(forest.apply(both, &mut done, budget, &mut |forest, x, y, _| {
                 let leaves = forest.node(x).leaf().zip(forest.node(y).leaf());
                 Ok(leaves.map(|(own, of)| forest.leaf(pairs.number(own.next, of.label), own.label)))

@@ -8,7 +8,7 @@ use crate::automata::{
 };
 use crate::budget::{Budget, Budgeted};
 use crate::interface::{Interface, Kind, Role, SignalId};
-use crate::lower::{FormulaId, Spec, Var, Variable};
+use crate::lower::{FormulaId, Spec, Var};
 
 /// The verdicts, as labels. Over several values of the hidden signals the highest counts, so the
 /// game is excused only if they all are, and violated if any is.
@@ -77,9 +77,8 @@ impl Game {
             of_kind.map(|&statement| spec.claims[statement].formula).collect()
         };
         let mut assumptions = formulas(&group.assumptions, Kind::Assume);
-        if group.watches {
-            let elsewhere = builder.terms.add_variable(Variable::Fresh("elsewhere".to_owned()));
-            let broken = builder.terms.at(elsewhere);
+        if let Some(watchers) = group.watchers {
+            let broken = builder.terms.at(watchers);
             assumptions.push(builder.terms.nowhere(broken));
         }
         let mut arena = assumed(&assumptions, builder, budget)?;

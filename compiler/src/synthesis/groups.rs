@@ -11,14 +11,14 @@ use super::game::{EXCUSED, assumed};
 use crate::automata::{Builder, State};
 use crate::budget::{Budget, Budgeted};
 use crate::interface::{Kind, Role, SignalId};
-use crate::lower::Spec;
+use crate::lower::{Spec, Var, Variable};
 
 /// The statements of one game.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Group {
     pub assumptions: Vec<usize>,
-    /// Whether other assumptions exist, whose breaking the game takes as an input.
-    pub watches: bool,
+    /// If other assumptions exist: the input that says that one of them is broken.
+    pub watchers: Option<Var>,
     /// Commitments and preferences, in order.
     pub statements: Vec<usize>,
     /// In order.
@@ -30,7 +30,7 @@ impl Group {
     pub fn whole(spec: &Spec, statements: &[usize]) -> Group {
         Group {
             assumptions: spec.statements(|kind| kind == Kind::Assume),
-            watches: false,
+            watchers: None,
             statements: statements.to_vec(),
             outputs: spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect(),
         }
@@ -128,6 +128,7 @@ impl Plan {
         }
 
         let mut watched = Vec::new();
+        let watchers = builder.terms.add_variable(Variable::Fresh("watchers".to_owned()));
         budget.spend(groups.len() * detachable.len() / 4)?;
         for (set, shared) in detachable {
             let mut lacked = false;
@@ -137,7 +138,7 @@ impl Plan {
                 } else if touches(spec, group, &shared) {
                     group.assumptions.extend(&set);
                 } else {
-                    (group.watches, lacked) = (true, true);
+                    (group.watchers, lacked) = (Some(watchers), true);
                 }
             }
             watched.extend(set.into_iter().filter(|_| lacked));

@@ -5,6 +5,7 @@
 
 mod game;
 mod groups;
+mod lean;
 mod strategy;
 
 pub(crate) use game::{Board, Game, VIOLATED};
@@ -29,6 +30,9 @@ const JOIN_INPUTS: usize = 10;
 /// One table of so many entries is never worth splitting.
 const SMALL_TABLE: usize = 256;
 
+/// What may always be spent on a second game that could give a smaller controller.
+const SMALL_GAME_STEPS: u64 = 50_000;
+
 /// The controller, or else a group of statements that no controller meets.
 pub(crate) fn synthesize(
     spec: &Spec,
@@ -45,18 +49,42 @@ pub(crate) fn synthesize(
             return Ok(Err(group));
         }
         if !group.outputs.is_empty() {
-            let flagged = group.assumptions.iter().any(|assumption| !watched.contains(assumption));
-            parts.push(Strategy::new(spec, &group, &game, flagged, builder, budget)?);
+            parts.push(part(spec, &group, &game, &watched, builder, budget)?);
         }
     }
     let solution = Solution { watched, parts };
     if solution.parts.len() + solution.watched.len() == 1 {
         return Ok(Ok(solution));
     }
-    let allowance = 2 * (before - budget.left()) + 50_000;
+    let allowance = 2 * (before - budget.left()) + SMALL_GAME_STEPS;
     let joined =
         budget.within(allowance, |budget| join(spec, &statements, &solution, builder, budget));
     Ok(Ok(joined.ok().flatten().unwrap_or(solution)))
+}
+
+fn part(
+    spec: &Spec,
+    group: &Group,
+    game: &Game,
+    watched: &[usize],
+    builder: &mut Builder,
+    budget: &mut Budget,
+) -> Budgeted<Strategy> {
+    let flagged = group.assumptions.iter().any(|assumption| !watched.contains(assumption));
+    let mut part = Strategy::new(spec, group, game, flagged, builder, budget)?;
+    if let Some(watchers) = group.watchers {
+        if !flagged && !group.assumptions.is_empty() {
+            // Without its assumptions the game may be far larger, and is then not worth it.
+            let steps = 8 * game.arena.nodes.len() as u64 + SMALL_GAME_STEPS;
+            let lean = budget.within(steps, |budget| {
+                lean::without_assumptions(spec, group, (&part, watchers), builder, budget)
+            });
+            part = lean.ok().flatten().unwrap_or(part);
+        }
+        part.automaton =
+            lean::without_aftermath(&part.automaton, builder.order.level(watchers), budget)?;
+    }
+    Ok(part)
 }
 
 /// The same controller as one machine, if that has fewer states or a small table.
