@@ -1,6 +1,6 @@
 //! Monitors and controllers as `no_std` Rust.
 //!
-//! [`plan`] decides how each machine is stored and looked up, and the other files write the text.
+//! `plan` decides how each machine is stored and looked up, and the other files write the text.
 //! That text names nothing outside its module but the runtime's `__private`, which it calls `rt`.
 //! The user's names become only fields and variants, so they cannot clash with its own items.
 
