@@ -23,7 +23,7 @@ def counting(formula: str, n: int) -> str:
 
 
 def half_bridges(count: int) -> str:
-    """Each has a dead time of its own, so that no two can share a table."""
+    """There are 11 different dead times, so among ten bridges no two share the table for theirs."""
     return f"""spec Bridges {{
         const N = {count};
         input up[N], fault[N];

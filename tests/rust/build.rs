@@ -9,6 +9,15 @@ use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Options, compile};
 use timing_spec_tests::{oracle, synthetic};
 
+/// Enough to be stepped in batches, which mix the kinds.
+const MANY_STATEMENTS: &str = "pub spec Many {
+    input a[9], b[9], c[9];
+    observe o[i in 0..9]: a[i] && prev(b[i]);
+    assume x[i in 0..9]: ubound(a[i], 6);
+    require y[i in 0..9]: ubound(b[i], 6);
+    ensure z[i in 0..9]: ubound(c[i], 8);
+}";
+
 fn main() {
     println!("cargo:rerun-if-changed=build.rs");
     let designs = (0..30).map(|seed| {
@@ -25,7 +34,7 @@ fn main() {
     let small = (0..36).map(oracle::random_spec);
     let bound = |seed| [6, 40, 300][seed as usize % 3];
     let counting = (0..30).map(|seed| oracle::random_counting_spec(seed, bound(seed)));
-    let specs = small.chain(counting).filter_map(|text| {
+    let specs = small.chain(counting).chain([MANY_STATEMENTS.to_owned()]).filter_map(|text| {
         // Each spec is compiled three times, unoptimized, so the slow ones are left out.
         let options = Options { budget: Some(Budget::steps(200_000)), ..Options::default() };
         let compiled = compile(&Body::from_text(&text), 0, &options);

@@ -10,6 +10,10 @@ use super::{Plans, Size, statements};
 use crate::interface::{Interface, Kind, Statement};
 use crate::machine::{Memory, Test};
 
+/// The most machines that one function steps. The optimizer interleaves those of a function, and
+/// with more it runs out of registers.
+const BATCH: usize = 16;
+
 const COMMON_METHODS: &str = "
 /// The verdict on the samples so far.
 #[inline]
@@ -148,20 +152,40 @@ pub fn write<'a>(
 }
 
 fn write_step(code: &mut Code, judges: &[Judge]) {
+    let batches = if judges.len() > BATCH { judges.chunks(BATCH).collect() } else { Vec::new() };
     code.line("\n/// Takes the sample of one cycle, and gives the verdict so far.\n#[inline]");
     let sample = parameter("sample", !judges.is_empty());
     code.block(&format!("pub fn step(&mut self, {sample}: Sample) -> rt::Verdict"), |code| {
-        for Judge { name, .. } in judges {
-            code.line(&format!("self.{name}.advance({name}(&self.{name}, &sample));"));
-        }
-        for kind in [Kind::Assume, Kind::Require, Kind::Ensure] {
-            let of_kind = judges.iter().filter(|judge| judge.statement.kind == kind);
-            let flags: Vec<_> =
-                of_kind.map(|judge| format!("self.{}.flag()", judge.name)).collect();
-            code.line(&format!("let {} = {};", kind.keyword(), joined(&flags, '|', "false")));
+        if batches.is_empty() {
+            write_advance(code, judges);
+        } else {
+            let calls = (0..batches.len()).map(|number| format!("self.batch_{number}(sample)"));
+            code.line(&format!("let kinds = {};", joined(&Vec::from_iter(calls), '|', "0")));
+            code.line(
+                "let (assume, require, ensure) = (kinds & 1 != 0, kinds & 2 != 0, kinds & 4 != 0);",
+            );
         }
         code.line("self.verdict = rt::judge(self.verdict, assume, require, ensure);\nself.verdict");
     });
+    for (number, batch) in batches.into_iter().enumerate() {
+        code.line("\n#[inline(never)]");
+        code.block(&format!("fn batch_{number}(&mut self, sample: Sample) -> u32"), |code| {
+            write_advance(code, batch);
+            code.line("rt::bit(assume, 0) | rt::bit(require, 1) | rt::bit(ensure, 2)");
+        });
+    }
+}
+
+/// Steps the machines, and binds the keyword of each kind to whether one of them is broken.
+fn write_advance(code: &mut Code, judges: &[Judge]) {
+    for Judge { name, .. } in judges {
+        code.line(&format!("self.{name}.advance({name}(&self.{name}, &sample));"));
+    }
+    for kind in [Kind::Assume, Kind::Require, Kind::Ensure] {
+        let of_kind = judges.iter().filter(|judge| judge.statement.kind == kind);
+        let flags: Vec<_> = of_kind.map(|judge| format!("self.{}.flag()", judge.name)).collect();
+        code.line(&format!("let {} = {};", kind.keyword(), joined(&flags, '|', "false")));
+    }
 }
 
 fn write_hold(code: &mut Code, judges: &[Judge]) {
