@@ -40,8 +40,6 @@ pub fn check_controller(
 fn check_synthesis(spec: &Spec) -> Option<()> {
     let text = spec.to_string();
     let game = tabulate::game(&text)?;
-    // Assumptions that no trace keeps are an error, whatever else is said of the spec.
-    game.only(|_, kind| kind == Kind::Assume).is_satisfiable().then_some(())?;
     let solution = game.solve(KNOWLEDGE)?;
     let compiled = compile_within_limits(&text, Goal::Build)?;
     assert_eq!(compiled.realizable(), Some(solution.is_realizable()), "realizable:\n{text}");
