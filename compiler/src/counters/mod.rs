@@ -117,6 +117,11 @@ impl Control {
     ) -> Supported<Control> {
         let searches = split.atoms.iter().map(|atom| Search::best(atom, closed, builder, budget));
         let mut searches = searches.collect::<Supported<Vec<_>>>()?;
+        for search in searches.iter_mut().filter(|search| search.starts && flag == Flag::Broken) {
+            if !search.is_ordered(budget)? {
+                *search = search.hastened(budget)?;
+            }
+        }
         let is_signal =
             |level| matches!(builder.terms.variable(builder.order.var(level)), Variable::Signal(_));
         let mut style = Style { flag, delays: None, lookahead: 0 };

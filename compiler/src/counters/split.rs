@@ -82,8 +82,8 @@ struct Splitter<'a> {
 
 /// The bounds that are measured from one start.
 struct Clock {
-    /// The start is wherever this nominal is.
-    nominal: Option<Var>,
+    /// The nominals in scope that lie a known number of cycles after the start.
+    pinned: Vec<(Var, u64)>,
     /// The distances from the start at which some bound ends.
     ends: Vec<u64>,
     timers: Vec<(u64, Var)>,
@@ -132,10 +132,8 @@ impl Splitter<'_> {
 
     fn search(&mut self, formula: FormulaId, flag: Flag, atoms: &mut Vec<Atom>) -> Supported<Tree> {
         let first = atoms.len();
-        match self.is_long(formula).then(|| window(self.terms, formula, flag)).flatten() {
-            Some(formula) => atoms.push(Atom { formula, start: None, timers: Vec::new() }),
-            None => atoms.extend(self.float(formula)?),
-        }
+        let windowed = self.is_long(formula).then(|| window(self.terms, formula, flag)).flatten();
+        atoms.extend(self.float(windowed.unwrap_or(formula))?);
         if atoms.len() > MOST_ATOMS {
             Err(Unsupported)
         } else {
@@ -210,7 +208,8 @@ impl Splitter<'_> {
     /// Starts the clock where the formula's interval begins, or else at a nominal inside it.
     fn anchor(&mut self, formula: FormulaId, nominal: Option<Var>) -> Supported<Atom> {
         let offset = nominal.is_none().then_some(0);
-        let mut clock = Clock { nominal, ends: Vec::new(), timers: Vec::new() };
+        let pinned = Vec::from_iter(nominal.map(|nominal| (nominal, 0)));
+        let mut clock = Clock { pinned, ends: Vec::new(), timers: Vec::new() };
         // The first pass only finds the ends, so that the earliest of near ones gets the timer.
         self.rewrite(formula, offset, &mut clock)?;
         clock.ends.sort_unstable();
@@ -248,6 +247,8 @@ impl Splitter<'_> {
             return Ok(formula);
         }
         let top = self.terms.formula(formula).clone();
+        self.budget.spend(clock.pinned.len())?;
+        let outer = clock.pinned.clone();
         match &top {
             Formula::Length(Bounds { min, max }) => {
                 let offset = offset.ok_or(Unsupported)?;
@@ -258,10 +259,14 @@ impl Splitter<'_> {
                 return Ok(self.terms.and([enough, short_enough]));
             }
             Formula::Star(_) => offset = None,
-            Formula::Place(nominals, _)
-                if clock.nominal.is_some_and(|own| nominals.contains(&own)) =>
-            {
-                return Err(Unsupported);
+            Formula::Place(nominals, _) => clock.pinned.retain(|(var, _)| !nominals.contains(var)),
+            // Where a short conjunct fails it does not matter what the others say, so they may rely on it.
+            Formula::And(parts) => {
+                for &part in parts {
+                    if !self.is_long(part) {
+                        self.pin(part, offset, clock)?;
+                    }
+                }
             }
             _ => {}
         }
@@ -271,18 +276,45 @@ impl Splitter<'_> {
             let written = *part;
             *part = self.rewrite(written, offset, clock)?;
             if let Formula::Chop(_) = top {
-                let is_start =
-                    matches!(*self.terms.formula(written), Formula::Lift(Lift::Point, _))
-                        && clock
-                            .nominal
-                            .is_some_and(|own| self.terms.forced(written).contains(&own));
-                let after = offset
-                    .zip(self.terms.lengths(written).fixed())
-                    .map(|(offset, length)| offset.saturating_add(length));
-                offset = if is_start { Some(0) } else { after };
+                let marked = clock.pinned.iter().find(|(var, _)| self.marks(written).contains(var));
+                offset = marked.map(|&(_, at)| at).or(self.after(written, offset));
             }
         }
+        clock.pinned = outer;
         Ok(self.terms.with_parts(formula, parts))
+    }
+
+    /// Notes the nominals that a formula puts at a fixed distance from the beginning of its interval.
+    fn pin(
+        &mut self,
+        formula: FormulaId,
+        mut offset: Option<u64>,
+        clock: &mut Clock,
+    ) -> Supported<()> {
+        let parts = match self.terms.formula(formula) {
+            Formula::Chop(parts) => &parts[..],
+            _ => &[formula],
+        };
+        self.budget.spend(parts.len())?;
+        for &part in parts {
+            let Some(at) = offset else { break };
+            clock.pinned.extend(self.marks(part).iter().map(|&var| (var, at)));
+            offset = self.after(part, offset);
+        }
+        Ok(())
+    }
+
+    /// The nominals of a formula that is a single point.
+    fn marks(&self, formula: FormulaId) -> &[Var] {
+        match self.terms.formula(formula) {
+            Formula::Lift(Lift::Point, _) => self.terms.forced(formula),
+            _ => &[],
+        }
+    }
+
+    /// Where a formula's interval ends, if that follows from where it begins.
+    fn after(&self, formula: FormulaId, offset: Option<u64>) -> Option<u64> {
+        Some(offset?.saturating_add(self.terms.lengths(formula).fixed()?))
     }
 
     /// `slen >= length`, on an interval that begins `offset` cycles after the start.

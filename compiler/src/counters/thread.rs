@@ -52,13 +52,17 @@ impl Search {
         let events: Vec<Level> = events.map(|&var| builder.order.level(var)).collect();
         let automaton = in_turn(&whole, &events, budget)?.minimize(budget)?;
         let timers = atom.timers.iter().map(|&(distance, _)| distance).collect();
-        let mut search = Search {
-            automaton,
-            timers,
-            starts: atom.start.is_some(),
-            waits: Vec::new(),
-            covered: FxHashMap::default(),
-        };
+        Ok(Search::of(automaton, timers, atom.start.is_some(), budget)?)
+    }
+
+    pub fn of(
+        automaton: Automaton,
+        timers: Vec<u64>,
+        starts: bool,
+        budget: &mut Budget,
+    ) -> Budgeted<Search> {
+        let (waits, covered) = Default::default();
+        let mut search = Search { automaton, timers, starts, waits, covered };
         search.waits = search.find_waiting(budget)?;
         Ok(search)
     }
@@ -105,7 +109,7 @@ impl Search {
         if event { with } else { without }
     }
 
-    fn moves(&self, state: State, event: bool, budget: &mut Budget) -> Budgeted<Vec<Leaf>> {
+    pub fn moves(&self, state: State, event: bool, budget: &mut Budget) -> Budgeted<Vec<Leaf>> {
         let pairs = self.joint_moves([(state, event); 2], budget)?;
         Ok(pairs.into_iter().map(|(leaf, _)| leaf).collect())
     }

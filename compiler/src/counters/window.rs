@@ -4,7 +4,7 @@ use super::{Flag, LARGEST_FEEDS};
 use crate::lower::{Bounds, Formula, FormulaId, Prop, PropId, Terms, Variable};
 use crate::syntax::ast::Lift;
 
-/// The same formula without its bounds, if it searches the whole trace for a crowded window.
+/// The same formula without its count and its upper bound, if it searches the whole trace for a crowded window.
 /// For [`Flag::Broken`] it need only hold sooner or later on the same endless traces.
 pub(super) fn window(terms: &mut Terms, formula: FormulaId, flag: Flag) -> Option<FormulaId> {
     let Formula::Chop(parts) = terms.formula(formula) else { return None };
@@ -22,8 +22,9 @@ pub(super) fn window(terms: &mut Terms, formula: FormulaId, flag: Flag) -> Optio
     };
     // A window with too many events ends with one that has just enough, and on an endless trace one
     // that is too short can be extended.
-    let extendable = flag == Flag::Broken && events.max.is_none();
-    if events.min == 0 || (length.min > 0 && !extendable) || (!with_end && flag == Flag::Holds) {
+    let shortest = if flag == Flag::Broken { 0 } else { length.min };
+    let exact = length.min == 0 || events.max.is_none();
+    if events.min == 0 || !exact || (!with_end && flag == Flag::Holds) {
         return None;
     }
     if terms.prop_size(of) > LARGEST_FEEDS {
@@ -32,13 +33,14 @@ pub(super) fn window(terms: &mut Terms, formula: FormulaId, flag: Flag) -> Optio
     let before = u32::try_from(length.max?.checked_sub((!with_end).into())?).ok()?;
     let enough_with_this = earlier(terms, of, before, events.min - 1);
     let mut now = terms.add_prop(Prop::And(vec![of, enough_with_this]));
-    if !ever {
+    if !ever || shortest > 0 {
         let enough_anyway = earlier(terms, of, before, events.min);
         now = terms.add_prop(Prop::Or(vec![now, enough_anyway]));
     }
     let now = terms.lift(Lift::Point, now);
     let after = terms.length(if ever { Bounds::ANY } else { Bounds::exactly(0) });
-    Some(terms.chop([Terms::TRUE, now, after]))
+    let earliest = terms.length(Bounds::at_least(shortest));
+    Some(terms.chop([earliest, now, after]))
 }
 
 /// Whether `of` was true in at least `count` of the last `length` cycles.

@@ -26,7 +26,7 @@ impl Random {
         let length = |relation| Formula::length(relation, n);
         let (long, short) = (self.pick(&[Equal, AtLeast, Greater]), self.pick(&[Less, AtMost]));
         let eventually = Constant(true).chop(At(q.clone()));
-        let bad = match self.number(0, 11) {
+        let bad = match self.number(0, 12) {
             0 => Throughout(p).and(length(long)).chop(At(not_q)),
             1 => At(Prop::Rose(p.clone().into()))
                 .chop(Throughout(p).and(length(short)))
@@ -39,7 +39,7 @@ impl Random {
             7 => {
                 let event = self.literal(signals);
                 let event = self.pick(&[event.clone(), Prop::Rose(event.into())]);
-                length(short).and(Formula::Compare(
+                length(self.pick(&[short, Equal])).and(Formula::Compare(
                     Measure::Count(event),
                     Greater,
                     self.number(1, 3),
@@ -64,6 +64,18 @@ impl Random {
                 let effect = Formula::Diagram(vec![Row::Waveform(Some(q), cells)]);
                 return Operator::Implies(cause.into(), effect.into()).into();
             }
+            11 => {
+                let (low, high) = (Cell::Stretched(Level::Low), Cell::Once(Level::High));
+                let cells =
+                    [Cell::Once(Level::Any), Cell::Marker("u"), low, Cell::Marker("v"), high];
+                let cells = cells[self.number(0, 1) as usize..].to_vec();
+                let response = Formula::Diagram(vec![
+                    Row::Waveform(Some(q), cells),
+                    Row::Constraint("u", "v", Distance::Compare(Less, n)),
+                ]);
+                return Operator::Follows(At(p).into(), response.into(), length(Equal).into())
+                    .into();
+            }
             _ => {
                 let allowed = Formula::length(AtLeast, n / 2).and(length(AtMost));
                 let pulse = Span(p.clone()).and(allowed.negated());
@@ -71,6 +83,21 @@ impl Random {
             }
         };
         self.never(bad)
+    }
+
+    /// A level that is owed for `n` cycles after each trigger. The formula fails only once they are
+    /// over, but a statement of it breaks at once, and so needs only a counter.
+    pub fn owed_throughout(&mut self, signals: &[Name], n: u32) -> Formula {
+        let (trigger, level) = (At(self.prop(signals, 1)), Throughout(self.literal(signals)));
+        let length = Formula::length(Equal, n);
+        match self.number(0, 2) {
+            0 => Operator::Implies(trigger.chop(length).into(), level.into()).into(),
+            1 => self.never(trigger.chop(length.and(level.negated()))),
+            _ => {
+                let owed = level.and(length.clone());
+                Operator::Follows(trigger.into(), owed.into(), length.into()).into()
+            }
+        }
     }
 
     /// Any formula in which a piece is timed against `n`. It may be beyond counters.
@@ -83,7 +110,7 @@ impl Random {
         }
         let timed = self.timed_match(signals, n);
         let (a, b) = (self.piece(signals).into(), self.piece(signals).into());
-        match self.number(0, 11) {
+        match self.number(0, 12) {
             0 => timed,
             1 => Constant(true).chop(timed),
             2 => Operator::Pref(timed.negated().into()).into(),
@@ -91,6 +118,10 @@ impl Random {
             4 => Operator::Implies(a, timed.into()).into(),
             5 => Operator::Init(a, timed.into()).into(),
             6 => self.pick(&[Operator::Follows, Operator::Triggers])(a, b, timed.into()).into(),
+            7 => {
+                let deadline = Formula::length(Equal, n.saturating_add(self.number(0, 6)));
+                Operator::Follows(a, timed.into(), deadline.into()).into()
+            }
             _ => self.never(timed),
         }
     }

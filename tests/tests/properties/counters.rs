@@ -1,6 +1,6 @@
 //! Monitors with registers, against tables.
 
-use timing_spec_compiler::machine::{Encoding, Machine, MachineRun};
+use timing_spec_compiler::machine::{Encoding, Machine, MachineRun, Memory};
 use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::{Connective, Formula, Kind, Name, Prop, Random, letter};
 
@@ -52,6 +52,20 @@ fn common_shapes_agree_with_their_tables_for_every_small_bound() {
     for_cases(15, |random| {
         let shape = random.clone();
         let check = |n| check_against_table(shape.clone().counting(&SIGNALS, n), 2, random);
+        ((0..=7).filter_map(check).count() > 0).then_some(())
+    });
+}
+
+#[test]
+fn a_match_that_is_certain_needs_no_more_timing() {
+    for_cases(10, |random| {
+        let shape = random.clone();
+        let formula = |n| shape.clone().owed_throughout(&SIGNALS, n);
+        let text = stating(&SIGNALS, &formula(1_000_000).into(), &[Kind::Require]);
+        let machine = monitor(&text, Encoding::Smallest);
+        let is_long_delay = |memory| matches!(memory, Memory::Delay { length: 9.. });
+        assert!(!machine.registers.iter().any(|register| is_long_delay(register.memory)), "{text}");
+        let check = |n| check_against_table(formula(n), 2, random);
         ((0..=7).filter_map(check).count() > 0).then_some(())
     });
 }
