@@ -225,8 +225,8 @@ fn game_too_large(spec: &Spec, builder: &mut Builder) -> Box<Diagnostic> {
     let mut sizes = Vec::new();
     for statement in spec.statements(|kind| kind != Kind::Observe) {
         let formula = spec.claims[statement].formula;
-        match builder.built(formula) {
-            Ok(Some(automaton)) => sizes.push((std::cmp::Reverse(automaton.states()), statement)),
+        match builder.known_states(formula) {
+            Ok(Some(states)) => sizes.push((std::cmp::Reverse(states), statement)),
             Ok(None) => {}
             Err(blame) => return too_large(spec, statement, blame, true),
         }

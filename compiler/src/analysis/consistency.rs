@@ -3,6 +3,7 @@
 use super::{Analyst, LOCAL_STEPS, gist, names, shrink};
 use crate::automata::{Builder, Run};
 use crate::budget::{Budget, Budgeted, Exhausted};
+use crate::counters;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interface::Kind;
 use crate::lower::Spec;
@@ -20,8 +21,9 @@ pub(super) fn satisfiable(
     budget: &mut Budget,
 ) -> Budgeted<bool> {
     for set in components(spec, statements, |_| true) {
-        let monitors =
-            set.iter().map(|&statement| builder.broken(spec.claims[statement].formula, budget));
+        let monitors = set
+            .iter()
+            .map(|&statement| counters::broken(spec.claims[statement].formula, builder, budget));
         let monitors = monitors.collect::<Result<Vec<_>, _>>()?;
         if !Run::new(monitors.iter().map(|monitor| &**monitor)).can_avoid_for_ever(budget)? {
             return Ok(false);

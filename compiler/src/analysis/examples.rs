@@ -3,6 +3,7 @@
 use super::{Analyst, LOCAL_STEPS, draw};
 use crate::automata::{ACCEPT, Automaton, Builder, Label, Leaf, Letter, Move, REJECT};
 use crate::budget::{Budget, Budgeted};
+use crate::counters;
 use crate::lower::{Claim, Terms};
 use crate::synthesis::Board;
 use crate::trace::Trace;
@@ -24,13 +25,13 @@ impl Analyst<'_> {
         let skipped = || format!("the search for examples of `{}`", spec.name(statement));
         self.attempt(10 * LOCAL_STEPS, skipped, |builder, budget| {
             let (exercising, breaking) = if spec.kind(statement).can_break() {
-                let broken = builder.broken(claim.formula, budget)?;
+                let broken = counters::broken(claim.formula, builder, budget)?;
                 (
                     exercising(claim, &broken, builder, budget)?,
                     broken.shortest(|leaf| leaf.label == ACCEPT),
                 )
             } else {
-                let value = builder.closed(claim.formula, budget)?;
+                let value = counters::closed(claim.formula, builder, budget)?;
                 [ACCEPT, REJECT].map(|label| value.shortest(|leaf| leaf.label == label)).into()
             };
             let draw =

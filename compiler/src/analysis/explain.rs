@@ -6,6 +6,7 @@ use super::counterplay::CounterPlay;
 use super::draw;
 use crate::automata::{Automaton, Bdd, Bdds, Builder, Letter, Level, Run, State};
 use crate::budget::{Budget, Budgeted, Exhausted};
+use crate::counters;
 use crate::interface::{Kind, Role, SignalId};
 use crate::lower::Spec;
 use crate::synthesis::{Board, Group};
@@ -62,7 +63,7 @@ impl<'a> Referee<'a> {
         let statements = [&group.assumptions[..], &group.statements].concat();
         let monitors = statements
             .iter()
-            .map(|&statement| builder.broken(spec.claims[statement].formula, budget));
+            .map(|&statement| counters::broken(spec.claims[statement].formula, builder, budget));
         let monitors = monitors.collect::<Result<_, _>>()?;
         Ok(Referee { spec, statements, monitors, signals: group.signals(spec) })
     }

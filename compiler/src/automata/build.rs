@@ -35,7 +35,7 @@ impl From<TooLarge> for Exhausted {
     }
 }
 
-type Built = Result<Rc<Automaton>, TooLarge>;
+pub(crate) type Built = Result<Rc<Automaton>, TooLarge>;
 
 /// Builds each formula once. Later stages add formulas of their own to its copy of the terms.
 pub(crate) struct Builder {
@@ -66,6 +66,11 @@ impl Builder {
         Ok(broken)
     }
 
+    /// Takes what [`Builder::broken`] would give, from a quicker construction.
+    pub fn learn_broken(&mut self, formula: FormulaId, broken: Automaton) {
+        self.broken.insert(formula, broken.into());
+    }
+
     /// The automaton of a formula on intervals that start at cycle 0.
     pub fn closed(&mut self, formula: FormulaId, budget: &mut Budget) -> Built {
         if let Some(known) = self.closed.get(&formula) {
@@ -79,11 +84,24 @@ impl Builder {
         built
     }
 
+    /// Takes what [`Builder::closed`] would give, from a quicker construction.
+    pub fn learn_closed(&mut self, formula: FormulaId, closed: Automaton) {
+        self.closed.insert(formula, closed.into());
+    }
+
     /// What [`Builder::closed`] has given for a formula, if it was asked.
     pub fn built(&self, formula: FormulaId) -> Result<Option<&Automaton>, &TooLarge> {
         match self.closed.get(&formula) {
             Some(automaton) => Ok(Some(automaton)),
             None => self.failures.get(&formula).map_or(Ok(None), Err),
+        }
+    }
+
+    /// The states of a table for a formula, if one was asked for.
+    pub fn known_states(&self, formula: FormulaId) -> Result<Option<usize>, &TooLarge> {
+        match self.broken.get(&formula) {
+            Some(broken) => Ok(Some(broken.states())),
+            None => Ok(self.built(formula)?.map(Automaton::states)),
         }
     }
 

@@ -16,6 +16,8 @@ mod thread;
 mod unroll;
 mod window;
 
+pub(crate) use self::unroll::{broken, closed};
+
 use self::control::{ALL_COMBINATIONS, Layout, Style};
 use self::split::Split;
 use self::thread::Search;
@@ -23,6 +25,14 @@ use crate::automata::{Automaton, Builder, Label, Level};
 use crate::budget::{Budget, Exhausted};
 use crate::lower::{FormulaId, Variable};
 
+/// A bound from here on is worth a register, in a statement whose table is not small.
+pub(crate) const LONG_BOUND: u64 = 32;
+/// A shorter bound is never worth one.
+const SHORTEST_BOUND: u64 = 4;
+/// What may be spent to find out whether a table is small.
+pub(crate) const SMALL_TABLE_STEPS: u64 = 100_000;
+/// What may be spent on one way to use registers.
+pub(crate) const REGISTER_STEPS: u64 = 2_000_000;
 /// The levels below this one test registers. Those of the spec's variables are shifted past it.
 const SHIFT: Level = 1 << 12;
 /// A statement with more uses of `prev` always keeps them in registers.
@@ -81,6 +91,25 @@ pub(crate) struct Control {
 }
 
 impl Control {
+    /// Registers for all the long bounds, or else for the longest alone. Each try may take `steps`.
+    pub fn best(
+        formula: FormulaId,
+        flag: Flag,
+        steps: u64,
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> Supported<Control> {
+        let longest = builder.terms.largest_length(formula).saturating_sub(1).max(SHORTEST_BOUND);
+        let steps = budget.scaled(steps);
+        let mut attempt = |from| {
+            budget.within(steps, |budget| Control::new(formula, flag, from, builder, budget))
+        };
+        match attempt(longest.min(LONG_BOUND)) {
+            Err(Unsupported) if longest > LONG_BOUND => attempt(longest),
+            outcome => outcome,
+        }
+    }
+
     /// Keeps every `slen` bound from `from` on in a register.
     pub fn new(
         formula: FormulaId,

@@ -1,47 +1,100 @@
 //! A control and its counters, as one table.
+//!
+//! That takes time in proportion to the table. The subset construction, whose subsets grow with the
+//! bound, may take its square or more.
 
-use super::{Control, Fed, Reading, SHIFT, Supported, Unsupported, feed};
-use crate::automata::{ACCEPT, Automaton, Forest, Leaf, Numbering, PairMap};
+use super::control::COUNTERS;
+use super::{
+    Control, Fed, Flag, LONG_BOUND, REGISTER_STEPS, Reading, SHIFT, SHORTEST_BOUND,
+    SMALL_TABLE_STEPS, Supported, Unsupported, feed,
+};
+use crate::automata::{ACCEPT, Automaton, Builder, Built, Forest, Leaf, Numbering, PairMap};
 use crate::budget::Budget;
+use crate::lower::{FormulaId, Variable};
 
-/// What a value of the counter costs in the table and its minimization, at least.
+/// What a value of a counter costs in the table and its minimization, at least.
 const STEPS_PER_VALUE: u64 = 32;
 
+/// What [`Builder::broken`] gives, by way of counters where that is quicker.
+pub(crate) fn broken(formula: FormulaId, builder: &mut Builder, budget: &mut Budget) -> Built {
+    if !matches!(builder.known_states(formula), Ok(Some(_)))
+        && let Ok(table) = shortcut(formula, Flag::Broken, builder, budget)
+    {
+        builder.learn_broken(formula, table);
+    }
+    builder.broken(formula, budget)
+}
+
+/// What [`Builder::closed`] gives, likewise.
+pub(crate) fn closed(formula: FormulaId, builder: &mut Builder, budget: &mut Budget) -> Built {
+    if !matches!(builder.built(formula), Ok(Some(_)))
+        && let Ok(table) = shortcut(formula, Flag::Holds, builder, budget)
+    {
+        builder.learn_closed(formula, table);
+    }
+    builder.closed(formula, budget)
+}
+
+/// Gives up if the direct way is cheap. It leaves half of the budget for that way.
+fn shortcut(
+    formula: FormulaId,
+    flag: Flag,
+    builder: &mut Builder,
+    budget: &mut Budget,
+) -> Supported<Automaton> {
+    let longest = builder.terms.largest_length(formula);
+    if !(SHORTEST_BOUND..budget.left() / STEPS_PER_VALUE).contains(&longest)
+        || longest < LONG_BOUND
+            && budget.within(SMALL_TABLE_STEPS, |budget| builder.closed(formula, budget)).is_ok()
+    {
+        return Err(Unsupported);
+    }
+    budget.within(budget.left() / 2, |budget| {
+        Control::best(formula, flag, REGISTER_STEPS, builder, budget)?.unroll(builder, budget)
+    })
+}
+
 impl Control {
-    /// The minimal automaton with the same flag, if the control has at most one register, and that
-    /// is a counter. It takes linear time, where the subset construction may take quadratic time.
-    /// The levels stay shifted.
-    pub fn unroll(&self, budget: &mut Budget) -> Supported<Automaton> {
-        let (counter, limit) = match self.registers()[..] {
-            [] => (0, 0),
-            [(register, limit)] if self.kind(register) == Fed::Counter => (register, limit),
-            _ => return Err(Unsupported),
+    /// The minimal automaton with the same flag, if the control reads only signals and counters.
+    pub fn unroll(&self, builder: &Builder, budget: &mut Budget) -> Supported<Automaton> {
+        let is_plain = |level| match self.reading(level) {
+            Reading::Variable(level) => {
+                matches!(builder.terms.variable(builder.order.var(level)), Variable::Signal(_))
+            }
+            Reading::Register { register, at_least } => {
+                self.kind(register) == Fed::Counter
+                    && u64::from(at_least) * STEPS_PER_VALUE <= budget.left()
+            }
         };
-        if u64::from(limit) * STEPS_PER_VALUE > budget.left() {
+        if !self.automaton.levels().into_iter().all(is_plain) {
             return Err(Unsupported);
         }
+        let counters = self.registers();
         let (mut forest, mut done, mut roots) = (Forest::default(), PairMap::default(), Vec::new());
         let mut states = Numbering::default();
-        states.number((0, 0));
+        states.number((0, [0; COUNTERS]));
         let nodes = &self.automaton.nodes;
-        while let Some(&(state, value)) = states.list.get(roots.len()) {
+        while let Some(&(state, values)) = states.list.get(roots.len()) {
             let mut id = self.automaton.root(state);
             while let node = nodes[id as usize]
                 && node.level < SHIFT
-                && let Reading::Register { at_least, .. } = self.reading(node.level)
+                && let Reading::Register { register, at_least } = self.reading(node.level)
             {
-                id = if value >= at_least { node.high } else { node.low };
+                id = if values[register] >= at_least { node.high } else { node.low };
             }
-            roots.push(forest.copy(
-                (nodes, id),
-                (&mut done, value),
-                budget,
-                &mut |Leaf { next, label }| {
-                    let value = if label & feed(counter) == 0 { limit.min(value + 1) } else { 0 };
-                    Leaf { next: states.number((next, value)), label: label & ACCEPT }
-                },
-            )?);
+            let mut advance = |Leaf { next, label }| {
+                let mut after = [0; COUNTERS];
+                for &(counter, limit) in counters.iter().filter(|&&(c, _)| label & feed(c) == 0) {
+                    after[counter] = limit.min(values[counter] + 1);
+                }
+                Leaf { next: states.number((next, after)), label: label & ACCEPT }
+            };
+            budget.spend(counters.len())?;
+            let tag = roots.len() as u32;
+            roots.push(forest.copy((nodes, id), (&mut done, tag), budget, &mut advance)?);
         }
-        Ok(forest.finish(roots).minimize(budget)?)
+        let mut table = forest.finish(roots);
+        table.nodes.iter_mut().filter(|node| !node.is_leaf()).for_each(|node| node.level -= SHIFT);
+        Ok(table.minimize(budget)?)
     }
 }

@@ -13,7 +13,7 @@ mod monitors;
 mod run;
 
 pub use monitors::Encoding;
-pub(crate) use monitors::{LONG_BOUND, Monitors};
+pub(crate) use monitors::Monitors;
 pub use run::{ControllerRun, MachineRun, MonitorRun, Verdict};
 
 use crate::interface::{Interface, SignalId};

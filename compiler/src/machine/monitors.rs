@@ -3,20 +3,14 @@
 use super::{Machine, Memory, Register};
 use crate::automata::{Builder, TooLarge};
 use crate::budget::Budget;
-use crate::counters::{Control, Flag};
+use crate::counters::{Control, Flag, REGISTER_STEPS, SMALL_TABLE_STEPS};
 use crate::lower::{FormulaId, Spec};
 use crate::synthesis::Board;
 
 /// A table of no more states is the machine of choice: its state is one byte, and a step one load.
 const SMALL_TABLE: usize = 256;
-/// What may be spent to find out whether a table is small.
-const SMALL_TABLE_STEPS: u64 = 100_000;
 /// What one statement may take, so that an automaton that explodes is refused early.
 const TABLE_STEPS: u64 = Budget::STEPS / 4;
-/// What may be spent on one way to use registers.
-const REGISTER_STEPS: u64 = 2_000_000;
-/// A bound from here on is worth a register, in a statement whose table is not small.
-pub(crate) const LONG_BOUND: u64 = 32;
 /// What may be spent on the size of a DFA that is needed for nothing else, and on all such.
 const COUNTING_STEPS: (u64, u64) = (8_000_000, 16_000_000);
 
@@ -98,7 +92,6 @@ impl Monitors<'_> {
         })
     }
 
-    /// Registers for all the long bounds, or else for the longest alone.
     fn control(
         &self,
         formula: FormulaId,
@@ -107,17 +100,13 @@ impl Monitors<'_> {
         builder: &mut Builder,
         budget: &mut Budget,
     ) -> Option<Control> {
-        let longest = builder.terms.largest_length(formula).saturating_sub(1).max(4);
-        let mut starts = match self.encoding {
-            Encoding::Table => Vec::new(),
-            Encoding::RegistersFrom(from) => vec![from.max(2)],
-            Encoding::Smallest => vec![longest.min(LONG_BOUND), longest],
-        };
-        starts.dedup();
-        let steps = budget.scaled(steps);
-        starts.into_iter().find_map(|from| {
-            budget.within(steps, |budget| Control::new(formula, flag, from, builder, budget)).ok()
-        })
+        match self.encoding {
+            Encoding::Table => None,
+            Encoding::Smallest => Control::best(formula, flag, steps, builder, budget).ok(),
+            Encoding::RegistersFrom(from) => budget.within(budget.scaled(steps), |budget| {
+                Control::new(formula, flag, from.max(2), builder, budget).ok()
+            }),
+        }
     }
 
     /// For each statement, the states of its DFA, unless that is too large.
@@ -157,16 +146,12 @@ impl Monitors<'_> {
         }) {
             return None;
         }
-        let one_counter = machine.is_some_and(|machine| {
-            matches!(machine.registers[..], [Register { memory: Memory::Counter { .. }, .. }])
-        });
-        let counted = one_counter
+        let is_counter = |register: &Register| matches!(register.memory, Memory::Counter { .. });
+        let only_counters =
+            machine.is_some_and(|m| !m.registers.is_empty() && m.registers.iter().all(is_counter));
+        let counted = only_counters
             .then(|| self.control(formula, Flag::Holds, REGISTER_STEPS, builder, budget));
-        // A control that reads a `prev` from a register is not all of the state.
-        let whole = counted.flatten().filter(|control| {
-            Machine::from_control(control, builder).registers.len() <= control.registers().len()
-        });
-        match whole.and_then(|control| control.unroll(budget).ok()) {
+        match counted.flatten().and_then(|control| control.unroll(builder, budget).ok()) {
             Some(unrolled) => Some(unrolled.dfa_states()),
             None => Some(builder.closed(formula, budget).ok()?.dfa_states()),
         }

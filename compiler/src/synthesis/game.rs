@@ -7,6 +7,7 @@ use crate::automata::{
     ACCEPT, Automaton, Builder, Label, Leaf, Level, Move, Order, Quantifier, Ranks, Rules,
 };
 use crate::budget::{Budget, Budgeted};
+use crate::counters;
 use crate::interface::{Interface, Kind, Role, SignalId};
 use crate::lower::{FormulaId, Spec, Var};
 
@@ -168,7 +169,7 @@ fn any_broken(
 ) -> Budgeted<Option<Rc<Automaton>>> {
     let mut parts = formulas
         .iter()
-        .map(|&formula| builder.broken(formula, budget))
+        .map(|&formula| counters::broken(formula, builder, budget))
         .collect::<Result<Vec<_>, _>>()?;
     loop {
         budget.spend(32 + parts.len() / 8)?;

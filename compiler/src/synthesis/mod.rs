@@ -15,6 +15,7 @@ pub(crate) use strategy::Strategy;
 use self::groups::Plan;
 use crate::automata::Builder;
 use crate::budget::{Budget, Budgeted};
+use crate::counters;
 use crate::interface::{Kind, Role};
 use crate::lower::Spec;
 
@@ -104,7 +105,7 @@ fn join(
     }
     let mut apart: usize = split.parts.iter().map(|part| part.automaton.states()).sum();
     for &assumption in &split.watched {
-        apart += builder.broken(spec.claims[assumption].formula, budget)?.states();
+        apart += counters::broken(spec.claims[assumption].formula, builder, budget)?.states();
     }
     let game = Game::new(spec, &whole, builder, budget)?;
     let part = Strategy::new(spec, &whole, &game, !whole.assumptions.is_empty(), builder, budget)?;

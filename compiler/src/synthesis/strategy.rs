@@ -9,6 +9,7 @@ use crate::automata::{
     PairMap, State,
 };
 use crate::budget::{Budget, Budgeted};
+use crate::counters;
 use crate::interface::{Kind, Role, SignalId};
 use crate::lower::Spec;
 
@@ -72,7 +73,7 @@ impl Wishes {
     ) -> Budgeted<Wishes> {
         let mut wishes = Wishes { automaton: Automaton::constant(0), granted: vec![Vec::new()] };
         for &statement in group.statements.iter().filter(|&&s| spec.kind(s) == Kind::Prefer) {
-            let wish = builder.closed(spec.claims[statement].formula, budget)?;
+            let wish = counters::closed(spec.claims[statement].formula, builder, budget)?;
             let mut labels = Numbering::default();
             wishes.automaton = wishes.automaton.product(&wish, budget, |earlier, own| {
                 Some(Move::Go(labels.number((earlier?.label, own?.label))))

@@ -37,11 +37,11 @@ pub fn check_controller(
     }
 }
 
-fn check_synthesis(spec: &Spec) -> Option<()> {
+fn check_synthesis(spec: &Spec, encoding: Encoding) -> Option<()> {
     let text = spec.to_string();
     let game = tabulate::game(&text)?;
     let solution = game.solve(KNOWLEDGE)?;
-    let compiled = compile_within_limits(&text, Goal::Build)?;
+    let compiled = compile_within_limits(&text, Options { encoding, ..Goal::Build.into() })?;
     assert_eq!(compiled.realizable(), Some(solution.is_realizable()), "realizable:\n{text}");
     let controller = compiled.design?.controller?;
     check_controller(&controller, &game, &solution.controller(), &text);
@@ -50,12 +50,35 @@ fn check_synthesis(spec: &Spec) -> Option<()> {
 
 #[test]
 fn tied_outputs() {
-    for_cases(50, |random| check_synthesis(&random.game_spec()));
+    for_cases(50, |random| check_synthesis(&random.game_spec(), Encoding::Smallest));
 }
 
 #[test]
 fn independent_groups() {
-    for_cases(30, |random| check_synthesis(&random.grouped_spec()));
+    for_cases(30, |random| check_synthesis(&random.grouped_spec(), Encoding::Smallest));
+}
+
+/// No monitor needs a table here, so the game gets its own from the counters.
+#[test]
+fn long_bounds() {
+    for_cases(12, |random| {
+        let mut spec = Spec { outputs: vec!["q"], ..Spec::with_inputs(&["p"]) };
+        let n = random.number(33, 36);
+        let kind = random.pick(&[Kind::Require, Kind::Ensure, Kind::Prefer]);
+        spec.add(kind, random.counting(&["p", "q"], n));
+        spec.add(Kind::Prefer, Formula::Now(random.prop(&["p", "q"], 1)));
+        check_synthesis(&spec, Encoding::RegistersFrom(32))
+    });
+}
+
+/// Its subset construction takes exponential time. It has a state for each level and count.
+#[test]
+fn a_debouncer_of_any_length_is_small() {
+    for n in [25, 200] {
+        let text = format!("spec S {{ input a; output b; require r: debounce(a, b, {n}); }}");
+        let design = compile_within_limits(&text, Goal::Build).unwrap().design.unwrap();
+        assert_eq!(design.controller.unwrap().states(), 2 * n + 1);
+    }
 }
 
 /// A controller with few inputs is joined into one machine. With these, it stays in parts.
