@@ -37,6 +37,10 @@ impl fmt::Display for TimeError {
 impl std::error::Error for TimeError {}
 
 impl Time {
+    pub(crate) fn is_unit(word: &str) -> bool {
+        UNITS.iter().any(|&(unit, _)| unit == word)
+    }
+
     /// The time that a decimal number such as `1.5` and a unit such as `ms` stand for.
     pub fn new(decimal: &str, unit: &str) -> Result<Time, TimeError> {
         let &(_, exponent) = UNITS.iter().find(|(name, _)| *name == unit).ok_or(TimeError::Unit)?;

@@ -35,7 +35,18 @@ fn kinds() {
     );
     refused("require a: bus;", &["found an array"]);
     refused("require a: exists z. [[prev(z)]];", &["only declared signals"]);
+}
+
+#[test]
+fn habits_from_other_notations() {
     refused("require a: ready & go;", &["conjunction is `&&`"]);
+    refused("require a: ready or go;", &["disjunction is `||`"]);
+    refused("require a: always(ready => go);", &["owed at every cycle"]);
+    refused("require a: ready => eventually(go);", &["needs a deadline"]);
+    refused("require a: ready => next(go);", &["`prev(p) => q`"]);
+    refused("assert a: ready => go;", &["a `require` or an `ensure`"]);
+    refused("input stop: bool;", &["a signal has no type"]);
+    refused("tick = 1ms; require a: ubound(go, 5 ms);", &["no space before its unit"]);
 }
 
 #[test]

@@ -126,6 +126,14 @@ impl<'a> Expander<'a> {
         let error = Diagnostic::invalid(scope.site(name.span), format!("there is no def `{text}`"));
         let error = match text {
             "all" | "any" => error.help(format!("over a range it is `{text}(i in 0..N: …)`")),
+            "always" | "G" => {
+                error.help("every statement is owed at every cycle: write only what is inside")
+            }
+            "never" => error.help("write `!p` for a proposition, and `anti(A)` for a formula"),
+            "eventually" | "F" => {
+                error.help("it needs a deadline, as in `responds(event, response, n)`")
+            }
+            "next" | "X" => error.help("look back from the later cycle, as in `prev(p) => q`"),
             _ => error.suggest(text, defs.chain(built_in)),
         };
         Err(self.fail(error))

@@ -24,13 +24,16 @@ const CONNECTIVES: [(Connective, &str); 5] = [
 ];
 
 /// Spellings from other notations, and ours for each. Longer ones come first.
-const FOREIGN: [(&str, &str); 6] = [
+const FOREIGN: [(&str, &str); 9] = [
     ("<->", "equivalence is `<=>`"),
     ("->", "implication is `=>`"),
     ("==", "two propositions are compared with `<=>`"),
     ("!=", "two propositions differ when `!(p <=> q)`"),
     ("&", "conjunction is `&&`"),
     ("|", "disjunction is `||`"),
+    ("and", "conjunction is `&&`"),
+    ("or", "disjunction is `||`"),
+    ("xor", "two propositions differ when `!(p <=> q)`"),
 ];
 
 impl Parser<'_> {
@@ -40,8 +43,12 @@ impl Parser<'_> {
 
     pub(super) fn unexpected_after_expr(&self, expected: &str) -> Box<Diagnostic> {
         let error = self.expected(expected);
-        match FOREIGN.iter().find(|(operator, _)| self.at(operator)) {
+        let word = self.word_at(0);
+        match FOREIGN.iter().find(|&&(operator, _)| self.at(operator) || word == Some(operator)) {
             Some((_, advice)) => error.help(*advice).into(),
+            None if word.is_some_and(Time::is_unit) => {
+                error.help("a time has no space before its unit, as in `5ms`").into()
+            }
             None => error,
         }
     }

@@ -186,7 +186,13 @@ impl Parser<'_> {
             "tick" => self.tick(spec)?,
             _ => {
                 let error = self.expected("a signal, a statement, `def`, `const` or `tick`");
-                return Err(error.suggest(word, SPEC_ITEMS).into());
+                return Err(match word {
+                    "assert" | "guarantee" => {
+                        error.help("what must hold is a `require` or an `ensure`")
+                    }
+                    _ => error.suggest(word, SPEC_ITEMS),
+                }
+                .into());
             }
         }
         only_docs(&attributes, start)
@@ -214,6 +220,12 @@ impl Parser<'_> {
             let length =
                 self.opens(Delimiter::Bracket).then(|| self.group(Delimiter::Bracket, Self::expr));
             signals.push(Signal { attributes, role, name, length: length.transpose()? });
+            if self.at(":") {
+                return Err(self
+                    .expected("`;`")
+                    .help("a signal has no type: each is a `bool`")
+                    .into());
+            }
             if !self.eat(",") || self.at(";") {
                 return self.end_of_item();
             }
