@@ -4,8 +4,8 @@ use super::{Flag, LARGEST_FEEDS};
 use crate::lower::{Bounds, Formula, FormulaId, Prop, PropId, Terms, Variable};
 use crate::syntax::ast::Lift;
 
-/// The same formula without its count and its upper bound, if it searches the whole trace for a crowded window.
-/// For [`Flag::Broken`] it need only hold sooner or later on the same endless traces.
+/// The same formula without its count and its upper bound, if it searches the whole trace for a
+/// crowded window. For [`Flag::Broken`] it need only hold sooner or later on the same endless traces.
 pub(super) fn window(terms: &mut Terms, formula: FormulaId, flag: Flag) -> Option<FormulaId> {
     let Formula::Chop(parts) = terms.formula(formula) else { return None };
     let (crowded, ever) = match parts[..] {

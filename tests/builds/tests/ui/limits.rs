@@ -11,6 +11,15 @@ timing_spec::timing_spec! {
     spec Wide {
         input p[1_000_000];
     }
+    spec TwoClocks {
+        input p, q, r;
+        require chain: anti(<p> ^ slen < 1_000_000 ^ <q> ^ slen < 1_000_000 ^ <r>);
+    }
+    spec HugeTable {
+        input p;
+        output q;
+        require answered: responds(p, q, 100_000_000);
+    }
 }
 
 fn main() {}
