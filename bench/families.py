@@ -81,6 +81,7 @@ def hostile() -> dict[str, str]:
         "A game of 64 tied outputs": spec(
             "output o[64], t; require x[i in 0..64]: (o[i] <=> prev(a[i])) && (t <=> p);"
         ),
+        "A game of two long deadlines": spec("output o, t; require x: responds(p, o, 100_000) && responds(q, t, 100_000);"),
         "64 hidden delays": spec("output o; hidden h[64]; require x[i in 0..64]: prev(h[i]) && a[i] => o;"),
         "4,096 statements": spec("require x[i in 0..4096]: lags(a[i % 64], b[i / 64], 20 + i);"),
         "256 specs, each heavy": "".join(arbiter(6).replace("Arbiter", f"A{n}") for n in range(256)),
