@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::{ACCEPT, Automaton, Leaf, REJECT, State};
 use super::bdd::{Bdd, Bdds};
-use super::forest::Forest;
+use super::forest::{Forest, Level};
 use super::order::Order;
 use super::table::PairMap;
 use crate::budget::{Budget, Budgeted, Exhausted};
@@ -54,6 +54,11 @@ impl Builder {
     pub fn new(terms: Terms) -> Builder {
         let (bdds, props, open, closed, broken, failures) = Default::default();
         Builder { order: Order::new(&terms), terms, bdds, props, open, closed, broken, failures }
+    }
+
+    /// Whether the variable at a level is a declared signal.
+    pub fn is_signal(&self, level: Level) -> bool {
+        matches!(self.terms.variable(self.order.var(level)), Variable::Signal(_))
     }
 
     /// The automaton that accepts once a statement of this formula is broken.

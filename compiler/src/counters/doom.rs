@@ -60,9 +60,8 @@ impl Search {
         // event leaves, if it is certain after any such event.
         let mut certain = vec![false; states];
         loop {
-            let mut within: Vec<bool> = (0..states)
-                .map(|state| certain[state] || lead_to(&certain, &eventful[state]))
-                .collect();
+            let mut within: Vec<bool> =
+                eventful.iter().map(|leaves| lead_to(&certain, leaves)).collect();
             loop {
                 budget.spend(self.automaton.nodes.len())?;
                 let stays = |state: usize| within[state] && lead_to(&within, &quiet[state]);

@@ -151,8 +151,6 @@ impl Control {
                 *search = search.hastened(budget)?;
             }
         }
-        let is_signal =
-            |level| matches!(builder.terms.variable(builder.order.var(level)), Variable::Signal(_));
         let mut style = Style { flag, delays: None, lookahead: 0 };
         for lookahead in LOOKAHEADS {
             style.lookahead = lookahead;
@@ -167,7 +165,7 @@ impl Control {
             };
             let exact = match flag {
                 Flag::Holds => Some(control),
-                Flag::Broken => control.with_doom(&is_signal, budget)?,
+                Flag::Broken => control.with_doom(&|level| builder.is_signal(level), budget)?,
             };
             if let Some(control) = exact {
                 return control.tidy(budget);

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::automata::{ACCEPT, Automaton, Builder, Built, Forest, Leaf, Numbering, PairMap};
 use crate::budget::Budget;
-use crate::lower::{FormulaId, Variable};
+use crate::lower::FormulaId;
 
 /// What a value of a counter costs in the table and its minimization, at least.
 const STEPS_PER_VALUE: u64 = 32;
@@ -43,10 +43,11 @@ fn shortcut(
     budget: &mut Budget,
 ) -> Supported<Automaton> {
     let longest = builder.terms.largest_length(formula);
-    if !(SHORTEST_BOUND..budget.left() / STEPS_PER_VALUE).contains(&longest)
-        || longest < LONG_BOUND
-            && budget.within(SMALL_TABLE_STEPS, |budget| builder.closed(formula, budget)).is_ok()
-    {
+    if !(SHORTEST_BOUND..budget.left() / STEPS_PER_VALUE).contains(&longest) {
+        return Err(Unsupported);
+    }
+    let may_be_cheap = longest < LONG_BOUND && builder.built(formula).is_ok();
+    if may_be_cheap && budget.within(SMALL_TABLE_STEPS, |b| builder.closed(formula, b)).is_ok() {
         return Err(Unsupported);
     }
     budget.within(budget.left() / 2, |budget| {
@@ -58,9 +59,7 @@ impl Control {
     /// The minimal automaton with the same flag, if the control reads only signals and counters.
     pub fn unroll(&self, builder: &Builder, budget: &mut Budget) -> Supported<Automaton> {
         let is_plain = |level| match self.reading(level) {
-            Reading::Variable(level) => {
-                matches!(builder.terms.variable(builder.order.var(level)), Variable::Signal(_))
-            }
+            Reading::Variable(level) => builder.is_signal(level),
             Reading::Register { register, at_least } => {
                 self.kind(register) == Fed::Counter
                     && u64::from(at_least) * STEPS_PER_VALUE <= budget.left()

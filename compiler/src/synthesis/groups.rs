@@ -167,7 +167,7 @@ fn never_stuck(
     // For one alone, that is what being unbroken means, unless no trace keeps it. That is an error
     // anyway, and not worth a table that nothing else needs.
     if let [only] = *assumptions
-        && !matches!(builder.built(spec.claims[only].formula), Ok(Some(_)))
+        && !matches!(builder.known_states(spec.claims[only].formula), Ok(Some(_)))
     {
         return Ok(true);
     }
