@@ -96,6 +96,8 @@ fn random_specs() {
     }
     each_random!(monitor, controller);
     assert!(CHECKED.load(Ordering::Relaxed) >= 50, "too many of the specs were refused");
+    let batched = timing_spec_rust_tests::random::many::Statement::ALL;
+    assert!(batched.len() > 16, "no spec is stepped in batches");
 }
 
 #[test]
