@@ -1,10 +1,12 @@
 //! Diagrams from public projects, against a reading that shares nothing with the importer.
 
+use std::path::Path;
+
 use serde_json::Value;
 use timing_spec_compiler::Goal;
 use timing_spec_compiler::syntax::wavedrom::File;
 
-use crate::support::{accepted, matches, root};
+use crate::support::{accepted, matches};
 
 /// The waves of the lanes, through all groups.
 fn waves(json: &Value) -> Vec<&str> {
@@ -36,10 +38,11 @@ fn drawn(waves: &[&str], gap: usize) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "needs ../shared/inputs/wavedrom"]
+#[ignore = "needs other people's files in $TIMING_SPEC_INPUTS"]
 fn the_drawn_trace_matches_and_no_flipped_level_does() {
     let mut imported = 0;
-    for entry in std::fs::read_dir(root().join("../shared/inputs/wavedrom")).unwrap() {
+    let inputs = std::env::var_os("TIMING_SPEC_INPUTS").expect("TIMING_SPEC_INPUTS is not set");
+    for entry in std::fs::read_dir(Path::new(&inputs).join("wavedrom")).unwrap() {
         let path = entry.unwrap().path();
         let text = std::fs::read_to_string(&path).unwrap();
         let spec = match File::parse(&text).and_then(|file| file.import("file", None, &[])) {

@@ -199,9 +199,10 @@ fn damaged_files_never_panic() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the paper's listing in $TIMING_SPEC_APPENDIX"]
 fn the_listing_of_the_paper_never_pumps() {
-    let compiled = compile(&body(&read("../shared/cases/appendix.lhrs")), 0, &Goal::Build.into());
+    let path = std::env::var("TIMING_SPEC_APPENDIX").expect("TIMING_SPEC_APPENDIX is not set");
+    let compiled = compile(&body(&read(&path)), 0, &Goal::Build.into());
     let [warning] = &compiled.diagnostics[..] else { panic!("{:?}", compiled.diagnostics) };
     assert_eq!(warning.code, Code::ConstantOutput);
     assert!(warning.message.contains("`PUMPON`"));
