@@ -63,6 +63,7 @@ pub fn lower_with(
             interface,
             terms,
             claims,
+            phases: Vec::new(),
             span: spec.name.span,
             declarations,
             allowed,

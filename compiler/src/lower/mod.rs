@@ -6,6 +6,7 @@
 mod bounds;
 mod call;
 mod declare;
+mod derived;
 mod diagram;
 mod expand;
 mod liveness;
@@ -26,6 +27,8 @@ pub use bounds::Bounds;
 pub use declare::{lower, lower_with};
 pub use outline::Outline;
 pub use print::Printer;
-pub use qddc::{Edge, Formula, FormulaId, Prop, PropId, Var, Variable};
+pub use qddc::{
+    Edge, Formula, FormulaId, Latch, LatchId, Prop, PropId, Timer, TimerId, Var, Variable,
+};
 pub use spec::{Claim, Diagram, Literal, Operand, Operator, Row, RowKind, Spec};
 pub use terms::Terms;

@@ -66,7 +66,7 @@ impl<'a> Printer<'a> {
         Printer::with_names(terms, |var| match terms.variable(var) {
             Variable::Signal(signal) => interface.signal(*signal).to_string(),
             Variable::Fresh(name) | Variable::Nominal(name) => name.clone(),
-            Variable::Prev(_) | Variable::Window { .. } => "_".to_owned(),
+            _ => "_".to_owned(),
         })
     }
 

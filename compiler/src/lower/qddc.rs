@@ -9,7 +9,7 @@ use crate::syntax::ast::Lift;
 pub struct Var(pub u32);
 
 /// What a [`Var`] stands for.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Variable {
     /// A declared signal.
     Signal(SignalId),
@@ -17,8 +17,21 @@ pub enum Variable {
     Fresh(String),
     /// True at one cycle at most. Different variables may have the same name.
     Nominal(String),
-    /// `prev` of a proposition over declared signals.
+    /// `prev` of a proposition with no nominal or quantified signal.
     Prev(PropId),
+    /// Derived: true at cycle i if the formula holds on \[0, i\]. All that it reads are earlier
+    /// variables, and none is a nominal or a quantified signal.
+    Holds(FormulaId),
+    /// Derived: false at cycle 0, and then what the latch's `next` was in the cycle before.
+    Latch(LatchId),
+    /// Derived: true at cycle i if i ≥ `at_least`, and the timer's `clear` was false in the
+    /// `at_least` cycles before i.
+    Elapsed {
+        /// It serves all bounds on its `clear`.
+        timer: TimerId,
+        /// At least 1.
+        at_least: u32,
+    },
     /// Whether `of` was true in at least `count` of the `length` cycles before this one.
     /// Lowering makes none: they come from rewriting for counters.
     Window {
@@ -29,6 +42,40 @@ pub enum Variable {
         /// From 1 to `length`.
         count: u32,
     },
+}
+
+impl Variable {
+    /// Whether a machine computes it, for automata to read as if it were a signal.
+    pub fn is_derived(&self) -> bool {
+        matches!(self, Variable::Holds(_) | Variable::Latch(_) | Variable::Elapsed { .. })
+    }
+}
+
+/// A latch in some [`Terms`](super::Terms).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LatchId(pub(super) u32);
+
+/// One bit of memory, which starts as false.
+#[derive(Clone, Debug)]
+pub struct Latch {
+    /// For generated code. Different latches may have the same name.
+    pub name: String,
+    /// Its value in the next cycle. It may read the latch itself, and later variables.
+    pub next: PropId,
+}
+
+/// A timer in some [`Terms`](super::Terms).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TimerId(pub(super) u32);
+
+/// A count of cycles, which starts at 0.
+#[derive(Clone, Debug)]
+pub struct Timer {
+    /// For generated code. Different timers may have the same name.
+    pub name: String,
+    /// After a cycle with it the count is 0, and after any other it is one more. It may read the
+    /// timer itself, and later variables.
+    pub clear: PropId,
 }
 
 /// A proposition in some [`Terms`](super::Terms).

@@ -17,6 +17,8 @@ pub struct Spec {
     pub terms: Terms,
     /// One for each of [`Interface::statements`].
     pub claims: Vec<Claim>,
+    /// For each `phases` block, the bits of the current phase's number, the most significant first.
+    pub phases: Vec<Vec<PropId>>,
     /// Its name in the source.
     pub span: Span,
     /// For each signal, its name in the source and the warnings that are allowed for it.

@@ -5,6 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
+use super::derived::Memories;
 use super::qddc::{Edge, Formula, FormulaId, Prop, PropId, Var, Variable};
 use crate::syntax::ast::Lift;
 
@@ -22,7 +23,9 @@ struct Facts {
 #[derive(Clone, Debug)]
 pub struct Terms {
     variables: Vec<Variable>,
-    prevs: FxHashMap<PropId, Var>,
+    /// The variables that equal arguments share.
+    shared: FxHashMap<Variable, Var>,
+    pub(super) memories: Memories,
     /// Each with its variables and its size.
     props: Vec<(Prop, Vec<Var>, u64)>,
     prop_ids: FxHashMap<Prop, PropId>,
@@ -44,8 +47,10 @@ impl Terms {
     pub const EXTENDED: FormulaId = FormulaId(3);
 
     pub(super) fn new() -> Terms {
-        let (variables, prevs, props, prop_ids, formulas, formula_ids) = Default::default();
-        let mut terms = Terms { variables, prevs, props, prop_ids, formulas, formula_ids };
+        let (variables, shared, memories, props, prop_ids, formulas, formula_ids) =
+            Default::default();
+        let mut terms =
+            Terms { variables, shared, memories, props, prop_ids, formulas, formula_ids };
         for bounds in [Bounds::ANY, Bounds::NONE, Bounds::exactly(0), Bounds::at_least(1)] {
             terms.intern(Formula::Length(bounds));
         }
@@ -169,11 +174,16 @@ impl Terms {
         id
     }
 
-    pub(crate) fn prev(&mut self, of: PropId) -> PropId {
-        let var =
-            self.prevs.get(&of).copied().unwrap_or_else(|| self.add_variable(Variable::Prev(of)));
-        self.prevs.insert(of, var);
+    /// The value of the one variable that stands for this.
+    pub(super) fn shared(&mut self, variable: Variable) -> PropId {
+        let known = self.shared.get(&variable).copied();
+        let var = known.unwrap_or_else(|| self.add_variable(variable.clone()));
+        self.shared.insert(variable, var);
         self.add_prop(Prop::Var(var))
+    }
+
+    pub(crate) fn prev(&mut self, of: PropId) -> PropId {
+        self.shared(Variable::Prev(of))
     }
 
     pub(crate) fn edge(&mut self, edge: Edge, of: PropId) -> PropId {
@@ -463,7 +473,7 @@ impl Terms {
     }
 }
 
-fn sorted(vars: impl IntoIterator<Item = Var>) -> Vec<Var> {
+pub(super) fn sorted(vars: impl IntoIterator<Item = Var>) -> Vec<Var> {
     let mut vars: Vec<Var> = vars.into_iter().collect();
     vars.sort_unstable();
     vars.dedup();
