@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::names::{Name, Scope};
 use crate::lower::{Formula, FormulaId, Terms, Var, Variable};
 
-/// A distinct name for each variable that is bound in `formula`. Hygiene lets several share a name
+/// A distinct name for each variable that is bound in `formula`, or in a `holds` that it reads. Hygiene lets several share a name
 /// in the source; the later ones get a number.
 pub(super) fn bound_names(
     terms: &Terms,
@@ -13,7 +13,12 @@ pub(super) fn bound_names(
     scope: &mut Scope,
 ) -> HashMap<Var, Name> {
     let (mut names, mut namesakes) = (HashMap::new(), HashMap::<&str, usize>::new());
-    let (mut pending, mut seen) = (vec![formula], HashSet::new());
+    let held = |var| match *terms.variable(var) {
+        Variable::Holds(formula) => Some(formula),
+        _ => None,
+    };
+    let read = terms.with_sources(terms.free(formula)).into_iter().rev().filter_map(held);
+    let (mut pending, mut seen) = (read.chain([formula]).collect::<Vec<_>>(), HashSet::new());
     while let Some(id) = pending.pop() {
         let formula = terms.formula(id);
         pending.extend(formula.parts().into_iter().rev().filter(|&part| seen.insert(part)));

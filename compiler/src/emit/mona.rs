@@ -1,7 +1,8 @@
 //! Each statement in M2L-Str, for MONA.
 //!
 //! A signal is the set of cycles at which it is true, and a nominal is a cycle. A compound formula
-//! is a predicate of the ends of its interval, defined once however often it occurs.
+//! is a predicate of the ends of its interval, defined once however often it occurs. A derived
+//! variable is one more set, which is bound around the whole statement together with its definition.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -55,7 +56,7 @@ fn program(spec: &Spec, index: usize, signals: &[Name], mut scope: Scope) -> Opt
         predicates: HashMap::new(),
         page: Page::new("#"),
     };
-    let whole = encoder.formula(claim.formula, "b", "e")?;
+    let whole = encoder.statement(claim.formula)?;
 
     let mut page = Page::new("#");
     let what = format!("The statement `{} {}`", statement.kind.keyword(), statement.name);
@@ -98,6 +99,46 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
+    /// The formula holds from `b` to `e`, which are the ends of the trace.
+    fn statement(&mut self, formula: FormulaId) -> Option<String> {
+        let terms = self.terms;
+        let mut derived = terms.with_sources(terms.free(formula));
+        derived.retain(|&var| terms.variable(var).is_derived());
+        for &var in &derived {
+            let name = self.scope.claim(&match *terms.variable(var) {
+                Variable::Latch(latch) => terms.latch(latch).name.clone(),
+                Variable::Elapsed { timer, at_least } => {
+                    format!("{}_{at_least}", terms.timer(timer).name)
+                }
+                _ => format!("holds{}", var.0),
+            });
+            self.bound.insert(var, name);
+        }
+        let mut text: String = derived.iter().map(|&var| self.binder(var)).collect();
+        for var in derived {
+            let meaning = self.definition(var)?;
+            text += &format!("(all1 i: i in {} <=> ({meaning})) & ", self.bound[&var]);
+        }
+        Some(text + &self.formula(formula, "b", "e")?)
+    }
+
+    /// A derived variable is true at `i`. This looks back, or at earlier variables, so exactly one
+    /// set satisfies it.
+    fn definition(&mut self, var: Var) -> Option<String> {
+        let terms = self.terms;
+        match *terms.variable(var) {
+            Variable::Holds(formula) => self.formula(formula, "b", "i"),
+            Variable::Latch(latch) => {
+                Some(format!("ex1 j: i = j + 1 & {}", self.prop(terms.latch(latch).next, "j")))
+            }
+            Variable::Elapsed { timer, at_least } if u64::from(at_least) <= LARGEST_NUMBER => {
+                let clear = self.prop(terms.timer(timer).clear, "k");
+                Some(format!("ex1 j: i = j + {at_least} & (all1 k: j <= k & k < i => ~({clear}))"))
+            }
+            _ => None,
+        }
+    }
+
     /// The formula holds from `b` to `e`, given that `b <= e`.
     fn formula(&mut self, id: FormulaId, b: &str, e: &str) -> Option<String> {
         let (key, free) = (Predicate::Formula(id), self.terms.free(id));
@@ -258,7 +299,7 @@ impl Encoder<'_> {
             let order = if self.is_nominal(*var) { 1 } else { 2 };
             Some(format!(", var{order} {}", self.bound.get(var)?))
         };
-        let parameters: String = vars.iter().filter_map(parameter).collect();
+        let parameters: String = self.terms.with_past(vars).iter().filter_map(parameter).collect();
         self.page.gap();
         self.page.quote(&meaning.unwrap_or_default());
         self.page.code(&format!("pred {name}({fixed}{parameters}) = {body};"));
@@ -266,7 +307,7 @@ impl Encoder<'_> {
     }
 
     fn call(&self, key: Predicate, fixed: &str, vars: &[Var]) -> String {
-        let bound = vars.iter().filter_map(|var| self.bound.get(var));
+        let bound = self.terms.with_past(vars).into_iter().filter_map(|var| self.bound.get(&var));
         let arguments: String = bound.map(|name| format!(", {name}")).collect();
         format!("{}({fixed}{arguments})", self.predicates[&key])
     }

@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
+use super::built_in::is_built_in;
 use super::expand::{Expander, Failed, Outcome};
 use super::nominal::Nominal;
 use super::number::Number;
+use super::position::Position;
 use super::scope::{Argument, Level, Local, Scope};
 use super::value::{Meaning, Value};
 use super::{Edge, Prop, Var};
@@ -36,12 +38,7 @@ impl<'a> Expander<'a> {
 
     pub fn name(&mut self, name: &'a str, span: Span, scope: &Scope<'a>) -> Outcome<Value<'a>> {
         let meaning = match scope.local(name) {
-            Some(Local::Argument(argument)) => {
-                argument.used.set(true);
-                let mut value = self.expand(argument.expr, &argument.scope)?;
-                value.argument.get_or_insert_with(|| Rc::clone(argument));
-                return Ok(value);
-            }
+            Some(Local::Argument(argument)) => return self.argument(argument),
             Some(Local::Wildcard) => return Err(Failed),
             Some(&Local::Index(index)) => Meaning::Number(Number::plain(index)),
             Some(&Local::Fresh(var)) => Meaning::Prop(self.terms.add_prop(Prop::Var(var))),
@@ -141,7 +138,7 @@ impl<'a> Expander<'a> {
 
     fn past(
         &mut self,
-        name: &str,
+        name: &'a str,
         edge: Option<Edge>,
         arguments: &'a [Expr],
         span: Span,
@@ -152,15 +149,8 @@ impl<'a> Expander<'a> {
         };
         let mentions = self.frame.mentions.len();
         let of = self.prop(argument, scope)?;
-        for mention in &mut self.frame.mentions[mentions..] {
-            mention.in_past = true;
-        }
-        let fresh = |var: &Var| self.quantified.contains(var);
-        if self.terms.prop_vars(of).iter().any(fresh) {
-            let message =
-                format!("`{name}` takes only declared signals, not those of a quantifier");
-            return Err(self.fail(Diagnostic::invalid(span, message)));
-        }
+        let read = self.terms.prop_vars(of).to_vec();
+        self.refuse_bound_names(name, mentions, &read, span)?;
         let prop = match edge {
             Some(edge) => self.terms.edge(edge, of),
             None => self.terms.prev(of),
@@ -207,6 +197,12 @@ impl<'a> Expander<'a> {
             passed.push(argument);
         }
         self.spend(passed.len(), scope)?;
+        if level == Level::Library {
+            self.refuse_zero(key.1, &passed)?;
+            if is_built_in(definition) {
+                return self.built_in(key.1, &passed, span).map(Meaning::Prop);
+            }
+        }
         let value = self.expand(&definition.body, &inner);
         if definition.constant {
             let number = value.and_then(|value| self.expect_number(value));
@@ -225,7 +221,7 @@ impl<'a> Expander<'a> {
         let claim = std::mem::take(&mut self.claim);
         self.claim.span = span;
         let (triggers, frame) = (self.triggers.len(), std::mem::take(&mut self.frame));
-        let outcome = self.expand(argument.expr, &argument.scope);
+        let outcome = self.at(Position::Top, |this| this.expand(argument.expr, &argument.scope));
         (self.claim, self.frame) = (claim, frame);
         self.triggers.truncate(triggers);
         outcome.map(drop)

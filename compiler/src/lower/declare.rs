@@ -22,6 +22,21 @@ pub fn lower_with(
     index: usize,
     replacement: Option<(Span, i128)>,
 ) -> (Spec, Vec<Diagnostic>) {
+    // A marker is declared nowhere, and yet hides the library's proposition of its name.
+    let (spec, errors) = lower_without(body, index, replacement, None);
+    let marker = Variable::Nominal("at_start".into());
+    if spec.terms.variables().contains(&marker) {
+        return lower_without(body, index, replacement, Some("at_start"));
+    }
+    (spec, errors)
+}
+
+fn lower_without(
+    body: &Body,
+    index: usize,
+    replacement: Option<(Span, i128)>,
+    hidden: Option<&'static str>,
+) -> (Spec, Vec<Diagnostic>) {
     let (spec, syntax_errors) = &body.specs[index];
     let interface = Interface {
         name: spec.name.text.clone(),
@@ -36,6 +51,7 @@ pub fn lower_with(
     expander.claim.span = spec.name.span;
 
     expander.define(Level::Library, &LIBRARY.definitions);
+    expander.definitions.retain(|&(_, name), _| Some(name) != hidden);
     expander.define(Level::OutsideSpecs, &body.definitions);
     expander.define(Level::Spec, &spec.definitions);
     expander.refuse_duplicates(body.definitions.iter().map(|definition| &definition.name));

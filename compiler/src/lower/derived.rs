@@ -12,6 +12,21 @@ pub(super) struct Memories {
     timers: Vec<Timer>,
     latch_by_next: FxHashMap<PropId, LatchId>,
     timer_by_clear: FxHashMap<PropId, TimerId>,
+    calls: FxHashMap<Call, PropId>,
+    spellings: FxHashMap<PropId, Call>,
+}
+
+/// A proposition as the language writes it, such as `held(air, 30)`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Call {
+    pub name: String,
+    pub arguments: Vec<Parameter>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Parameter {
+    Prop(PropId),
+    Bound(u32),
 }
 
 impl Terms {
@@ -23,6 +38,20 @@ impl Terms {
     /// What a timer is called, and what clears it.
     pub fn timer(&self, id: TimerId) -> &Timer {
         &self.memories.timers[id.0 as usize]
+    }
+
+    /// Notes that a call means this, so that equal calls share their registers, and it prints so.
+    pub(super) fn spell(&mut self, meaning: PropId, call: Call) {
+        self.memories.calls.insert(call.clone(), meaning);
+        self.memories.spellings.entry(meaning).or_insert(call);
+    }
+
+    pub(super) fn called(&self, call: &Call) -> Option<PropId> {
+        self.memories.calls.get(call).copied()
+    }
+
+    pub(super) fn spelling(&self, prop: PropId) -> Option<&Call> {
+        self.memories.spellings.get(&prop)
     }
 
     /// The variables that a variable is directly computed from, in this cycle or earlier ones.

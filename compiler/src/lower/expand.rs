@@ -4,7 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nominal::{Frame, NominalKey};
 use super::number::Number;
+use super::position::Position;
 use super::scope::{Level, Local, Scope};
+use super::trigger::Trigger;
 use super::value::{Meaning, Value};
 use super::{Claim, Formula, FormulaId, Outline, Prop, PropId, Terms, Var, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -36,11 +38,13 @@ pub(super) struct Expander<'a> {
     pub claim: Claim,
     /// The first use of each signal in it.
     pub uses: FxHashMap<u32, Span>,
-    pub triggers: Vec<FormulaId>,
+    pub triggers: Vec<Trigger>,
     /// Of the formulas whose surroundings are still being expanded.
     pub outlines: Vec<Outline>,
     /// The innermost operand so far.
     pub frame: Frame<'a>,
+    /// Of the expression that is being expanded.
+    pub position: Position,
 
     pub nominals: FxHashMap<NominalKey<'a>, Var>,
     /// The variables that `exists` and `forall` bind.
@@ -71,6 +75,7 @@ impl<'a> Expander<'a> {
             triggers: Vec::new(),
             outlines: Vec::new(),
             frame: Frame::default(),
+            position: Position::Top,
             nominals: FxHashMap::default(),
             quantified: FxHashSet::default(),
             constants: FxHashMap::default(),
@@ -153,14 +158,11 @@ impl<'a> Expander<'a> {
         outcomes.into_iter().collect()
     }
 
-    /// The trigger of an operator replaces those inside it, which came after the `earlier` ones.
-    pub fn set_trigger(&mut self, earlier: usize, trigger: FormulaId) {
-        self.triggers.truncate(earlier);
-        self.triggers.push(trigger);
-    }
-
     pub fn prop(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<PropId> {
-        self.expand(expr, scope).and_then(|value| self.expect_prop(value))
+        let outlines = self.outlines.len();
+        let value = self.expand(expr, scope);
+        self.outlines.truncate(outlines);
+        value.and_then(|value| self.expect_prop(value))
     }
 
     pub fn formula(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<FormulaId> {
@@ -175,7 +177,8 @@ impl<'a> Expander<'a> {
         }
         self.depth += 1;
         let outlines = self.outlines.len();
-        let span = scope.site(expr.span);
+        let (span, position) = (scope.site(expr.span), self.position);
+        self.position = position.inside(&expr.kind);
         let value = match &expr.kind {
             ExprKind::Name(name) => self.name(name, span, scope),
             _ => self.compound(expr, span, scope).map(|meaning| Value {
@@ -185,6 +188,7 @@ impl<'a> Expander<'a> {
             }),
         };
         self.depth -= 1;
+        self.position = position;
         self.outline(expr, outlines, &value);
         if let Ok(Value { meaning: Meaning::Formula(formula), span, .. }) = value {
             self.claim.origins.push((formula, span));
@@ -217,13 +221,15 @@ impl<'a> Expander<'a> {
                 }
             }
             ExprKind::Chain(connective, parts) => {
+                let earlier = self.triggers.len();
                 let parts = parts.iter().map(|part| self.expand(part, scope)).collect();
-                return self.connect(*connective, parts);
+                return self.connect(*connective, parts, earlier);
             }
             ExprKind::Over(connective, binders, body) => {
                 let scopes = self.repetitions(binders, scope)?;
+                let earlier = self.triggers.len();
                 let parts = scopes.iter().map(|(_, scope)| self.expand(body, scope)).collect();
-                return self.connect(*connective, parts);
+                return self.connect(*connective, parts, earlier);
             }
             ExprKind::Lift(lift, inner) => {
                 let prop = self.prop(inner, scope)?;
@@ -254,7 +260,7 @@ impl<'a> Expander<'a> {
                 let inner = self.formula(inner, scope)?;
                 let refuted = self.terms.not(inner);
                 if let Formula::And(parts) = self.terms.formula(refuted) {
-                    self.set_trigger(earlier, parts[0]);
+                    self.set_trigger(earlier, Trigger::Match(parts[0]));
                 }
                 self.terms.nowhere(refuted)
             }
@@ -267,14 +273,16 @@ impl<'a> Expander<'a> {
         }))
     }
 
-    /// Joins propositions into a proposition, and anything else into a formula.
+    /// Joins propositions into a proposition, and anything else into a formula. The triggers of
+    /// the parts come after the `earlier` ones.
     fn connect(
         &mut self,
         connective: Connective,
         parts: Vec<Outcome<Value<'a>>>,
+        earlier: usize,
     ) -> Outcome<Meaning<'a>> {
         if connective == Connective::Chop || parts.iter().flatten().any(Value::is_formula) {
-            let parts = self.each(parts, |this, part| this.expect_formula(part?))?;
+            let parts = self.each(parts, |this, part| this.expect_beside(part?))?;
             let terms = &mut self.terms;
             return Ok(Meaning::Formula(match connective {
                 Connective::Chop => terms.chop(parts),
@@ -283,7 +291,10 @@ impl<'a> Expander<'a> {
                 Connective::Iff => balanced(&parts, &mut |a, b| terms.iff(a, b)),
                 Connective::Implies => {
                     let premise = terms.and(parts[..parts.len() - 1].iter().copied());
-                    terms.implies(premise, parts[parts.len() - 1])
+                    if self.position == Position::Top {
+                        self.set_trigger(earlier, Trigger::Premise(premise));
+                    }
+                    self.terms.implies(premise, parts[parts.len() - 1])
                 }
             }));
         }

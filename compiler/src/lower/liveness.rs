@@ -5,7 +5,9 @@
 
 use super::expand::{Expander, Outcome};
 use super::nominal::Frame;
+use super::position::Position;
 use super::scope::{Local, Scope};
+use super::trigger::Trigger;
 use super::value::Value;
 use super::{Bounds, Formula, FormulaId, Operand, Operator, Terms, Var};
 use crate::syntax::ast::{self, Lift, Liveness};
@@ -21,9 +23,11 @@ impl<'a> Expander<'a> {
         let earlier = self.triggers.len();
         let mut operands = Vec::new();
         let mut frames = Vec::new();
-        for operand in written {
+        for (place, operand) in written.iter().enumerate() {
             let first_diagram = self.claim.diagrams.len();
-            let (formula, frame) = self.operand(operand, &scope, Self::expect_formula);
+            let (formula, frame) = self.at(Position::of_operand(kind, place), |this| {
+                this.operand(operand, &scope, Self::expect_formula)
+            });
             let (span, diagrams) =
                 (scope.site(operand.formula.span), first_diagram..self.claim.diagrams.len());
             operands.push(formula.map(|formula| Operand {
@@ -45,7 +49,7 @@ impl<'a> Expander<'a> {
         let in_order: Vec<&Operand> = order.iter().map(|&index| &operands[index]).collect();
         let counterexample = counterexample(&mut self.terms, kind, &in_order);
         if let Some(trigger) = trigger(&mut self.terms, kind, in_order[0]) {
-            self.set_trigger(earlier, trigger);
+            self.set_trigger(earlier, Trigger::Match(trigger));
         }
         self.claim.operators.push(Operator { kind, operands });
         Ok(self.terms.not(counterexample))

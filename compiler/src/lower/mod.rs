@@ -4,6 +4,7 @@
 //! ξ) and liveness operators (its ℵ) are translated away. Each statement is one closed formula.
 
 mod bounds;
+mod built_in;
 mod call;
 mod declare;
 mod derived;
@@ -13,6 +14,7 @@ mod liveness;
 mod nominal;
 mod number;
 mod outline;
+mod position;
 mod print;
 mod qddc;
 mod quantifier;
@@ -20,6 +22,8 @@ mod scope;
 mod spec;
 mod statement;
 mod terms;
+mod timers;
+mod trigger;
 mod value;
 mod wavedrom;
 

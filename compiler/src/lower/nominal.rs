@@ -45,7 +45,8 @@ pub(super) struct Mention<'a> {
     nominal: Nominal<'a>,
     span: Span,
     in_constraint: bool,
-    pub in_past: bool,
+    /// The function around it that looks back along the trace.
+    pub under: Option<&'a str>,
 }
 
 /// What an operand has said of nominals.
@@ -73,7 +74,7 @@ impl<'a> Expander<'a> {
         in_constraint: bool,
     ) -> Outcome<Var> {
         let var = self.nominal_var(&nominal)?;
-        self.frame.mentions.push(Mention { var, nominal, span, in_constraint, in_past: false });
+        self.frame.mentions.push(Mention { var, nominal, span, in_constraint, under: None });
         Ok(var)
     }
 
@@ -172,10 +173,10 @@ impl<'a> Expander<'a> {
             self.frame.mentions.extend(outer);
             own.extend(ours.iter().filter(|m| m.in_constraint).map(|m| m.var));
             placed = set([placed, own.clone()].concat());
-            for Mention { var, nominal, span, in_past, .. } in ours {
-                let error = if in_past {
+            for Mention { var, nominal, span, under, .. } in ours {
+                let error = if let Some(function) = under {
                     let message = format!(
-                        "`{nominal}` is a nominal, but `prev` and the edges take only declared signals"
+                        "`{nominal}` is a nominal, but `{function}` takes only declared signals"
                     );
                     Diagnostic::invalid(span, message)
                 } else if placed.binary_search(&var).is_err() {

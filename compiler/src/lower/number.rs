@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::expand::{Expander, Failed, Outcome};
 use super::scope::{Level, Scope};
+use super::value::Value;
 use super::{Bounds, Literal};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::limits;
@@ -113,6 +114,15 @@ impl<'a> Expander<'a> {
         result.map_err(|message| self.fail(Diagnostic::invalid(span, message)))
     }
 
+    /// A number of cycles or events that the statement depends on.
+    pub fn expect_bound(&mut self, value: Value<'a>, scope: &Scope<'a>) -> Outcome<u32> {
+        let span = value.span;
+        let number = self.expect_number(value)?;
+        let bound = self.within_u32("bound", &number, span, scope)?;
+        self.claim.literals.extend(number.literals);
+        Ok(bound)
+    }
+
     /// The counts that compare so with `bound`.
     pub fn bounds(
         &mut self,
@@ -120,9 +130,8 @@ impl<'a> Expander<'a> {
         bound: &'a Expr,
         scope: &Scope<'a>,
     ) -> Outcome<Bounds> {
-        let (number, span) = self.number(bound, scope)?;
-        let n = u64::from(self.within_u32("bound", &number, span, scope)?);
-        self.claim.literals.extend(number.literals);
+        let value = self.expand(bound, scope)?;
+        let n = u64::from(self.expect_bound(value, scope)?);
         Ok(match comparison {
             Comparison::Less => Bounds::below(n),
             Comparison::AtMost => Bounds::below(n + 1),

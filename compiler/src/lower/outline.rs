@@ -2,7 +2,7 @@
 
 use super::expand::{Expander, Outcome};
 use super::value::{Meaning, Value};
-use super::{FormulaId, Prop, Terms};
+use super::{FormulaId, Prop, PropId, Terms};
 use crate::syntax::ast::{Connective, Expr, ExprKind, Liveness};
 
 /// A formula as it is written, down to its diagrams and operators, with defs and ranges expanded.
@@ -10,6 +10,10 @@ use crate::syntax::ast::{Connective, Expr, ExprKind, Liveness};
 pub enum Outline {
     /// A part with no diagram and no operator in it.
     Plain(FormulaId),
+    /// A proposition with no diagram in it.
+    Proposition(PropId),
+    /// `holds(A)`, with a diagram in `A`.
+    Holds(Box<Outline>),
     /// An index into [`Claim::diagrams`](super::Claim::diagrams).
     Diagram(usize),
     /// An operator, and its operands from left to right.
@@ -32,9 +36,11 @@ impl Outline {
     /// What stands directly inside it.
     pub fn parts(&self) -> &[Outline] {
         match self {
-            Outline::Plain(_) | Outline::Diagram(_) => &[],
+            Outline::Plain(_) | Outline::Proposition(_) | Outline::Diagram(_) => &[],
             Outline::Operator(_, parts) | Outline::Chain(_, parts) => parts,
-            Outline::Prefix(_, inner) | Outline::Star(inner) => std::slice::from_ref(inner),
+            Outline::Prefix(_, inner) | Outline::Star(inner) | Outline::Holds(inner) => {
+                std::slice::from_ref(inner)
+            }
         }
     }
 
@@ -46,16 +52,16 @@ impl Outline {
 }
 
 impl Expander<'_> {
-    /// Replaces the outlines from `first` on, which are of the formulas inside `expr`, by its own.
+    /// Replaces the outlines from `first` on, which are of what is inside `expr`, by its own.
     #[inline(never)]
     pub fn outline(&mut self, expr: &Expr, first: usize, value: &Outcome<Value>) {
         let mut parts = self.outlines.split_off(first);
-        let formula = match value.as_ref().map(|value| &value.meaning) {
-            Ok(Meaning::Formula(formula)) => *formula,
+        let plain = match value.as_ref().map(|value| &value.meaning) {
+            Ok(Meaning::Formula(formula)) => Outline::Plain(*formula),
             Ok(Meaning::Prop(prop)) => match self.terms.prop(*prop) {
-                Prop::Const(true) => Terms::TRUE,
-                Prop::Const(false) => Terms::FALSE,
-                _ => return,
+                Prop::Const(true) => Outline::Plain(Terms::TRUE),
+                Prop::Const(false) => Outline::Plain(Terms::FALSE),
+                _ => Outline::Proposition(*prop),
             },
             _ => return,
         };
@@ -70,8 +76,11 @@ impl Expander<'_> {
                 Outline::Diagram(self.claim.diagrams.len() - 1)
             }
             ExprKind::Liveness(operator, _) => Outline::Operator(*operator, parts),
-            _ if parts.iter().all(|part| matches!(part, Outline::Plain(_))) => {
-                Outline::Plain(formula)
+            _ if parts
+                .iter()
+                .all(|part| matches!(part, Outline::Plain(_) | Outline::Proposition(_))) =>
+            {
+                plain
             }
             ExprKind::Chain(connective, _) | ExprKind::Over(connective, ..) => {
                 Outline::Chain(*connective, parts)

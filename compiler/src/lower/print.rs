@@ -1,5 +1,6 @@
 //! Propositions and formulas as text of the language.
 
+use super::derived::Parameter;
 use super::{Bounds, Edge, Formula, FormulaId, Prop, PropId, Terms, Var, Variable};
 use crate::interface::Interface;
 use crate::syntax::ast::Lift;
@@ -98,6 +99,15 @@ impl<'a> Printer<'a> {
     }
 
     fn write_prop(&self, sink: &mut Sink, prop: PropId, context: Binding) -> Option<()> {
+        if let Some(call) = self.terms.spelling(prop) {
+            sink.put(&call.name)?;
+            return sink.grouped(true, |sink| {
+                sink.joined(&call.arguments, ", ", |sink, argument| match argument {
+                    Parameter::Prop(prop) => self.write_prop(sink, prop, Binding::Quantifier),
+                    Parameter::Bound(bound) => sink.put(&bound.to_string()),
+                })
+            });
+        }
         let mut infix = |parts: &[PropId], separator, own: Binding, inner: Binding| {
             sink.grouped(own < context, |sink| {
                 sink.joined(parts, separator, |sink, part| self.write_prop(sink, part, inner))
@@ -115,6 +125,10 @@ impl<'a> Printer<'a> {
             }
             Prop::Var(var) => match *self.terms.variable(var) {
                 Variable::Prev(of) => ("prev", of),
+                Variable::Holds(formula) => {
+                    sink.put("holds")?;
+                    return sink.grouped(true, |s| self.write(s, formula, Binding::Quantifier));
+                }
                 _ => return sink.put(&(self.name)(var)),
             },
             Prop::Edge { edge: Edge::Rose, of, .. } => ("rose", of),

@@ -276,6 +276,21 @@ impl Terms {
         self.intern(Formula::Lift(lift, prop))
     }
 
+    /// `true ^ <prop>`
+    pub fn now(&mut self, prop: PropId) -> FormulaId {
+        let point = self.lift(Lift::Point, prop);
+        self.chop([Terms::TRUE, point])
+    }
+
+    /// `p`, if the formula is `true ^ <p>`.
+    pub fn as_now(&self, formula: FormulaId) -> Option<PropId> {
+        let Formula::Chop(parts) = self.formula(formula) else { return None };
+        match (&parts[..], self.formula(parts[parts.len() - 1])) {
+            ([Terms::TRUE, _], &Formula::Lift(Lift::Point, prop)) => Some(prop),
+            _ => None,
+        }
+    }
+
     /// `<var>`
     pub(crate) fn at(&mut self, var: Var) -> FormulaId {
         let prop = self.add_prop(Prop::Var(var));

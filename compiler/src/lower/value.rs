@@ -59,11 +59,7 @@ impl<'a> Expander<'a> {
             _ => return Err(self.mismatch(&value, "a formula")),
         };
         let p = written.as_deref().unwrap_or("p");
-        let error =
-            Diagnostic::invalid(value.span, "a bare proposition stands where a formula belongs")
-                .help(format!(
-                    "write `<{p}>` for a single cycle, or `[[{p}]]` for every cycle of the interval"
-                ));
+        let error = self.position.refuse(p, value.span);
         Err(self.fail(blame_argument(error, &value)))
     }
 
@@ -91,6 +87,9 @@ impl<'a> Expander<'a> {
             error = error.help(format!(
                 "pick an element, as in `{name}[0]`, or join them, as in `any(i in 0..{length}: {name}[i])`"
             ));
+        }
+        if value.is_formula() && expected == "a proposition" {
+            error = error.help("`holds(…)` is true in each cycle up to which a formula holds");
         }
         self.fail(blame_argument(error, value))
     }

@@ -64,7 +64,7 @@ pub fn formula<'a>(
     let mut part = |part: &'a Outline| {
         let text = formula(part, printer, name);
         let atom = match part {
-            Outline::Plain(_) => !text.contains(' '),
+            Outline::Plain(_) | Outline::Proposition(_) => !text.contains(' '),
             Outline::Prefix(prefix, _) => !prefix.contains('.'),
             Outline::Chain(..) => false,
             _ => true,
@@ -73,6 +73,8 @@ pub fn formula<'a>(
     };
     match outline {
         Outline::Plain(plain) => printer.formula(*plain, LONGEST).unwrap_or_else(|| "…".into()),
+        Outline::Proposition(prop) => printer.prop(*prop, LONGEST).unwrap_or_else(|| "…".into()),
+        Outline::Holds(inner) => format!("holds({})", formula(inner, printer, name)),
         Outline::Operator(operator, operands) if outline.diagrams() == 0 => {
             let mut text = format!("{}({}", operator.keyword(), part(&operands[0]));
             for (separator, operand) in operator.separators().iter().zip(&operands[1..]) {
