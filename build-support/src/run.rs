@@ -1,40 +1,75 @@
 //! One run of a build script.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use timing_spec_compiler::diagnostic::Span;
-use timing_spec_compiler::disk::Disk;
-use timing_spec_compiler::syntax::{Body, Files};
+use timing_spec_compiler::interface::module_name;
+use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Goal, compile};
 
 use crate::__private::list::pack;
-use crate::__private::{Cache, Expansion, advice};
+use crate::__private::{Cache, Expansion, Trail, advice};
+use crate::cfg::{Condition, Modules, Odds, Options};
 use crate::sidecars::{self, Bundle, Sidecar};
+use crate::watch::Watch;
 use crate::{sources, warn};
 
-pub fn run(root: &Path, out: &Path, sidecars: &[Sidecar], folder: &Path) -> io::Result<()> {
+pub fn run(
+    root: &Path,
+    out: &Path,
+    options: Options,
+    sidecars: &[Sidecar],
+    folder: &Path,
+) -> io::Result<()> {
     let sources = sources::find(root, out);
+    let mut watch = Watch::new(root, out);
+    watch.add(sources.watched.into_iter().chain([root.join("Cargo.toml")]));
     let mut run = Run {
         root,
         sidecars,
         folder,
         cache: Cache::open(out)?,
-        watched: sources.watched.into_iter().chain([root.join("Cargo.toml")]).collect(),
         keys: BTreeSet::new(),
+        likely: BTreeSet::new(),
         files: BTreeMap::new(),
         advice: None,
     };
-    for path in &sources.files {
-        run.file(path)?;
+    for (body, condition) in calls(root, &Modules::read(root, sources.files, options), &mut watch) {
+        (0..body.specs().len()).try_for_each(|index| run.spec(&body, index, &condition))?;
     }
     sidecars::write(&run.files, out)?;
+    watch.add(run.files.into_keys().filter(|file| !file.starts_with(out)));
+    watch.finish(&mut run.cache)?;
     run.cache.drop_unused()?;
     run.cache.announce();
     run.advice.iter().for_each(warn);
-    run.watched.iter().for_each(|path| println!("cargo:rerun-if-changed={}", path.display()));
     Ok(())
+}
+
+/// The body of each `timing_spec!` that may be compiled, the likeliest first. Whatever is wrong
+/// with one is left for the macro.
+fn calls(root: &Path, modules: &Modules, watch: &mut Watch) -> Vec<(Body, Condition)> {
+    let mut calls = Vec::new();
+    for (file, (path, text)) in modules.files().enumerate() {
+        if !text.contains("timing_spec") {
+            continue;
+        }
+        for mut call in Body::calls(path, text.as_bytes()) {
+            let Some(start) = call.sources.locate(Span::at(0)) else { continue };
+            let condition = modules.call(file, start.bytes.start);
+            if condition.odds > Odds::Never {
+                let mut trail = Trail::new(root);
+                call.parse_call(path, &mut trail);
+                watch.includes(trail, condition.odds == Odds::Always);
+                calls.push((call, condition));
+            }
+        }
+    }
+    calls.sort_by_key(|(_, condition)| Reverse(condition.odds));
+    calls
 }
 
 struct Run<'a> {
@@ -42,44 +77,29 @@ struct Run<'a> {
     sidecars: &'a [Sidecar],
     folder: &'a Path,
     cache: Cache,
-    watched: BTreeSet<PathBuf>,
     /// The keys of the specs so far.
     keys: BTreeSet<String>,
+    /// The modules of those that an ordinary build has.
+    likely: BTreeSet<String>,
     /// The text of each sidecar so far.
     files: BTreeMap<PathBuf, String>,
     advice: Option<String>,
 }
 
 impl Run<'_> {
-    /// Whatever is wrong with a file is left for rustc and the macro, which know if it is used.
-    fn file(&mut self, path: &Path) -> io::Result<()> {
-        let Ok(text) = fs::read_to_string(path) else { return Ok(()) };
-        if !text.contains("timing_spec") {
+    fn spec(&mut self, body: &Body, index: usize, condition: &Condition) -> io::Result<()> {
+        let (name, span) = body.specs().nth(index).unwrap_or_default();
+        if condition.odds > Odds::Unlikely {
+            self.likely.insert(module_name(name));
+        }
+        if !body.errors.is_empty() {
             return Ok(());
         }
-        let disk = Disk { crate_root: Some(self.root.to_owned()) };
-        let mut includes = Includes { disk, missing: Vec::new() };
-        for body in Body::from_file(path, text.as_bytes(), &mut includes) {
-            self.watched.extend(body.includes.iter().cloned());
-            if body.errors.is_empty() {
-                (0..body.specs().len()).try_for_each(|index| self.spec(&body, index))?;
-            }
-        }
-        // Cargo reruns the script for as long as a watched file is missing. Outside `src`, that
-        // might be for ever: the file may be a test of the error.
-        if path.starts_with(self.root.join("src")) {
-            self.watched.extend(includes.missing);
-        }
-        Ok(())
-    }
-
-    fn spec(&mut self, body: &Body, index: usize) -> io::Result<()> {
         let key = body.key(index);
         let bundle_key = pack([&format!("{:?}", self.sidecars), &key]);
         if !self.keys.insert(key) {
             return Ok(());
         }
-        let (name, span) = body.specs().nth(index).unwrap_or_default();
         let bundle = self.cache.get(&bundle_key).and_then(|packed| Bundle::unpack(&packed));
         let (expansion, bundle) = match Expansion::load(&mut self.cache, body, index).zip(bundle) {
             Some(cached) => cached,
@@ -105,6 +125,17 @@ impl Run<'_> {
         }
         bundle.refusals.iter().for_each(|refusal| self.warn(body, span, refusal));
 
+        // Of the variants of a spec, the sidecars are those of an ordinary build.
+        if condition.odds == Odds::Unlikely && self.likely.contains(&module_name(name)) {
+            if let Some(option) = condition.guess.as_ref().filter(|_| !bundle.files.is_empty()) {
+                let text = format!(
+                    "the sidecars are those of another `{name}`, as if `{option}` were not set. \
+                     Say whether it is with `Builder::cfg`"
+                );
+                self.warn(body, span, &text);
+            }
+            return Ok(());
+        }
         let mut folder = self.folder.to_owned();
         for number in 2.. {
             if bundle.files.iter().all(|(file, _)| !self.files.contains_key(&folder.join(file))) {
@@ -131,17 +162,5 @@ impl Run<'_> {
             "{}: {text}",
             crate::__private::place(body, span, self.root).unwrap_or_default()
         ));
-    }
-}
-
-/// Notes the files that are named and not found.
-struct Includes {
-    disk: Disk,
-    missing: Vec<PathBuf>,
-}
-
-impl Files for Includes {
-    fn read(&mut self, from: &Path, name: &str) -> io::Result<(PathBuf, Vec<u8>)> {
-        self.disk.read(from, name).inspect_err(|_| self.missing.push(from.with_file_name(name)))
     }
 }

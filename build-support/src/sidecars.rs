@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 use std::{fs, io};
 
 use timing_spec_compiler::Compiled;
@@ -94,12 +95,16 @@ pub fn write(files: &BTreeMap<PathBuf, String>, out: &Path) -> io::Result<()> {
             fs::remove_file(path).map_err(failed_to("remove", path))?;
         }
     }
-    write_if_changed(&record, &pack(files.keys().map(|path| path.to_string_lossy())))?;
-    files.iter().try_for_each(|(path, text)| write_if_changed(path, text))
+    // Cargo runs the script again if a watched file is younger than this stamp of the run's start.
+    // Without the stamp that happens once, and changes nothing.
+    let stamp = fs::metadata(out.with_file_name("invoked.timestamp"));
+    let time = stamp.and_then(|stamp| stamp.modified()).unwrap_or_else(|_| SystemTime::now());
+    write_if_changed(&record, &pack(files.keys().map(|path| path.to_string_lossy())), time)?;
+    files.iter().try_for_each(|(path, text)| write_if_changed(path, text, time))
 }
 
 /// A reader never sees half a file.
-fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
+fn write_if_changed(path: &Path, text: &str, time: SystemTime) -> io::Result<()> {
     if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
         return Ok(());
     }
@@ -107,7 +112,10 @@ fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
         fs::create_dir_all(folder).map_err(failed_to("create", folder))?;
     }
     let draft = path.with_extension(format!("{}.tmp", std::process::id()));
-    let written = fs::write(&draft, text).and_then(|()| fs::rename(&draft, path));
+    let written = fs::write(&draft, text).and_then(|()| {
+        let _ = fs::File::options().write(true).open(&draft).and_then(|f| f.set_modified(time));
+        fs::rename(&draft, path)
+    });
     if written.is_err() {
         let _ = fs::remove_file(&draft);
     }

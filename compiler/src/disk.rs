@@ -15,12 +15,19 @@ pub struct Disk {
     pub crate_root: Option<PathBuf>,
 }
 
-impl Files for Disk {
-    fn read(&mut self, from: &Path, name: &str) -> io::Result<(PathBuf, Vec<u8>)> {
-        let from = std::path::absolute(from)?;
+impl Disk {
+    /// Where the file that `from` calls `name` may be. The first that exists is taken.
+    pub fn places(&self, from: &Path, name: &str) -> Vec<PathBuf> {
         let nearest = || from.ancestors().find(|folder| folder.join("Cargo.toml").is_file());
         let folders = from.parent().into_iter().chain(self.crate_root.as_deref().or_else(nearest));
-        let Some(path) = folders.map(|folder| folder.join(name)).find(|path| path.is_file()) else {
+        folders.map(|folder| folder.join(name)).collect()
+    }
+}
+
+impl Files for Disk {
+    fn read(&mut self, from: &Path, name: &str) -> io::Result<(PathBuf, Vec<u8>)> {
+        let places = self.places(&std::path::absolute(from)?, name);
+        let Some(path) = places.into_iter().find(|path| path.is_file()) else {
             return Err(io::Error::new(
                 io::ErrorKind::NotFound,
                 "no such file beside this one, or in the crate's root",

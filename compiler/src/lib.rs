@@ -22,3 +22,6 @@ pub mod time;
 pub mod trace;
 
 pub use compile::{Compiled, Goal, Options, compile};
+
+/// Differs between any two revisions of this crate.
+pub const SOURCE_HASH: &str = env!("TIMING_SPEC_SOURCE_HASH");

@@ -5,55 +5,68 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::{Span, TokenStream, TokenTree};
-use timing_spec_compiler::disk::Disk;
+use quote::quote;
+use timing_spec_build::__private::{Cache, Trail};
 use timing_spec_compiler::syntax::Files;
 
 /// Reads files, and remembers how the macro's input led to each.
 pub struct Includes {
-    disk: Disk,
+    trail: Trail,
     /// For each file, the name in the input that it was reached through.
     names: BTreeMap<PathBuf, String>,
 }
 
 impl Includes {
     pub fn new(root: &Path) -> Self {
-        Includes { disk: Disk { crate_root: Some(root.to_owned()) }, names: BTreeMap::new() }
+        Includes { trail: Trail::new(root), names: BTreeMap::new() }
     }
 
     /// The string in `input` that `file` was reached through.
     pub fn span(&self, file: &Path, input: &TokenStream) -> Option<Span> {
         let name = self.names.get(file)?;
-        leaves(input).find_map(|tree| match tree {
-            TokenTree::Literal(literal) => match syn::Lit::new(literal) {
-                syn::Lit::Str(text) if text.value() == *name => Some(text.span()),
-                _ => None,
-            },
-            _ => None,
-        })
+        leaves(input).find(|tree| string(tree).as_ref() == Some(name)).map(|tree| tree.span())
+    }
+
+    /// Items that have Cargo rebuild the crate when an include changes.
+    pub fn tracking(&self) -> TokenStream {
+        let paths = self.trail.found.iter().map(|path| path.to_string_lossy());
+        let mut items =
+            quote!(#(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*);
+        let watched = |link| Cache::of_package().is_some_and(|mut cache| cache.is_watched(link));
+        if let Some(link) = self.trail.links.iter().find(|link| !watched(link)) {
+            // Not a warning, which `deny(warnings)` would turn into an error.
+            eprintln!(
+                "note: only a build script can watch the link {}, so the crate is rebuilt every time",
+                link.display()
+            );
+            // Cargo sets this for rustc alone, and so finds it changed in each build.
+            items.extend(quote! {
+                const _: ::core::option::Option<&::core::primitive::str> =
+                    ::core::option_env!("CARGO_MAKEFLAGS");
+            });
+        }
+        items
     }
 }
 
 impl Files for Includes {
     fn read(&mut self, from: &Path, name: &str) -> io::Result<(PathBuf, Vec<u8>)> {
-        let (path, bytes) = self.disk.read(from, name)?;
+        let (path, bytes) = self.trail.read(from, name)?;
         let through = self.names.get(from).map_or(name, String::as_str).to_owned();
         self.names.entry(path.clone()).or_insert(through);
         Ok((path, bytes))
     }
 }
 
-/// The file in which the input is written. If `macro_rules!` pieced it together from several, that
-/// is the file of the first name after `include` or `wavedrom`.
-pub fn calling_file(input: &TokenStream) -> Option<PathBuf> {
-    let names_a_file = |tree: &TokenTree| matches!(tree, TokenTree::Ident(word) if word == "include" || word == "wavedrom");
-    let name = leaves(input)
-        .skip_while(|tree| !names_a_file(tree))
-        .find(|tree| matches!(tree, TokenTree::Literal(_)));
-    name?.span().local_file()
+/// The value of a string literal.
+pub fn string(tree: &TokenTree) -> Option<String> {
+    let TokenTree::Literal(literal) = tree else { return None };
+    let syn::Lit::Str(text) = syn::Lit::new(literal.clone()) else { return None };
+    Some(text.value())
 }
 
 /// Every token but the brackets. No depth of brackets can overflow the stack.
-fn leaves(input: &TokenStream) -> impl Iterator<Item = TokenTree> {
+pub fn leaves(input: &TokenStream) -> impl Iterator<Item = TokenTree> {
     let mut open = vec![input.clone().into_iter()];
     std::iter::from_fn(move || {
         loop {

@@ -1,5 +1,6 @@
 //! The procedural macro behind `timing-spec`. Use it through that crate's `timing_spec!`.
 
+mod caller;
 mod includes;
 mod report;
 
@@ -29,7 +30,7 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let Some(runtime) = trees.next() else { return proc_macro::TokenStream::new() };
     let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| ".".into()));
     let input: TokenStream = trees.collect();
-    let file = includes::calling_file(&input).unwrap_or_else(|| root.join("Cargo.toml"));
+    let file = caller::file(&input, &root).unwrap_or_else(|| root.join("Cargo.toml"));
     let mut includes = Includes::new(&root);
     let (body, spans) = Body::from_macro(input.clone(), &file, &mut includes);
 
@@ -45,9 +46,7 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
             output.extend(module(&code, &runtime));
         }
     }
-    // Has Cargo rebuild the crate when an included file changes.
-    let paths = body.includes.iter().map(|path| path.to_string_lossy());
-    output.extend(quote!(#(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*));
+    output.extend(includes.tracking());
     output.into()
 }
 

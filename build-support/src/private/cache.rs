@@ -2,11 +2,14 @@
 //!
 //! An entry cannot be stale. It holds its whole key, which is all that the result depends on but
 //! the compiler. The compiler is part of the build script, and a new script starts a new cache.
+//! A macro finds the cache only if its own compiler has the same source.
 
 use std::collections::BTreeSet;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
+
+use timing_spec_compiler::SOURCE_HASH;
 
 use super::list::{fields, pack};
 use crate::failed_to;
@@ -50,6 +53,15 @@ impl Cache {
         fs::write(&file, pack([key, value])).map_err(failed_to("write", &file))
     }
 
+    /// In a macro: whether the script runs again when this link changes.
+    pub fn is_watched(&mut self, link: &Path) -> bool {
+        self.get(&format!("link {link:?}")).is_some()
+    }
+
+    pub(crate) fn note_watched(&mut self, link: &Path) -> io::Result<()> {
+        self.put(&format!("link {link:?}"), "")
+    }
+
     /// Removes the entries that this run had no use for.
     pub(crate) fn drop_unused(&self) -> io::Result<()> {
         for entry in fs::read_dir(&self.folder).map_err(failed_to("read", &self.folder))? {
@@ -67,17 +79,22 @@ impl Cache {
     }
 
     fn file(&mut self, key: &str) -> PathBuf {
-        let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(key);
-        let file = self.folder.join(format!("{hash:016x}"));
+        let file = self.folder.join(format!("{:016x}", hash(key)));
         self.used.insert(file.clone());
         file
     }
 }
 
-/// Names the package and our version: a crate may use two versions, and a program that Cargo runs
-/// passes the variable on to any build that it starts.
+fn hash(value: impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(value)
+}
+
+/// Names the package, since a program that Cargo runs passes the variable on to any build that it
+/// starts. Names all the source that an entry comes from, since the script and the macro may be of
+/// different revisions.
 fn variable() -> String {
     let package = env::var("CARGO_PKG_NAME").unwrap_or_default();
-    let name = format!("TIMING_SPEC_CACHE_{}_{package}", env!("CARGO_PKG_VERSION"));
+    let own = [include_str!("cache.rs"), include_str!("expansion.rs"), include_str!("list.rs")];
+    let name = format!("TIMING_SPEC_CACHE_{:016x}_{package}", hash((SOURCE_HASH, own)));
     name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }

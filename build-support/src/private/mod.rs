@@ -3,8 +3,9 @@
 mod cache;
 mod expansion;
 pub(crate) mod list;
+mod trail;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use timing_spec_compiler::Compiled;
 use timing_spec_compiler::diagnostic::Span;
@@ -12,6 +13,7 @@ use timing_spec_compiler::syntax::Body;
 
 pub use cache::Cache;
 pub use expansion::Expansion;
+pub use trail::Trail;
 
 /// The steps of work that take a second or two unoptimized.
 const HEAVY: u64 = 2_000_000;
@@ -27,6 +29,11 @@ pub fn advice(compiled: &Compiled) -> Option<String> {
             compiled.spec.interface.name
         )
     })
+}
+
+/// The Rust files of the package in the folder `root`.
+pub fn rust_files(root: &Path) -> Vec<PathBuf> {
+    crate::sources::find(root, &root.join("target")).files
 }
 
 /// `path:line:column`, with the path from `root` if it is below that. A macro's input has none.

@@ -98,11 +98,12 @@ fn mistakes_are_named() {
 }
 
 #[test]
-fn the_file_is_tracked_and_is_part_of_the_key() {
-    let spec = spec(r#"wavedrom "f" { ack_late: ack }"#);
-    let (before, after) = (body(&spec, FILE), body(&spec, &FILE.replace("3 ms", "4 ms")));
-    assert_eq!(before.includes, [std::path::Path::new("f")]);
-    assert_ne!(before.key(0), after.key(0));
+fn the_file_is_part_of_the_key_whatever_its_ending() {
+    for name in ["f", "f.json5", "f.tspec"] {
+        let spec = spec(&format!("wavedrom {name:?} {{ ack_late: ack }}"));
+        let (before, after) = (body(&spec, FILE), body(&spec, &FILE.replace("3 ms", "4 ms")));
+        assert_ne!(before.key(0), after.key(0), "{name}");
+    }
 }
 
 timing_spec::timing_spec! {

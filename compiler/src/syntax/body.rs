@@ -35,37 +35,39 @@ impl Files for NoFiles {
 pub struct Body {
     /// What the spans refer to.
     pub sources: Sources,
-    /// The files that it names, which the build must track.
-    pub includes: Vec<PathBuf>,
     /// Errors outside every spec. No spec compiles while there is one.
     pub errors: Vec<Diagnostic>,
     /// The defs and consts outside every spec.
     pub(crate) definitions: Vec<Definition>,
     /// Each spec, and the errors inside it.
     pub(crate) specs: Vec<(Spec, Vec<Diagnostic>)>,
-    /// How many files of `sources` hold the body itself: none for a macro's input, else one.
-    own_files: usize,
 }
 
 impl Body {
     /// Reads a file by its ending. A `.rs` file has a body per `timing_spec!`; any other has one.
     pub fn from_file(path: &Path, bytes: &[u8], files: &mut dyn Files) -> Vec<Body> {
-        let mut body = Body { own_files: 1, ..Body::default() };
-        if path.extension().is_none_or(|ending| ending != "rs") {
-            if let Some(start) = body.add_file(path, bytes) {
-                body.parse(files, path, start);
-            }
-            return vec![body];
+        if path.extension().is_some_and(|ending| ending == "rs") {
+            let mut calls = Body::calls(path, bytes);
+            calls.iter_mut().for_each(|call| call.parse_call(path, files));
+            return calls;
         }
+        let mut body = Body::default();
+        if let Some(start) = body.add_file(path, bytes) {
+            body.parse(files, path, start);
+        }
+        vec![body]
+    }
+
+    /// The tokens of each `timing_spec!` in a Rust file, for [`Body::parse_call`].
+    pub fn calls(path: &Path, bytes: &[u8]) -> Vec<Body> {
+        let mut body = Body::default();
         let Some(file) = body.decode(path, bytes) else { return vec![body] };
         match lex::rust_file(&body.sources.files[file].text) {
             Ok(calls) => calls
                 .into_iter()
                 .map(|tokens| {
                     let mut body = body.clone();
-                    if let Some(start) = body.add_tokens(file, tokens) {
-                        body.parse(files, path, start);
-                    }
+                    body.add_tokens(file, tokens);
                     body
                 })
                 .collect(),
@@ -73,6 +75,13 @@ impl Body {
                 body.refuse(file, error);
                 vec![body]
             }
+        }
+    }
+
+    /// Reads one of the [`Body::calls`] of the file `path`, and all that it includes.
+    pub fn parse_call(&mut self, path: &Path, files: &mut dyn Files) {
+        if self.errors.is_empty() {
+            self.parse(files, path, 0);
         }
     }
 
@@ -118,10 +127,8 @@ impl Body {
             let _ = writeln!(key, "{}", self.sources.tokens[token].kind);
         }
         // A file that is not made of tokens counts as a whole.
-        for file in &self.sources.files[self.own_files..] {
-            if file.path.extension().is_none_or(|ending| ending != "tspec") {
-                let _ = writeln!(key, "{:?}", file.text);
-            }
+        for file in self.sources.files_without_tokens() {
+            let _ = writeln!(key, "{:?}", file.text);
         }
         key
     }

@@ -86,6 +86,14 @@ impl Sources {
         self.files.len() - 1
     }
 
+    /// The files that were read but not lexed, such as those of WaveDrom, whatever their endings.
+    pub(super) fn files_without_tokens(&self) -> impl Iterator<Item = &File> {
+        let ends = self.tokens.iter().filter(|token| token.kind == TokenKind::End);
+        let lexed: Vec<usize> = ends.filter_map(|end| Some(end.place.as_ref()?.0)).collect();
+        let others = (0..self.files.len()).filter(move |file| !lexed.contains(file));
+        others.map(|file| &*self.files[file])
+    }
+
     /// A span for a place in a file that has no tokens to point at.
     pub(super) fn mark(&mut self, file: usize, bytes: Range<usize>) -> Span {
         self.tokens

@@ -111,6 +111,7 @@ fn write_module(interface: &Interface, plans: &Plans, appendix: &str) -> String 
         // The macro relies on this being first.
         code.line("use ::timing_spec::__private as rt;");
         write_tick(code, interface);
+        write_size_check(code, interface, plans);
         signals::write(code, interface, &names);
         statements::write(code, interface, &names);
         let mut machines = decide::Writer::new(&names);
@@ -121,6 +122,20 @@ fn write_module(interface: &Interface, plans: &Plans, appendix: &str) -> String 
         machines.finish(code);
     });
     code.finish()
+}
+
+/// Where `usize` has 16 bits, rustc cuts the length of an array in a macro's output without a word.
+fn write_size_check(code: &mut Code, interface: &Interface, plans: &Plans) {
+    let sizes = [monitor::size(plans), controller::size(plans)];
+    let bytes = sizes[0].ram_bytes.max(sizes[1].ram_bytes);
+    if bytes > i16::MAX as u64 {
+        let name = &interface.name;
+        code.blank();
+        code.line(&format!(
+            "const _: () = ::core::assert!({bytes} <= ::core::primitive::isize::MAX as u64, \
+             \"the spec `{name}` needs {bytes} bytes of RAM, more than this target can address\");"
+        ));
+    }
 }
 
 fn write_tick(code: &mut Code, interface: &Interface) {

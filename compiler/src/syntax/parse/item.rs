@@ -329,19 +329,16 @@ impl Parser<'_> {
         self.end_of_item()
     }
 
-    /// Reads a file that the string at `span` names, and has the build track it.
+    /// Reads a file that the string at `span` names.
     pub(super) fn read_file(&mut self, name: &str, span: Span) -> Parsed<(PathBuf, Vec<u8>)> {
         if self.body.sources.files.len() > limits::FILES {
             let message = format!("more than {} files are included", limits::FILES);
             return Err(Diagnostic::new(Code::Limit, span, message).into());
         }
         let from = self.open_files.last().expect("the body's own file stays open");
-        let (path, bytes) = (self.files.read(from, name))
-            .map_err(|error| Diagnostic::invalid(span, format!("cannot read `{name}`: {error}")))?;
-        if !self.body.includes.contains(&path) {
-            self.body.includes.push(path.clone());
-        }
-        Ok((path, bytes))
+        (self.files.read(from, name)).map_err(|error| {
+            Diagnostic::invalid(span, format!("cannot read `{name}`: {error}")).into()
+        })
     }
 }
 

@@ -1,6 +1,10 @@
 //! What users see when they build.
 
+mod project;
 mod projects;
+mod sidecars;
+mod stale;
+mod toolchains;
 
 #[test]
 fn errors_and_warnings() {

@@ -1,0 +1,25 @@
+//! Hashes the compiler's source. Two revisions can have one version number, and give different code.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::{fs, io};
+
+fn main() -> io::Result<()> {
+    let mut hasher = DefaultHasher::new();
+    hash(Path::new("src"), &mut hasher)?;
+    println!("cargo:rerun-if-changed=src");
+    println!("cargo:rustc-env=TIMING_SPEC_SOURCE_HASH={:016x}", hasher.finish());
+    Ok(())
+}
+
+fn hash(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
+    if path.is_dir() {
+        let entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path()));
+        let mut entries = entries.collect::<io::Result<Vec<_>>>()?;
+        entries.sort();
+        entries.iter().try_for_each(|entry| hash(entry, hasher))?;
+    } else if path.is_file() {
+        (path, fs::read(path)?).hash(hasher);
+    }
+    Ok(())
+}
