@@ -39,6 +39,11 @@ impl History {
         History { start: stretch.first_cycle, latest: stretch.sample.to_vec(), changes }
     }
 
+    /// The last sample.
+    pub fn latest(&self) -> &[bool] {
+        &self.latest
+    }
+
     #[inline]
     pub fn record(&mut self, stretch: &Stretch) {
         for (signal, (latest, &value)) in self.latest.iter_mut().zip(stretch.sample).enumerate() {

@@ -7,7 +7,7 @@ use timing_spec_compiler::trace::Trace;
 
 use super::history::{EarlierChange, History};
 use super::hold::{count_flags, until_flag};
-use crate::trace::{Place, Stretch};
+use crate::trace::{Place, Stretch, Summary};
 
 /// The most characters in all the `observed` strings.
 const MOST_OBSERVED: u64 = 1 << 30;
@@ -19,6 +19,8 @@ pub struct Finding<'a> {
     pub breaches: Vec<Breach<'a>>,
     /// Whether its trigger has matched, if it has one.
     pub triggered: Option<bool>,
+    /// If it has not broken, the cycle in which it would, were the last sample held for ever.
+    pub pending: Option<u64>,
     /// For an `observe`, the number of cycles in which it was true, and the first of them.
     pub true_cycles: u64,
     pub first_true: Option<(u64, Place)>,
@@ -85,6 +87,7 @@ impl<'a> Judge<'a> {
                 statement,
                 breaches: Vec::new(),
                 triggered: trigger.map(|_| false),
+                pending: None,
                 true_cycles: 0,
                 first_true: None,
                 values: String::new(),
@@ -103,16 +106,42 @@ impl<'a> Judge<'a> {
     }
 
     /// A finding per statement, but for `prefer`.
-    pub fn finish(self) -> Vec<Finding<'a>> {
+    pub fn finish(mut self, summary: &Summary) -> Vec<Finding<'a>> {
+        // A reset that is held for ever breaks nothing.
+        if !summary.ends_in_reset {
+            self.close(summary.cycles, |_| true);
+        }
         self.findings
+    }
+
+    /// Stops some of the statements that can break before cycle `end`, and finds which are pending.
+    #[cold]
+    fn close(&mut self, end: u64, is_closed: impl Fn(&Machine) -> bool) {
+        let Some(history) = &self.history else { return };
+        for (watch, finding) in self.watches.iter_mut().zip(&mut self.findings) {
+            if finding.statement.kind.can_break()
+                && let Some(mut run) = watch.run.take_if(|_| is_closed(watch.machine))
+                && finding.breaches.is_empty()
+            {
+                let offset = until_flag(&mut run, history.latest(), u64::MAX - end);
+                finding.pending = offset.map(|offset| end + offset);
+            }
+        }
     }
 
     /// Takes the next stretch of the trace.
     #[inline]
     pub fn take(&mut self, stretch: &Stretch) -> Result<()> {
-        match &mut self.history {
-            Some(history) if !stretch.after_reset => history.record(stretch),
-            _ => self.start(stretch),
+        if self.history.is_none() || stretch.after_reset {
+            self.start(stretch);
+        }
+        if !stretch.unrecorded.is_empty() {
+            // For what reads such a signal, the trace has ended a cycle earlier.
+            let is_unrecorded = |signal: SignalId| stretch.unrecorded.contains(&signal.index());
+            self.close(stretch.first_cycle, |machine| signals(machine).any(is_unrecorded));
+        }
+        if let Some(history) = &mut self.history {
+            history.record(stretch);
         }
         let end = stretch.first_cycle + stretch.cycles;
         ensure!(
@@ -126,10 +155,6 @@ impl<'a> Judge<'a> {
             let Some(run) = &mut watch.run else { continue };
             if finding.statement.kind == Kind::Observe {
                 observe(run, finding, stretch, self.recorded.is_some());
-                continue;
-            }
-            let is_unrecorded = |signal: SignalId| stretch.unrecorded.contains(&signal.index());
-            if !stretch.unrecorded.is_empty() && signals(watch.machine).any(is_unrecorded) {
                 continue;
             }
             if let Some(offset) = until_flag(run, stretch.sample, stretch.cycles) {

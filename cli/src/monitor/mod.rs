@@ -12,13 +12,14 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 use timing_spec_compiler::Goal;
 use timing_spec_compiler::machine::Verdict;
+use timing_spec_compiler::text::listed;
 
 use crate::diagnostics::print_note;
 use crate::load::SpecArgs;
 use crate::output::{TraceFormat, write_files};
 use crate::trace;
 use judge::Judge;
-use report::{Report, caption};
+use report::{Doubt, Report, caption};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,6 +31,9 @@ pub struct Args {
     /// Saves the waveform of the breach that decided the verdict, as FILE.svg or FILE.vcd
     #[arg(long, value_name = "FILE")]
     save: Vec<PathBuf>,
+    /// Gives exit status 1 also if a statement is left so, though the verdict is `ok`
+    #[arg(long, value_name = "OUTCOME", value_delimiter = ',')]
+    fail_on: Vec<Doubt>,
     #[command(flatten)]
     trace: trace::Options,
 }
@@ -48,7 +52,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let summary = trace::read(&args.trace, interface, interface.signals.len(), |stretch| {
         judge.take(stretch)
     })?;
-    let report = Report { interface, findings: judge.finish(), summary };
+    let report = Report { interface, findings: judge.finish(&summary), summary };
 
     let mut out = BufWriter::new(io::stdout().lock());
     if args.json {
@@ -58,7 +62,18 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     out.flush()?;
     save(&report, args.save.into_iter().zip(formats).collect())?;
-    Ok(if report.verdict() == Verdict::Ok { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    if report.verdict() != Verdict::Ok {
+        return Ok(ExitCode::FAILURE);
+    }
+    let mut status = ExitCode::SUCCESS;
+    for doubt in args.fail_on {
+        let names = report.left(doubt);
+        if !names.is_empty() {
+            print_note(&format!("--fail-on {} applies to {}", doubt.word(), listed(names)));
+            status = ExitCode::FAILURE;
+        }
+    }
+    Ok(status)
 }
 
 fn save(report: &Report, files: Vec<(PathBuf, TraceFormat)>) -> Result<()> {

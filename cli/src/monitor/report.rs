@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 use timing_spec_compiler::interface::{Interface, Kind, Statement};
 use timing_spec_compiler::machine::Verdict;
-use timing_spec_compiler::text::listed;
+use timing_spec_compiler::text::{counted, listed};
 
 use super::judge::{Breach, Finding};
 use crate::trace::Summary;
@@ -15,6 +15,25 @@ pub struct Report<'a> {
     pub interface: &'a Interface,
     pub findings: Vec<Finding<'a>>,
     pub summary: Summary,
+}
+
+/// An outcome that is no breach, and yet proves little.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Doubt {
+    /// It would break if the last sample were held for ever
+    Pending,
+    /// Nothing put it to the test
+    NeverTriggered,
+}
+
+impl Doubt {
+    /// Its name on the command line.
+    pub fn word(self) -> &'static str {
+        match self {
+            Doubt::Pending => "pending",
+            Doubt::NeverTriggered => "never-triggered",
+        }
+    }
 }
 
 /// The keys and their meanings are documented in `docs/traces.md`.
@@ -27,7 +46,10 @@ struct Json<'a> {
     broken_at: Object<'a, String>,
     excused: Vec<&'a str>,
     never_triggered: Vec<&'a str>,
+    pending: Object<'a, u64>,
     reset_cycles: u64,
+    holes: u64,
+    time_column: Option<&'a str>,
     warnings: &'a [String],
 }
 
@@ -73,8 +95,12 @@ impl<'a> Report<'a> {
         findings.map(|finding| finding.statement.name.as_str()).collect()
     }
 
-    fn never_triggered(&self) -> Vec<&'a str> {
-        self.names(|finding| finding.triggered == Some(false))
+    /// The statements that the trace leaves in this doubt.
+    pub fn left(&self, doubt: Doubt) -> Vec<&'a str> {
+        self.names(|finding| match doubt {
+            Doubt::Pending => finding.pending.is_some(),
+            Doubt::NeverTriggered => finding.triggered == Some(false),
+        })
     }
 
     pub fn write_json(&self, out: &mut impl Write) -> io::Result<()> {
@@ -88,8 +114,11 @@ impl<'a> Report<'a> {
             broken_at: self.object(|finding| Some(finding.breaches.first()?.place.to_string())),
             excused: self
                 .names(|finding| !finding.breaches.is_empty() && finding.verdict().is_none()),
-            never_triggered: self.never_triggered(),
+            never_triggered: self.left(Doubt::NeverTriggered),
+            pending: self.object(|finding| finding.pending),
             reset_cycles: self.summary.reset_cycles,
+            holes: self.summary.holes,
+            time_column: self.summary.time_column.as_deref(),
             warnings: &self.summary.warnings,
         };
         serde_json::to_writer(&mut *out, &json)?;
@@ -112,17 +141,27 @@ impl<'a> Report<'a> {
             self.write_breach(statement, breach, out)?;
         }
         writeln!(out)?;
-        let idle = self.never_triggered();
+        let idle = self.left(Doubt::NeverTriggered);
         if !idle.is_empty() {
             writeln!(out, "Never triggered, so this trace proves nothing of {}.", listed(idle))?;
         }
-        let Summary { cycles: count, reset_cycles, period, .. } = self.summary;
+        let pending = self.left(Doubt::Pending);
+        if !pending.is_empty() {
+            writeln!(out, "Pending, so this trace ends too soon to settle {}.", listed(pending))?;
+        }
+        if let Some(column) = &self.summary.time_column {
+            writeln!(out, "The time is read from `{}`.", column.replace(char::is_control, " "))?;
+        }
+        let Summary { cycles: count, reset_cycles, holes, period, .. } = self.summary;
         write!(out, "{}: {}, in {}", self.interface.name, self.verdict_word(), cycles(count))?;
         if let Some(period) = period {
             write!(out, " of {period}")?;
         }
         if reset_cycles > 0 {
             write!(out, " (and {reset_cycles} in reset)")?;
+        }
+        if holes > 0 {
+            write!(out, ", starting afresh after {}", counted(holes as usize, "hole"))?;
         }
         writeln!(out)
     }
@@ -144,10 +183,13 @@ impl<'a> Report<'a> {
             }
             None => format!("BROKEN at cycle {cycle} ({place})"),
         };
-        match &finding.breaches[..] {
-            [] if finding.triggered == Some(false) => "never triggered".into(),
-            [] => "held".into(),
-            breaches => breaches.iter().map(describe).collect::<Vec<_>>().join("; after a reset "),
+        let afresh =
+            if self.summary.holes > 0 { "; after a fresh start " } else { "; after a reset " };
+        match (&finding.breaches[..], finding.pending) {
+            ([], Some(cycle)) => format!("pending: breaks at cycle {cycle} if nothing changes"),
+            ([], None) if finding.triggered == Some(false) => "never triggered".into(),
+            ([], None) => "held".into(),
+            (breaches, _) => breaches.iter().map(describe).collect::<Vec<_>>().join(afresh),
         }
     }
 

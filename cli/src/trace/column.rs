@@ -1,5 +1,6 @@
 //! Finds the bit of a trace that a name means.
 
+use std::collections::HashSet;
 use std::str::FromStr;
 
 use timing_spec_compiler::text::{listed, nearest};
@@ -21,6 +22,10 @@ pub enum Shape {
     Bits { left: i64, right: i64 },
     /// The file does not say: one bit, or a number whose bits count from the right.
     Cell,
+    /// Strings, such as the names of an enumeration's values. `true` and `false` are levels.
+    Text,
+    /// An integer of which only bit 0 was recorded, as GHDL does in FST.
+    LowestBit,
     /// No bits, but this.
     Other(&'static str),
 }
@@ -44,7 +49,7 @@ impl Column {
     pub fn width(&self) -> Option<u64> {
         match self.shape {
             Shape::Bits { left, right } => Some(left.abs_diff(right) + 1),
-            Shape::Cell | Shape::Other(_) => None,
+            Shape::Cell | Shape::Text | Shape::LowestBit | Shape::Other(_) => None,
         }
     }
 }
@@ -104,6 +109,18 @@ impl Probe {
     /// One bit of the bus that this names.
     pub fn bit(&self, index: u32) -> Probe {
         Probe { name: format!("{}[{index}]", self.name), inverted: self.inverted }
+    }
+
+    /// The same without its first scope, if that is the whole path of a column and the scope is not
+    /// among them.
+    pub fn below_top_scope(&self, columns: &[Column]) -> Option<Probe> {
+        let (top, rest) = self.name.split_once('.')?;
+        let is_inside = |column: &Column| column.path.split('.').any(|part| part == top);
+        let probe = Probe { name: rest.into(), inverted: self.inverted };
+        let depth = |path: &str| path.matches('.').count();
+        let is_whole = |&(column, _): &(usize, _)| depth(&columns[column].path) == depth(rest);
+        (!columns.iter().any(is_inside) && probe.candidates(columns).first().is_some_and(is_whole))
+            .then_some(probe)
     }
 
     /// Whether it is the position of a column, such as `#3`.
@@ -179,8 +196,14 @@ impl Probe {
                 fits.push(((outside, respelled, distance), index, *bit));
             }
         }
+        // An element that is dumped beside its bus is what its own path means.
+        let wholes = fits.iter().filter(|fit| fit.2.is_none());
+        let wholes: HashSet<&str> = wholes.map(|fit| columns[fit.1].path.as_str()).collect();
+        fits.retain(|&(_, bus, bit)| {
+            bit.is_none_or(|bit| !wholes.contains(&*format!("{}[{bit}]", columns[bus].path)))
+        });
         let best = fits.iter().map(|fit| fit.0).min();
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let best = fits.into_iter().filter(|fit| Some(fit.0) == best);
         let distinct = best.filter(|&(_, index, bit)| {
             let column = &columns[index];
@@ -194,6 +217,10 @@ fn tap(columns: &[Column], column: usize, bit: Option<i64>, flag: &str) -> Resul
     let Column { path, shape, .. } = &columns[column];
     match (*shape, bit) {
         (Shape::Other(what), _) => Err(format!("`{path}` is {what}, and has no level")),
+        (Shape::LowestBit, bit) if bit != Some(0) => Err(format!(
+            "`{path}` is an integer, of which GHDL writes only bit 0 to an FST file: have it write \
+             VCD, with --vcd"
+        )),
         (Shape::Bits { left, right }, None) if left != right => Err(format!(
             "`{path}` is a bus, [{left}:{right}]: choose one bit, as in {flag}'{path}[{right}]'"
         )),
@@ -212,6 +239,7 @@ fn offset(shape: Shape, bit: i64) -> Option<u32> {
             bit.abs_diff(right).try_into().ok()
         }
         Shape::Cell => bit.try_into().ok(),
+        Shape::LowestBit if bit == 0 => Some(0),
         _ => None,
     }
 }
@@ -242,9 +270,10 @@ fn distance(path: &str, name: &str) -> Option<u8> {
     Some(u8::from(is_scoped) + 2 * u8::from(!path.ends_with(name)))
 }
 
-/// Drops the backslash of an escaped identifier, and the space before an index.
+/// Drops the backslash of an escaped identifier, and the space before an index. The dot before one
+/// goes too: Verilator makes a scope of an array.
 fn tidy(name: &str) -> String {
-    name.trim().trim_start_matches('\\').replace(".\\", ".").replace(" [", "[")
+    name.trim().trim_start_matches('\\').replace(".\\", ".").replace(" [", "[").replace(".[", "[")
 }
 
 /// Splits `bus[3]` into `bus` and `3`.
@@ -270,7 +299,10 @@ fn some_of(names: Vec<String>) -> String {
 pub fn clock_hint(columns: &[Column]) -> String {
     let is_clock = |column: &&Column| {
         let name = leaf(&column.path).to_lowercase();
-        column.width().unwrap_or(1) == 1 && (name.contains("clk") || name.contains("clock"))
+        // `clk_i` is a clock, but `clk_en` and `clock_locked` are not.
+        let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        let stem = ["_i", "_in", "_"].iter().find_map(|end| stem.strip_suffix(end)).unwrap_or(stem);
+        column.width().unwrap_or(1) == 1 && (stem.ends_with("clk") || stem.ends_with("clock"))
     };
     let clock = columns.iter().filter(is_clock).min_by_key(|column| column.path.len());
     clock.map_or(String::new(), |clock| format!(". Perhaps --clock '{}'", clock.path))

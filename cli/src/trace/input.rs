@@ -2,13 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tempfile::NamedTempFile;
 
 /// The bytes read at a time.
 pub const BUFFER: usize = 1 << 16;
@@ -24,6 +25,8 @@ pub enum Format {
     Csv,
     Vcd,
     Fst,
+    /// A ZIP archive, which should be a sigrok session.
+    Session,
 }
 
 /// A trace, from its first byte.
@@ -53,13 +56,14 @@ impl Input {
             [0, 0, 0, 0, 0, 0, 0, 1, 73, ..] | [254, 0, 0, 0, ..] => {
                 return Ok((Input { format: Format::Fst, reader: buffered(raw) }, progress));
             }
+            [b'P', b'K', 3, 4, ..] => {
+                return Ok((Input { format: Format::Session, reader: buffered(raw) }, progress));
+            }
             [] => bail!("the trace is empty"),
             [0x1F, 0x8B, ..] => {
                 bail!("this is compressed: unpack it, or pipe it in through `zcat`")
             }
-            [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-                bail!("this is a workbook, an archive or an analyser's session: export it as CSV")
-            }
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => bail!("this is a workbook: export it as CSV"),
             _ if head.starts_with(b"<SALEAE>") => {
                 bail!("this is a binary export: export it as CSV")
             }
@@ -77,10 +81,35 @@ impl Input {
         let is_binary = |byte: &u8| matches!(byte, 0..=8);
         // A file that was cut off may be padded with zeros.
         if head.iter().rev().skip_while(|&&byte| byte == 0).any(is_binary) {
-            bail!("this is neither text nor FST: a trace is CSV, VCD or FST");
+            bail!("this is no known format: a trace is CSV, VCD, FST or a sigrok session");
         }
         let format = if is_vcd(&head) { Format::Vcd } else { Format::Csv };
         Ok((Input { format, reader: buffered(text) }, progress))
+    }
+
+    /// The file that was opened at `path`, for a format that cannot be read from a pipe.
+    pub fn stored(mut self, path: &Path) -> io::Result<Stored> {
+        if path != Path::new("-") && path.is_file() && !path.starts_with("/dev") {
+            return Ok(Stored::Original(path.into()));
+        }
+        let mut copy = NamedTempFile::new()?;
+        io::copy(&mut self.reader, &mut copy)?;
+        Ok(Stored::Copy(copy))
+    }
+}
+
+/// A trace that can be read in any order, for as long as this lives.
+pub enum Stored {
+    Original(PathBuf),
+    Copy(NamedTempFile),
+}
+
+impl Stored {
+    pub fn path(&self) -> &Path {
+        match self {
+            Stored::Original(path) => path,
+            Stored::Copy(copy) => copy.path(),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reads a trace, in whatever form it was saved, as cycles of a spec's signals.
 //!
 //! A [`Source`] gives the rows of a file: the levels of some columns, and when they applied.
-//! `sample` turns rows into cycles. Nothing here keeps more than a row, but for FST.
+//! `sample` turns rows into cycles. Nothing here keeps more than a row or a block, but for FST.
 
 mod column;
 mod csv;
@@ -9,8 +9,11 @@ pub mod fst;
 mod input;
 mod instant;
 mod options;
+mod pace;
 mod sample;
+mod session;
 mod source;
+mod stretch;
 mod vcd;
 
 use anyhow::{Context, Result, bail};
@@ -18,13 +21,15 @@ use timing_spec_compiler::interface::Interface;
 use timing_spec_compiler::text::{listed, nearest};
 
 use crate::diagnostics::print_warning;
-use column::{Column, Probe, Tap};
+use column::{Probe, Tap};
 use input::{Format, Input};
 pub use instant::Place;
+use instant::femtos;
 pub use options::Options;
+use pace::Pace;
 use sample::{Sampler, Sampling, Wire};
-pub use sample::{Stretch, Summary};
 use source::{Source, Timing};
+pub use stretch::{Stretch, Summary};
 
 /// Hands every cycle of the first `signals` signals of a spec to `sink`, in order.
 ///
@@ -60,17 +65,11 @@ fn read_probes(
     let probes: Vec<(&str, &Probe)> = signal_probes.chain(controls).collect();
 
     let (input, progress) = Input::open(&options.trace)?;
-    let mut source: Box<dyn Source> = match input.format {
-        Format::Csv => {
-            let wanted: Vec<&Probe> = probes.iter().map(|&(_, probe)| probe).collect();
-            Box::new(csv::Table::open(input.reader, &wanted, options)?)
-        }
-        Format::Vcd => Box::new(vcd::Dump::open(input.reader, options.time_unit)?),
-        Format::Fst => Box::new(fst::Dump::open(input.reader, &options.trace, options.time_unit)?),
-    };
-    let taps = find_all(source.columns(), &probes)?;
+    let is_table = input.format == Format::Csv;
+    let mut source = open(input, &probes, options)?;
+    let taps = find_all(source.as_ref(), &probes)?;
     let timing = source.select(&taps)?;
-    let sampling = sampling(options, interface, &timing, source.columns(), warnings)?;
+    let sampling = sampling(options, interface, timing, source.as_ref(), warnings)?;
 
     let wire = |(&(user, probe), tap): (&(&str, &Probe), &Tap)| {
         let column = tap.name(source.columns());
@@ -82,11 +81,32 @@ fn read_probes(
         Wire { name, inverted: probe.inverted }
     };
     let wires = probes.iter().zip(&taps).map(wire).collect();
-    let sampler = Sampler::new(wires, signals.len(), options, input.format == Format::Csv, sink);
-    let outcome = sampler.run(source.as_mut(), sampling, warnings);
-    warnings.extend(source.warning());
+    let sampler = Sampler::new(wires, signals.len(), options, is_table, warnings, sink);
+    let outcome = sampler.run(source.as_mut(), sampling);
+    warnings.extend(source.warnings());
     drop(progress);
     outcome
+}
+
+fn open<'a>(
+    input: Input,
+    probes: &[(&str, &Probe)],
+    options: &'a Options,
+) -> Result<Box<dyn Source + 'a>> {
+    if options.time.is_some() && input.format != Format::Csv {
+        bail!("--time names a column of a CSV file, and this trace has times of its own");
+    }
+    Ok(match input.format {
+        Format::Csv => {
+            let wanted = probes.iter().map(|&(_, probe)| probe).chain(&options.time);
+            Box::new(csv::Table::open(input.reader, &wanted.collect::<Vec<_>>(), options)?)
+        }
+        Format::Vcd => Box::new(vcd::Dump::open(input.reader, options)?),
+        Format::Fst => Box::new(fst::Dump::open(input.stored(&options.trace)?, options)?),
+        Format::Session => {
+            Box::new(session::Session::open(input.stored(&options.trace)?, options)?)
+        }
+    })
 }
 
 /// Each signal's name, and where to look for it.
@@ -122,11 +142,13 @@ fn probes(
 }
 
 /// Finds every probe, or reports the first few that cannot be found.
-fn find_all(columns: &[Column], probes: &[(&str, &Probe)]) -> Result<Vec<Tap>> {
+fn find_all(source: &dyn Source, probes: &[(&str, &Probe)]) -> Result<Vec<Tap>> {
     const MOST_REPORTED: usize = 5;
+    let columns = source.columns();
     let (mut taps, mut errors) = (Vec::new(), Vec::new());
     for &(user, probe) in probes {
-        match probe.find(columns, user) {
+        let shorter = source.omits_top_scope().then(|| probe.below_top_scope(columns)).flatten();
+        match shorter.as_ref().unwrap_or(probe).find(columns, user) {
             Ok(tap) => taps.push(tap),
             Err(error) => errors.push(error),
         }
@@ -153,29 +175,36 @@ fn find_all(columns: &[Column], probes: &[(&str, &Probe)]) -> Result<Vec<Tap>> {
 fn sampling(
     options: &Options,
     interface: &Interface,
-    timing: &Timing,
-    columns: &[Column],
+    timing: Timing,
+    source: &dyn Source,
     warnings: &mut Vec<String>,
 ) -> Result<Sampling> {
     if options.clock.is_some() {
         return Ok(Sampling::Clock);
     }
-    let Some(period) = options.period.or(interface.tick).filter(|_| !options.per_row) else {
+    let is_timed = !matches!(timing, Timing::Rows | Timing::Samples { is_timed: false, .. });
+    let tick = interface.tick.filter(|_| is_timed && !options.per_row);
+    let Some(period) = options.period.or(tick) else {
         return match timing {
+            Timing::Samples { pace, .. } => Ok(Sampling::Samples(pace)),
             Timing::Rows | Timing::Rate => Ok(Sampling::Rows),
             _ if options.per_row => Ok(Sampling::Rows),
-            _ => bail!(
-                "the trace has timestamps, so its rows need not be cycles: give --clock COLUMN, \
-                 --period TIME or --per-row, or give the spec a `tick`{}",
-                column::clock_hint(columns)
-            ),
+            _ => {
+                // On a list of changes, that flag would get the width of every pulse wrong.
+                let is_even = source.time_column().is_some_and(|column| column.is_even);
+                bail!(
+                    "the trace has timestamps, so its rows need not be cycles: give --clock COLUMN \
+                     or --period TIME{}, or give the spec a `tick`{}",
+                    if is_even { " or --per-row" } else { "" },
+                    column::clock_hint(source.columns())
+                )
+            }
         };
     };
     match timing {
-        Timing::Rows if options.period.is_none() => return Ok(Sampling::Rows),
         Timing::Rows => bail!(
-            "--period needs timestamps, and no column has them: name that column `Time [s]`, or \
-             leave out --period to take each row as a cycle"
+            "--period needs timestamps, and no column is like them: name one with --time COLUMN, \
+             or leave out --period if each row is a cycle"
         ),
         Timing::NoUnit(cause) => {
             bail!("{cause}, so a period cannot be applied: give one, as in --time-unit 1ns")
@@ -183,9 +212,15 @@ fn sampling(
         Timing::GuessedSeconds(column) => warnings.push(format!(
             "`{column}` has no unit, and is read as seconds: say which it has with --time-unit"
         )),
-        Timing::Rate | Timing::Stamps => {}
+        Timing::Samples { pace: Pace::Period(step), is_timed: false } if femtos(period) != step => {
+            bail!(
+                "the times only count the samples, so a period cannot be applied: leave out \
+                 --period to take each as a cycle, or give their length with --time-unit"
+            )
+        }
+        Timing::Samples { .. } | Timing::Rate | Timing::Stamps => {}
     }
-    if let Some(tick) = interface.tick.filter(|&tick| tick != period) {
+    if let Some(tick) = tick.filter(|&tick| tick != period) {
         warnings.push(format!(
             "it is sampled every {period}, but the spec's bounds count ticks of {tick}"
         ));

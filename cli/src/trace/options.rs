@@ -10,7 +10,7 @@ use super::column::Probe;
 /// A trace, and how to sample it.
 #[derive(Debug, clap::Args)]
 pub struct Options {
-    /// A CSV, VCD or FST file, or `-` for standard input
+    /// A CSV, VCD, FST or sigrok (.sr) file, or `-` for standard input
     pub(super) trace: PathBuf,
 
     /// Reads SIGNAL from COLUMN: a name, a dotted path, a bit such as `bus[3]`, or `!COLUMN` for its
@@ -39,6 +39,10 @@ pub struct Options {
     #[arg(long, value_name = "LEVEL", help_heading = HEADING)]
     #[arg(value_parser = PossibleValuesParser::new(["0", "1"]).map(|level| level == "1"))]
     pub(super) unknown: Option<bool>,
+
+    /// Reads the times of a CSV file from COLUMN [default: the one column that is like a time]
+    #[arg(long, value_name = "COLUMN", value_parser = time_column, help_heading = HEADING)]
+    pub(super) time: Option<Probe>,
 
     /// The unit of timestamps that name none, such as `ms` or `10ns`
     #[arg(long, value_name = "TIME", value_parser = unit, help_heading = HEADING)]
@@ -71,6 +75,11 @@ impl Options {
 fn mapping(text: &str) -> Result<(String, Probe), String> {
     let (signal, column) = text.split_once('=').ok_or("the form is SIGNAL=COLUMN")?;
     Ok((signal.trim().trim_start_matches("r#").into(), column.parse()?))
+}
+
+fn time_column(text: &str) -> Result<Probe, String> {
+    let probe: Probe = text.parse()?;
+    if probe.inverted { Err("a time has no inverse".into()) } else { Ok(probe) }
 }
 
 fn period(text: &str) -> Result<Time, String> {

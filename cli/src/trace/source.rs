@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::column::{Column, Tap};
 use super::instant::Place;
+use super::pace::Pace;
 
 /// The value of one bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +35,9 @@ pub enum Timing {
     Rows,
     /// They are evenly spaced, at a known rate.
     Rate,
+    /// They are the changes among samples that come at this pace. Unless `is_timed`, the times only
+    /// count the samples.
+    Samples { pace: Pace, is_timed: bool },
     /// Each has a timestamp.
     Stamps,
     /// Each has a timestamp in the column of this name, which has fractions but no unit.
@@ -42,24 +46,73 @@ pub enum Timing {
     NoUnit(String),
 }
 
+/// The column of a table that gives the time.
+#[derive(Clone, Debug)]
+pub struct TimeColumn {
+    pub name: String,
+    /// Whether it was chosen without `--time`.
+    pub is_guessed: bool,
+    /// Whether its first times are evenly spaced, so that its rows may be cycles.
+    pub is_even: bool,
+}
+
+/// What comes next in a file.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    /// The levels apply from here on.
+    Row(Place),
+    /// The file is cut off among the changes of this row. So there is no sample here, though the
+    /// changes that are left did happen.
+    Partial(Place),
+    /// The levels of the last row lasted until just before here, and nothing is known from here on.
+    /// Any further row comes after a hole.
+    Stop(Place, Cause),
+}
+
+impl Step {
+    pub fn place(&self) -> Place {
+        let (Step::Row(place) | Step::Partial(place) | Step::Stop(place, _)) = self;
+        *place
+    }
+}
+
+/// Why a recording stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The capture is over.
+    End,
+    DumpOff,
+    /// An ILA has filled one capture window, and waits for the trigger of the next.
+    Window,
+    /// An ILA marks its samples as missing.
+    Gap,
+}
+
 /// A file, as rows of levels. Their times never decrease.
 pub trait Source {
     /// Everything that can be selected.
     fn columns(&self) -> &[Column];
 
-    /// Chooses what [`Source::next_row`] reads. It is called once, before any row.
+    /// Chooses what [`Source::next`] reads. It is called once, before any row.
     fn select(&mut self, taps: &[Tap]) -> Result<Timing>;
 
     /// Updates `levels`, which has an entry per tap and is left alone between calls.
-    fn next_row(&mut self, levels: &mut [Level]) -> Result<Option<Place>>;
+    fn next(&mut self, levels: &mut [Level]) -> Result<Option<Step>>;
 
-    /// Whether the file ended before all the changes of the last row.
-    fn last_row_is_partial(&self) -> bool {
+    /// Whether the paths lack the design's top scope.
+    fn omits_top_scope(&self) -> bool {
         false
     }
 
-    /// What was amiss with the end of the file.
-    fn warning(&self) -> Option<String>;
+    /// Where the times come from, if the format leaves that open. It is known after the selection.
+    fn time_column(&self) -> Option<TimeColumn> {
+        None
+    }
+
+    /// What was amiss with the file.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// The warning for a file that ends in the middle of a line.

@@ -1,18 +1,19 @@
-//! Traces from other projects, which lie beside the checkout and not in it.
+//! Traces from other projects, which are not in the repository.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use wellen::{SignalRef, simple::Waveform};
 
 use crate::show_file;
 
 fn inputs() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/inputs")
+    let folder = std::env::var_os("TIMING_SPEC_INPUTS");
+    folder.expect("TIMING_SPEC_INPUTS must name the folder of other projects' files").into()
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs TIMING_SPEC_INPUTS"]
 fn samples_every_trace_as_expected() {
     let expected = fs::read_to_string(inputs().join("EXPECTED.tsv")).unwrap();
     assert!(expected.lines().count() > 10);
@@ -46,7 +47,7 @@ fn last_bits(waveform: &mut Waveform, id: SignalRef) -> String {
 }
 
 #[test]
-#[ignore = "needs ../shared, and vcd2fst from GTKWave"]
+#[ignore = "needs TIMING_SPEC_INPUTS, and vcd2fst from GTKWave"]
 fn agrees_with_wellen_on_vcd_and_on_its_conversion_to_fst() {
     let folder = tempfile::tempdir().unwrap();
     let mut compared = 0;
@@ -70,9 +71,7 @@ fn agrees_with_wellen_on_vcd_and_on_its_conversion_to_fst() {
         for (map, id) in variables.iter().step_by(variables.len() / 12 + 1) {
             let flags = ["--per-row", "--unknown", "0", "--map", map];
             let expected = last_bits(&mut waveform, *id);
-            // `wellen` gives the values before the first timestamp a time of their own.
-            let observed = show_file(&vcd, &flags).observed();
-            assert!(observed == expected || observed == expected[1..], "{vcd:?} {map}");
+            assert_eq!(show_file(&vcd, &flags).observed(), expected, "{vcd:?} {map}");
             // `vcd2fst` loses the changes that sigrok writes in the line of their timestamp.
             if vcd.ends_with("sigrok.vcd") {
                 continue;

@@ -3,13 +3,15 @@
 use anyhow::{Result, bail};
 
 use super::cell::{is_value, radix};
+use super::guess::unit_in_name;
 use super::records::{Records, text};
-use super::timestamp::unit_in_name;
+use super::sigrok;
 use crate::trace::column::{Column, Probe};
-use crate::trace::instant::{Decimal, Femtos, unit};
+use crate::trace::instant::{Femtos, unit};
+use crate::trace::pace::Rate;
 
 /// In order of preference.
-const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
+pub const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
 
 /// The most rows above the header.
 const MOST_ABOVE: usize = 200;
@@ -30,22 +32,24 @@ impl Row {
         self.cells.get(index).map_or("", String::as_str)
     }
 
-    fn filled(&self) -> impl Iterator<Item = &str> {
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
     }
 
-    fn is_comment(&self) -> bool {
+    pub fn is_comment(&self) -> bool {
         is_comment(self.cell(0).as_bytes(), self.cells.len())
     }
 
-    fn is_all_values(&self) -> bool {
+    pub fn is_all_values(&self) -> bool {
         self.filled().all(|cell| is_value(cell.as_bytes()))
     }
 
-    /// Whether it gives the radix or the unit of each column.
+    /// Whether it gives the radix or the unit of each column, or has only dashes in their place.
     fn is_legend(&self) -> bool {
         let is_unit = |cell: &str| unit(bare(cell)).is_some();
+        let is_dashes = |cell: &str| bare(cell).chars().all(|letter| "-–—:+ ".contains(letter));
         self.filled().all(|cell| radix(cell).is_some())
+            || self.filled().all(is_dashes)
             || self.cell(0).starts_with("Radix")
             || (self.filled().any(is_unit)
                 && !self.filled().any(|cell| cell != "-" && is_value(cell.as_bytes())))
@@ -71,37 +75,46 @@ fn bare(unit: &str) -> &str {
 pub struct Layout {
     pub delimiter: u8,
     pub names: Vec<String>,
-    /// The row under the header that gives radixes or units, if there is one.
-    legend: Option<Row>,
+    /// The rows under the header that give radixes or units.
+    legends: Vec<Row>,
     /// The line in which the data start.
     pub first_line: u64,
     /// The first rows of data.
     pub rows: Vec<Row>,
     /// The samples per second, if a comment gives them.
-    pub rate: Option<i128>,
-    pub is_sigrok: bool,
+    pub rate: Option<Rate>,
+    /// The version of sigrok, if that wrote the table.
+    pub sigrok: Option<String>,
 }
 
 impl Layout {
     /// Reads the first lines of a file. Titles and notes may stand above the header, which is the
     /// row that names the most of what is `wanted` and has data under it.
     pub fn find(head: &[u8], wanted: &[&Probe]) -> Result<Layout> {
-        let mut layout = match sigrok(head) {
+        let mut layout = match sigrok::layout(head)? {
             Some(layout) => layout,
             None => by_header(head, wanted)?,
         };
-        layout.rate = comment(head, "samplerate").and_then(|rate| hertz(&rate));
-        layout.is_sigrok = head.windows(9).take(100).any(|word| word == b"libsigrok");
+        layout.rate = comment(head, "samplerate").and_then(|rate| Rate::parse(&rate));
+        let start = text(&head[..head.len().min(200)]);
+        layout.sigrok = start
+            .split_once("libsigrok")
+            .map(|(_, rest)| rest.split_whitespace().next().unwrap_or_default().into());
         layout.refuse_protocol_table()?;
         Ok(layout)
     }
 
-    fn new(delimiter: u8, names: Vec<String>, below: &[Row]) -> Layout {
+    /// The layout of a header with these rows under it.
+    pub fn new(delimiter: u8, names: Vec<String>, below: &[Row]) -> Layout {
         let mut rows = below.iter().filter(|row| !row.is_comment()).cloned().peekable();
-        let legend = rows.next_if(Row::is_legend);
+        // A later row of dashes is data: VHDL's "don't care".
+        let first = rows.next_if(Row::is_legend);
+        let is_second = |row: &Row| first.is_some() && row.is_legend() && !row.is_all_values();
+        let second = rows.next_if(is_second);
+        let legends = first.into_iter().chain(second).collect();
         let rows: Vec<Row> = rows.take(MOST_SEEN).collect();
         let first_line = rows.first().map_or(u64::MAX, |row| row.line);
-        Layout { delimiter, names, legend, first_line, rows, rate: None, is_sigrok: false }
+        Layout { delimiter, names, legends, first_line, rows, rate: None, sigrok: None }
     }
 
     /// A column for each name.
@@ -116,12 +129,18 @@ impl Layout {
 
     /// The radix that the table gives for a column.
     pub fn radix(&self, column: usize) -> Option<u32> {
-        radix(self.legend.as_ref()?.cell(column))
+        self.legends.iter().find_map(|row| radix(row.cell(column)))
     }
 
     /// The unit of time that the table gives for a column.
     pub fn unit(&self, column: usize) -> Option<Femtos> {
-        unit_in_name(&self.names[column]).or_else(|| unit(bare(self.legend.as_ref()?.cell(column))))
+        let in_legend = || self.legends.iter().find_map(|row| unit(bare(row.cell(column))));
+        unit_in_name(&self.names[column]).or_else(in_legend)
+    }
+
+    /// The column in which a Vivado ILA numbers the samples of each capture window.
+    pub fn ila_window(&self) -> Option<usize> {
+        self.names.iter().position(|name| name.eq_ignore_ascii_case("Sample in Window"))
     }
 
     /// What an analyser writes for the frames that it decoded has a row per frame, and no levels.
@@ -149,7 +168,8 @@ fn columns(names: &[String]) -> Vec<Column> {
     names.iter().enumerate().map(|(index, name)| Column::new(name, None, index)).collect()
 }
 
-fn split(head: &[u8], delimiter: u8) -> Vec<Row> {
+/// The first rows, as this delimiter divides them.
+pub fn split(head: &[u8], delimiter: u8) -> Vec<Row> {
     let mut records = Records::new(head, delimiter);
     let mut rows = Vec::new();
     // An error here is met again, and reported, when the rows are read in earnest.
@@ -235,7 +255,7 @@ fn score(names: &[String], next: Option<&Row>, delimiter: u8, wanted: &[&Probe])
 }
 
 /// The value in a comment such as sigrok's `; Samplerate: 200 kHz`.
-fn comment(head: &[u8], key: &str) -> Option<String> {
+pub fn comment(head: &[u8], key: &str) -> Option<String> {
     text(head).split(['\r', '\n']).take(MOST_ABOVE).find_map(|line| {
         let line = line.trim_matches(['"', ' ']);
         let line = line.strip_prefix([';', '#']).or(line.strip_prefix("META"))?;
@@ -244,42 +264,4 @@ fn comment(head: &[u8], key: &str) -> Option<String> {
         name.eq_ignore_ascii_case(key)
             .then(|| value.trim_matches([' ', ',', ';', '"', '\t']).into())
     })
-}
-
-fn hertz(rate: &str) -> Option<i128> {
-    let (number, unit) = rate.split_at(rate.find(['k', 'M', 'G', 'H']).unwrap_or(rate.len()));
-    let prefix =
-        ["", "k", "M", "G"].iter().position(|&prefix| prefix == unit.trim_end_matches("Hz"))?;
-    let Decimal { digits, exponent } = Decimal::parse(number.trim().as_bytes())?;
-    let rate = Decimal { digits, exponent: exponent + 3 * prefix as i32 };
-    rate.times(1).filter(|&rate| rate > 0)
-}
-
-/// By default sigrok lists the channels in a comment, and heads each column with its kind.
-fn sigrok(head: &[u8]) -> Option<Layout> {
-    let channels = comment(head, "channels")?;
-    // A spreadsheet may have split the comment into cells.
-    let channels = channels.split([',', ';', '\t']).map(|name| name.trim_matches([' ', '"']));
-    let channels: Vec<_> = channels.map(String::from).collect();
-    let is_data =
-        |line: &&[u8]| line.iter().find(|&&byte| byte != b'"').is_some_and(u8::is_ascii_digit);
-    let data = head.split(|byte| b"\r\n".contains(byte)).find(is_data)?;
-    let is_used = |delimiter: &u8| data.contains(delimiter);
-    let delimiter = DELIMITERS.into_iter().find(is_used).unwrap_or(b',');
-
-    let rows = split(head, delimiter);
-    let is_kinds = |row: &Row| row.filled().any(|cell| cell == "logic");
-    let first = rows.iter().position(|row| is_kinds(row) || row.is_all_values())?;
-    let row = &rows[first];
-    if rows[..=first].iter().any(|row| !row.is_comment() && row.cells.ends_with(&channels)) {
-        return None;
-    }
-    let time = match row.filled().count().checked_sub(channels.len())? {
-        0 => None,
-        1 if is_kinds(row) => Some(row.cell(0).to_string()),
-        1 => Some("Time".into()),
-        _ => return None,
-    };
-    let names = time.into_iter().chain(channels).collect();
-    Some(Layout::new(delimiter, names, &rows[first + usize::from(is_kinds(row))..]))
 }

@@ -1,22 +1,24 @@
 //! Streams a table, as logic analysers and spreadsheets write it.
 
 mod cell;
+mod guess;
 mod layout;
 mod records;
+mod sigrok;
 mod timestamp;
 
 use std::io::{BufRead, Chain, Cursor, Read};
 
-use anyhow::{Error, Result, anyhow, bail};
+use anyhow::{Error, Result, anyhow, bail, ensure};
 use timing_spec_compiler::text::counted;
 
 use super::column::{Column, Probe, Tap};
 use super::instant::{Femtos, Notation, Place, SECOND, femtos};
 use super::options::Options;
-use super::source::{Level, Source, Timing, cut_off};
+use super::source::{Cause, Level, Source, Step, TimeColumn, Timing, cut_off};
 use layout::{Layout, is_comment};
 use records::{Records, text};
-use timestamp::{Timestamps, sample_time};
+use timestamp::Timestamps;
 
 /// The bytes in which the header must lie.
 const HEAD: u64 = 1 << 20;
@@ -33,7 +35,13 @@ pub struct Table<'a, R> {
     options: &'a Options,
     rows: u64,
     latest: Option<Place>,
-    warning: Option<String>,
+    /// The column that numbers the samples of an ILA's capture window, and the latest number.
+    window: Option<(usize, Option<u64>)>,
+    /// The first row of a capture window, which waits behind the end of the last.
+    waiting: Option<Place>,
+    /// Whether the record is still to be read, since it was only looked at.
+    is_ahead: bool,
+    warnings: Vec<String>,
 }
 
 impl<'a, R: BufRead> Table<'a, R> {
@@ -52,6 +60,7 @@ impl<'a, R: BufRead> Table<'a, R> {
         Ok(Table {
             records,
             columns: layout.columns(),
+            window: layout.ila_window().map(|column| (column, None)),
             layout,
             taps: Vec::new(),
             timestamps: None,
@@ -59,8 +68,81 @@ impl<'a, R: BufRead> Table<'a, R> {
             options,
             rows: 0,
             latest: None,
-            warning: None,
+            waiting: None,
+            is_ahead: false,
+            warnings: Vec::new(),
         })
+    }
+
+    /// The column of times or of row numbers, if there is one and the sampling needs it.
+    fn find_timestamps(&mut self) -> Result<Option<Timestamps>> {
+        let Options { clock, per_row, time, time_unit, .. } = self.options;
+        let unit = time_unit.map(femtos);
+        if let Some(time) = time {
+            let tap = time.find(&self.columns, "--time").map_err(Error::msg)?;
+            ensure!(
+                tap.offset.is_none(),
+                "--time takes a whole column, and `{}` is a bit",
+                time.name
+            );
+            return Ok(Some(Timestamps::new(&self.layout, tap.column, unit)));
+        }
+        let found = guess::find(&self.layout, &self.columns, &self.taps, unit);
+        if *per_row {
+            // The times then only say where a cycle is, and doubtful ones are done without.
+            let is_sound = |times: &Timestamps| {
+                let steps = times.steps(&self.layout);
+                !times.is_count && steps.is_some_and(|steps| steps.iter().all(|&step| step >= 0))
+            };
+            return Ok(found.ok().flatten().filter(is_sound));
+        }
+        let found = found?.filter(|times| !(times.is_count && clock.is_some()));
+        if let Some(times) = found.as_ref().filter(|times| !times.is_count) {
+            self.warnings.extend(guess::suspect_repeats(&self.layout, times)?);
+        }
+        Ok(found)
+    }
+
+    /// Goes on to the next record of data, if there is one.
+    #[inline]
+    fn advance(&mut self) -> Result<bool> {
+        if std::mem::take(&mut self.is_ahead) {
+            return Ok(true);
+        }
+        while self.records.advance()? {
+            if self.is_aside() {
+                continue;
+            }
+            if self.records.is_unterminated() {
+                let line = self.records.line();
+                if self.is_cut_off() {
+                    self.warnings.push(cut_off(line));
+                    break;
+                } else if self.may_lack_digits() {
+                    self.warnings.push(format!("line {line} has no end: it may have been cut off"));
+                }
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// Whether the record has a time, and `X` on every channel. That is how Saleae closes a capture.
+    fn is_all_stopped(&self) -> bool {
+        let Some(times) = self.timestamps.as_ref().filter(|times| !times.is_count) else {
+            return false;
+        };
+        (0..self.columns.len())
+            .all(|column| column == times.column || self.records.cell(column) == b"X")
+    }
+
+    /// Whether the record is the first of a capture window that follows another.
+    fn starts_window(&mut self) -> Result<bool> {
+        let Some((column, before)) = self.window else { return Ok(false) };
+        let number = text(self.records.cell(column)).parse::<u64>();
+        let number = number.map_err(|_| self.bad_cell(column, "is no number of a sample"))?;
+        self.window = Some((column, Some(number)));
+        Ok(before.is_some_and(|before| number <= before))
     }
 
     /// Whether the record holds no data of the columns in use.
@@ -92,7 +174,7 @@ impl<'a, R: BufRead> Table<'a, R> {
             || (self.may_lack_digits() && is_short)
     }
 
-    fn read_row(&mut self, levels: &mut [Level]) -> Result<Place> {
+    fn read_levels(&self, levels: &mut [Level]) -> Result<()> {
         let (width, names) = (self.records.width(), self.layout.names.len());
         if width < self.least_width || (names..width).any(|i| !self.records.cell(i).is_empty()) {
             let hint = match self.layout.delimiter {
@@ -115,10 +197,10 @@ impl<'a, R: BufRead> Table<'a, R> {
             };
             *level = read.map_err(|cause| self.bad_cell(column, cause))?;
         }
-        self.read_place()
+        Ok(())
     }
 
-    fn read_place(&mut self) -> Result<Place> {
+    fn read_place(&mut self, is_after_hole: bool) -> Result<Place> {
         let line = self.records.line();
         let Some(timestamps) = &mut self.timestamps else {
             return Ok(self.untimed_place(line));
@@ -128,11 +210,13 @@ impl<'a, R: BufRead> Table<'a, R> {
         let time = time.map_err(|cause| self.bad_cell(column, cause))?;
         let place = Place { time, notation, line };
         match self.latest.replace(place) {
-            Some(before) if is_count && time != before.time + SECOND => Err(self.bad_cell(
-                column,
-                "is not one more than in the row before, so the rows are not cycles: give the \
-                 length of a step with --time-unit, or else --clock COLUMN or --per-row",
-            )),
+            Some(before) if is_count && !is_after_hole && time != before.time + SECOND => Err(self
+                .bad_cell(
+                    column,
+                    "is not one more than in the row before, so the rows are not cycles: if they \
+                 are changes, give the length of a step with --time-unit, and if this column does \
+                 not number them, give --per-row",
+                )),
             _ if is_count => Ok(self.untimed_place(line)),
             Some(before) if time < before.time => {
                 bail!("line {line}: time goes back, from {before} to {place}")
@@ -144,7 +228,7 @@ impl<'a, R: BufRead> Table<'a, R> {
     fn untimed_place(&self, line: u64) -> Place {
         let row = Femtos::from(self.rows);
         match self.layout.rate {
-            Some(rate) => Place { time: sample_time(row, rate), notation: Notation::Seconds, line },
+            Some(rate) => Place { time: rate.time(row), notation: Notation::Seconds, line },
             None => Place { time: row, notation: Notation::Untimed, line },
         }
     }
@@ -173,14 +257,7 @@ impl<R: BufRead> Source for Table<'_, R> {
 
     fn select(&mut self, taps: &[Tap]) -> Result<Timing> {
         self.taps = taps.to_vec();
-        let Options { clock, period, per_row, time_unit, .. } = self.options;
-        let mut timestamps = Timestamps::find(&self.layout, taps, time_unit.map(femtos))?;
-        // These flags make cycles without the numbers of the rows, and one even without times.
-        timestamps.take_if(|times| {
-            let steps = times.steps(&self.layout);
-            let is_sound = steps.is_some_and(|steps| steps.iter().all(|&step| step >= 0));
-            (times.is_count && clock.is_some()) || (*per_row && (times.is_count || !is_sound))
-        });
+        let timestamps = self.find_timestamps()?;
         let holds_values = |&column: &usize| {
             self.layout.cells(column).next().is_some_and(|cell| cell::is_value(cell.as_bytes()))
         };
@@ -191,34 +268,43 @@ impl<R: BufRead> Source for Table<'_, R> {
         Ok(match &self.timestamps {
             Some(times) if !times.is_count => times.timing.clone(),
             _ if self.layout.rate.is_some() => Timing::Rate,
-            Some(count) if period.is_some() => count.timing.clone(),
+            Some(count) if self.options.period.is_some() => count.timing.clone(),
             _ => Timing::Rows,
         })
     }
 
-    fn next_row(&mut self, levels: &mut [Level]) -> Result<Option<Place>> {
-        while self.records.advance()? {
-            let line = self.records.line();
-            if self.is_aside() {
-                continue;
-            }
-            if self.records.is_unterminated() {
-                if self.is_cut_off() {
-                    self.warning = Some(cut_off(line));
-                    break;
-                } else if self.may_lack_digits() {
-                    self.warning =
-                        Some(format!("line {line} has no end: it may have been cut off"));
-                }
-            }
-            let place = self.read_row(levels)?;
-            self.rows += 1;
-            return Ok(Some(place));
+    fn next(&mut self, levels: &mut [Level]) -> Result<Option<Step>> {
+        if let Some(place) = self.waiting.take() {
+            return Ok(Some(Step::Row(place)));
+        } else if !self.advance()? {
+            return Ok(None);
         }
-        Ok(None)
+        self.read_levels(levels)?;
+        let starts_window = self.starts_window()?;
+        let place = self.read_place(starts_window)?;
+        self.rows += 1;
+        if starts_window {
+            self.waiting = Some(place);
+            return Ok(Some(Step::Stop(place, Cause::Window)));
+        } else if self.is_all_stopped() {
+            self.is_ahead = self.advance()?;
+            if !self.is_ahead {
+                return Ok(Some(Step::Stop(place, Cause::End)));
+            }
+        }
+        Ok(Some(Step::Row(place)))
     }
 
-    fn warning(&self) -> Option<String> {
-        self.warning.clone()
+    fn time_column(&self) -> Option<TimeColumn> {
+        let times = self.timestamps.as_ref().filter(|times| !times.is_count)?;
+        let steps = times.steps(&self.layout).unwrap_or_default();
+        // Times may be rounded, so a step may be a little off.
+        let is_even = steps.iter().all(|&step| (step - steps[0]).abs() <= steps[0] / 100);
+        let name = self.layout.names[times.column].clone();
+        Some(TimeColumn { name, is_guessed: self.options.time.is_none(), is_even })
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 }
