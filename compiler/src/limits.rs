@@ -14,6 +14,10 @@ pub const EXPANDED_NESTING: usize = 1024;
 pub const EXPANSION: usize = 1_000_000;
 /// Signals in a spec, counting each element of an array.
 pub const SIGNALS: usize = 4096;
+/// Variants of an enum.
+pub const VARIANTS: usize = 256;
+/// `prev`s around an integer.
+pub const AGE: u32 = 16;
 /// Signals, nominals, quantified signals and distinct uses of `prev` in a spec.
 pub const VARIABLES: usize = 16_384;
 /// Statements in a spec, once ranges are expanded.

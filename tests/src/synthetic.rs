@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use fastrand::Rng;
-use timing_spec_compiler::interface::{Interface, Kind, Role, Signal, SignalId, Statement};
+use timing_spec_compiler::interface::{Interface, Kind, Role, SignalId, Statement, Type};
 use timing_spec_compiler::machine::{
     Controller, Design, Drive, Feed, Logic, Machine, Memory, Monitor, Node, Register, Test,
 };
@@ -15,14 +15,6 @@ pub fn design(seed: u64) -> Design {
     let inputs = [2, 3, 7, 64][seed as usize % 4];
     let outputs =
         if seed.is_multiple_of(3) { [1, 2, 31, 32, 70][seed as usize / 3 % 5] } else { 0 };
-    let array = |name: &'static str, role, length| {
-        (0..length).map(move |i| Signal {
-            name: name.into(),
-            element: Some(i),
-            role,
-            docs: String::new(),
-        })
-    };
     let kinds = [Kind::Assume, Kind::Require, Kind::Ensure, Kind::Observe, Kind::Observe];
     let statements: Vec<Statement> = (kinds.iter().enumerate())
         .map(|(index, &kind)| Statement { name: format!("s{index}"), kind, docs: String::new() })
@@ -41,13 +33,15 @@ pub fn design(seed: u64) -> Design {
             .map(|drives| make(true, Some(drives.to_vec())))
             .collect(),
     });
-    let interface = Interface {
+    let mut interface = Interface {
         name: format!("Synthetic{seed}"),
         visibility: "pub".into(),
-        signals: array("i", Role::Input, inputs).chain(array("o", Role::Output, outputs)).collect(),
         statements,
         ..Interface::default()
     };
+    for (name, role, length) in [("i", Role::Input, inputs), ("o", Role::Output, outputs)] {
+        (0..length).for_each(|i| interface.add_port(name, Some(i), role, Type::Bool, ""));
+    }
     Design { interface, monitors, controller }
 }
 

@@ -45,7 +45,7 @@ fn habits_from_other_notations() {
     refused("require a: ready => eventually(go);", &["needs a deadline"]);
     refused("require a: ready => next(go);", &["`prev(p) => q`"]);
     refused("assert a: ready => go;", &["a `require` or an `ensure`"]);
-    refused("input stop: bool;", &["a signal has no type"]);
+    refused("input stop: boll;", &["did you mean `bool`?"]);
     refused("tick = 1ms; require a: ubound(go, 5 ms);", &["no space before its unit"]);
 }
 

@@ -1,13 +1,15 @@
 //! Specs that can be met, but hardly as their author meant.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Analyst, LOCAL_STEPS, names, shrink};
 use crate::automata::{ACCEPT, Builder};
 use crate::budget::{Budget, Budgeted};
 use crate::counters::{self, LONG_BOUND};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::interface::{Kind, Role, SignalId};
+use crate::interface::{Kind, PortId, Role, SignalId, Type};
 use crate::lower::{Diagram, FormulaId, Operator, Row, RowKind, Terms, Var};
 use crate::machine::{Controller, Drive, Machine, Node};
 use crate::syntax::ast::Liveness;
@@ -172,11 +174,10 @@ impl Analyst<'_> {
 
     pub fn unused_signals(&mut self) {
         let spec = self.spec;
-        let used: FxHashSet<SignalId> =
-            spec.claims.iter().flat_map(|claim| &claim.signals).copied().collect();
-        let unused = (0..spec.declarations.len() as u32)
-            .map(SignalId)
-            .filter(|signal| !used.contains(signal));
+        let used: FxHashSet<PortId> =
+            spec.claims.iter().flat_map(|claim| &claim.ports).copied().collect();
+        let unused =
+            (0..spec.declarations.len() as u32).map(PortId).filter(|port| !used.contains(port));
         self.warn_of_signals(Code::UnusedSignal, unused, |names| {
             format!("no statement mentions {names}")
         });
@@ -193,11 +194,26 @@ impl Analyst<'_> {
                 _ => None,
             })
             .collect();
-        for (only, level) in [([true, false], "low"), ([false, true], "high")] {
-            let constant =
-                outputs.iter().filter(|(_, values)| *values == only).map(|(signal, _)| *signal);
-            self.warn_of_signals(Code::ConstantOutput, constant, |names| {
-                format!("the controller never changes {names}: it meets the spec with that always {level}")
+        let fixed = outputs.iter().filter(|(_, [low, high])| low != high);
+        self.warn_of_constants(&fixed.map(|&(signal, [_, high])| (signal, high)).collect());
+    }
+
+    /// Warns of the outputs all of whose bits have a `fixed` level.
+    fn warn_of_constants(&mut self, fixed: &FxHashMap<SignalId, bool>) {
+        let mut by_value: BTreeMap<(i128, String), Vec<PortId>> = BTreeMap::new();
+        for (id, port) in self.spec.interface.ports_of(Role::Output) {
+            if port.bits().all(|bit| fixed.contains_key(&bit)) {
+                let value = port.decode(|bit| fixed[&bit]);
+                let shown = match &port.ty {
+                    Type::Bool => if value == 0 { "low" } else { "high" }.to_owned(),
+                    ty => format!("`{}`", ty.show(value)),
+                };
+                by_value.entry((value, shown)).or_default().push(id);
+            }
+        }
+        for ((_, value), ports) in by_value {
+            self.warn_of_signals(Code::ConstantOutput, ports.into_iter(), |names| {
+                format!("the controller never changes {names}: it meets the spec with that always {value}")
             });
         }
     }
@@ -206,21 +222,21 @@ impl Analyst<'_> {
     fn warn_of_signals(
         &mut self,
         code: Code,
-        signals: impl Iterator<Item = SignalId>,
+        signals: impl Iterator<Item = PortId>,
         message: impl Fn(String) -> String,
     ) {
         let spec = self.spec;
-        let allowed = |signal: &SignalId| {
+        let allowed = |signal: &PortId| {
             let mut users =
-                spec.claims.iter().filter(|claim| claim.signals.binary_search(signal).is_ok());
+                spec.claims.iter().filter(|claim| claim.ports.binary_search(signal).is_ok());
             self.allows(&spec.declarations[signal.index()].1, code)
                 || users.any(|claim| claim.allowed.contains(&code))
         };
-        let mut signals: Vec<SignalId> = signals.filter(|signal| !allowed(signal)).collect();
+        let mut signals: Vec<PortId> = signals.filter(|signal| !allowed(signal)).collect();
         signals.sort_unstable();
-        let span = |signal: &SignalId| spec.declarations[signal.index()].0;
+        let span = |signal: &PortId| spec.declarations[signal.index()].0;
         for array in signals.chunk_by(|a, b| span(a) == span(b)) {
-            let names = listed(array.iter().map(|&signal| spec.interface.signal(signal)));
+            let names = listed(array.iter().map(|&signal| spec.interface.port(signal)));
             self.diagnostics.push(Diagnostic::new(code, span(&array[0]), message(names)));
         }
     }

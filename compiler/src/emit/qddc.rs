@@ -7,7 +7,7 @@ use super::binders::bound_names;
 use super::names::Scope;
 use super::page::is_unprintable;
 use crate::diagnostic::Code;
-use crate::interface::Signal;
+use crate::interface::{Signal, Type, raw};
 use crate::limits;
 use crate::lower::{Printer, Spec, Variable};
 use crate::syntax::{Body, RESERVED};
@@ -30,16 +30,31 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
         text += &format!("    tick = {tick};\n");
     }
 
-    let mut declarations = spec.declarations.iter();
-    for array in interface.signals.chunk_by(|a, b| a.name == b.name) {
-        let allowed = declarations.nth(array.len() - 1).map_or(&[][..], |(_, allowed)| allowed);
-        let whole =
-            Signal { element: array[0].element.map(|_| array.len() as u32), ..array[0].clone() };
-        attributes(&mut text, "    ", &whole.docs, allowed);
-        text += &format!("    {} {};\n", whole.role.keyword(), mention(&whole));
+    for of in &interface.enums {
+        attributes(&mut text, "    ", &of.docs, &[]);
+        text += &format!("    enum {} {{\n", raw(&of.name));
+        for variant in &of.variants {
+            attributes(&mut text, "        ", &variant.docs, &[]);
+            text += &format!("        {},\n", raw(&variant.name));
+        }
+        text += "    }\n";
     }
 
-    let signals = interface.signals.iter().map(|signal| &*signal.name);
+    let mut declarations = spec.declarations.iter();
+    for array in interface.ports.chunk_by(|a, b| a.name == b.name) {
+        let allowed = declarations.nth(array.len() - 1).map_or(&[][..], |(_, allowed)| allowed);
+        let port = &array[0];
+        let length = port.element.map_or(String::new(), |_| format!("[{}]", array.len()));
+        let ty = match &port.ty {
+            Type::Bool => String::new(),
+            ty => format!(": {}", raw(&ty.to_string())),
+        };
+        attributes(&mut text, "    ", &port.docs, allowed);
+        text += &format!("    {} {}{length}{ty};\n", port.role.keyword(), raw(&port.name));
+    }
+
+    let variants = interface.enums.iter().flat_map(|of| of.names());
+    let signals = interface.ports.iter().map(|port| &*port.name).chain(variants);
     let taken = Scope::new(&signals.chain(RESERVED).collect::<Vec<_>>().join(" "));
     for (statement, claim) in interface.statements.iter().zip(&spec.claims) {
         let bound = bound_names(&spec.terms, claim.formula, &mut taken.clone());

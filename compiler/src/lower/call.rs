@@ -9,8 +9,9 @@ use super::number::Number;
 use super::position::Position;
 use super::scope::{Argument, Level, Local, Scope};
 use super::value::{Meaning, Value};
-use super::{Edge, Prop, Var};
+use super::{Edge, Prop};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::interface::PortId;
 use crate::syntax::ast::{Definition, Expr, Liveness, Name};
 use crate::text::{counted, listed};
 
@@ -52,7 +53,7 @@ impl<'a> Expander<'a> {
         if let Some(&declared) = self.signals.get(name).filter(|_| scope.level == Level::Spec) {
             return Ok(match declared? {
                 (first, Some(length)) => Meaning::Array { name, first, length },
-                (signal, None) => self.signal(signal, span),
+                (port, None) => self.port(PortId(port), span),
             });
         }
         match self.definition(name, scope) {
@@ -61,11 +62,6 @@ impl<'a> Expander<'a> {
             }
             _ => Ok(Meaning::Nominal(Nominal::new(name, false, scope))),
         }
-    }
-
-    fn signal(&mut self, signal: u32, span: Span) -> Meaning<'a> {
-        self.uses.entry(signal).or_insert(span);
-        Meaning::Prop(self.terms.add_prop(Prop::Var(Var(signal))))
     }
 
     pub fn element(
@@ -80,7 +76,7 @@ impl<'a> Expander<'a> {
         let array = array?;
         match array.meaning {
             Meaning::Array { first, length, .. } if index < length => {
-                Ok(self.signal(first + index, span))
+                Ok(self.port(PortId(first + index), span))
             }
             Meaning::Array { name, length, .. } => {
                 let elements = counted(length as usize, "element");
@@ -91,6 +87,7 @@ impl<'a> Expander<'a> {
                 nominal.key.element = Some(index);
                 Ok(Meaning::Nominal(nominal))
             }
+            Meaning::Sum(sum) => self.bit_of(&sum, index, span).map(Meaning::Prop),
             _ => Err(self.mismatch(&array, "an array")),
         }
     }
@@ -148,7 +145,11 @@ impl<'a> Expander<'a> {
             return Err(self.wrong_arity(&format!("{name}(p)"), 1, arguments.len(), span));
         };
         let mentions = self.frame.mentions.len();
-        let of = self.prop(argument, scope)?;
+        let value = self.expand(argument, scope)?;
+        if let Meaning::Choice(_) | Meaning::Sum(_) = value.meaning {
+            return self.typed_past(edge, &value, span);
+        }
+        let of = self.expect_prop(value)?;
         let read = self.terms.prop_vars(of).to_vec();
         self.refuse_bound_names(name, mentions, &read, span)?;
         let prop = match edge {

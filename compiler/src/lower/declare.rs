@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expand::{Declared, Expander};
+use super::expand::Expander;
 use super::scope::{LIBRARY, Level, Local, Scope};
 use super::{Claim, Spec, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::interface::{Interface, Role, Signal, SignalId, Statement};
+use crate::interface::{Interface, Role, Source, Statement};
 use crate::limits;
 use crate::syntax::Body;
 use crate::syntax::ast::{self, Definition, Name};
@@ -37,6 +37,23 @@ fn lower_without(
     replacement: Option<(Span, i128)>,
     hidden: Option<&'static str>,
 ) -> (Spec, Vec<Diagnostic>) {
+    let mut compared = Vec::new();
+    loop {
+        match expand(body, index, replacement, hidden, &compared) {
+            Ok(lowered) => return lowered,
+            Err(more) => compared = more,
+        }
+    }
+}
+
+/// Lowers a spec in which these comparisons of integers are signals. If it has others, gives all.
+fn expand(
+    body: &Body,
+    index: usize,
+    replacement: Option<(Span, i128)>,
+    hidden: Option<&'static str>,
+    compared: &[(Role, Source)],
+) -> Result<(Spec, Vec<Diagnostic>), Vec<(Role, Source)>> {
     let (spec, syntax_errors) = &body.specs[index];
     let interface = Interface {
         name: spec.name.text.clone(),
@@ -59,10 +76,19 @@ fn lower_without(
     expander.refuse_duplicates(
         signals.chain(spec.definitions.iter().map(|definition| &definition.name)),
     );
-    let declarations = expander.declare(&spec.signals);
+    expander.define_enums(Level::OutsideSpecs, &body.enums);
+    expander.define_enums(Level::Spec, &spec.enums);
+    let declarations = expander.declare(&spec.signals, compared);
     let mut claims = expander.statements(&spec.statements);
     expander.probe(Level::OutsideSpecs, &body.definitions);
     expander.probe(Level::Spec, &spec.definitions);
+    if expander.undeclared > 0 && !expander.stopped() {
+        let with_role = |source: &Source| {
+            let roles = source.ports().into_iter().map(|port| expander.interface.port(port).role);
+            (roles.fold(Role::Input, Role::max), source.clone())
+        };
+        return Err(expander.compared.keys().map(with_role).collect());
+    }
 
     let expansion = expander.expansion();
     let Expander { interface, terms, structural, mut errors, .. } = expander;
@@ -74,7 +100,7 @@ fn lower_without(
     errors.sort_by_key(|error| error.span);
     let allowed = spec.attributes.allowed.clone();
     let budget = body.budget(index);
-    (
+    Ok((
         Spec {
             interface,
             terms,
@@ -87,7 +113,7 @@ fn lower_without(
             expansion,
         },
         errors,
-    )
+    ))
 }
 
 impl<'a> Expander<'a> {
@@ -98,7 +124,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn refuse_duplicates(&mut self, names: impl IntoIterator<Item = &'a Name>) {
+    pub fn refuse_duplicates(&mut self, names: impl IntoIterator<Item = &'a Name>) {
         let mut names: Vec<&Name> = names.into_iter().collect();
         names.sort_by_key(|name| name.span);
         let mut first = FxHashMap::default();
@@ -113,45 +139,6 @@ impl<'a> Expander<'a> {
     fn duplicate(&mut self, name: &str, span: Span, earlier: Span) {
         let error = Diagnostic::invalid(span, format!("the name `{name}` is declared twice"));
         self.fail(error.label(earlier, format!("`{name}` is first declared here")));
-    }
-
-    fn declare(&mut self, signals: &'a [ast::Signal]) -> Vec<(Span, Vec<Code>)> {
-        let mut declarations = Vec::new();
-        for role in Role::ALL {
-            for signal in signals.iter().filter(|signal| signal.role == role) {
-                if !self.signals.contains_key(signal.name.text.as_str()) {
-                    let declared = self.declare_one(signal);
-                    self.signals.insert(&signal.name.text, declared);
-                    let declaration = (signal.name.span, signal.attributes.allowed.clone());
-                    declarations.resize(self.interface.signals.len(), declaration);
-                }
-            }
-        }
-        declarations
-    }
-
-    fn declare_one(&mut self, signal: &'a ast::Signal) -> Declared {
-        let span = signal.name.span;
-        let length =
-            signal.length.as_ref().map(|n| self.index(n, &Scope::of_spec())).transpose()?;
-        let first = self.interface.signals.len();
-        if length == Some(0) {
-            return Err(self.fail(Diagnostic::invalid(span, "an array needs at least one element")));
-        }
-        if first + length.unwrap_or(1) as usize > limits::SIGNALS {
-            let message = format!("the spec has more than {} signals", limits::SIGNALS);
-            return Err(self.stop(Diagnostic::new(Code::Limit, span, message)));
-        }
-        for element in 0..length.unwrap_or(1) {
-            self.terms.add_variable(Variable::Signal(SignalId(first as u32 + element)));
-            self.interface.signals.push(Signal {
-                name: signal.name.text.clone(),
-                element: length.map(|_| element),
-                role: signal.role,
-                docs: signal.attributes.docs.clone(),
-            });
-        }
-        Ok((first as u32, length))
     }
 
     fn statements(&mut self, statements: &'a [ast::Statement]) -> Vec<Claim> {

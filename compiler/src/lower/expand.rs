@@ -1,5 +1,8 @@
 //! Expressions to values.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nominal::{Frame, NominalKey};
@@ -10,7 +13,7 @@ use super::trigger::Trigger;
 use super::value::{Meaning, Value};
 use super::{Claim, Formula, FormulaId, Outline, Prop, PropId, Terms, Var, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::interface::Interface;
+use crate::interface::{Enum, Interface, PortId, SignalId, Source};
 use crate::limits;
 use crate::syntax::ast::{Binder, Connective, Definition, Expr, ExprKind, Measure};
 
@@ -20,7 +23,7 @@ pub(super) struct Failed;
 
 pub(super) type Outcome<T> = Result<T, Failed>;
 
-/// A declared name: its first signal, and its length if it is an array.
+/// A declared name: its first port, and its length if it is an array.
 pub(super) type Declared = Outcome<(u32, Option<u32>)>;
 
 pub(super) struct Expander<'a> {
@@ -29,6 +32,12 @@ pub(super) struct Expander<'a> {
     pub errors: Vec<Diagnostic>,
     pub definitions: FxHashMap<(Level, &'a str), &'a Definition>,
     pub signals: FxHashMap<&'a str, Declared>,
+    /// Those outside the spec come first.
+    pub enums: Vec<(Level, Arc<Enum>)>,
+    /// The comparisons and bits of integers, each with its signal if that is declared.
+    pub compared: BTreeMap<Source, Option<SignalId>>,
+    /// How many of them have none.
+    pub undeclared: usize,
     /// An unknown name may be one whose declaration could not be read.
     pub incomplete: bool,
     /// A literal that is to be read as another number of cycles.
@@ -36,8 +45,10 @@ pub(super) struct Expander<'a> {
 
     /// The statement so far.
     pub claim: Claim,
-    /// The first use of each signal in it.
-    pub uses: FxHashMap<u32, Span>,
+    /// The first use of each port in it.
+    pub uses: FxHashMap<PortId, Span>,
+    /// The signals that it reads.
+    pub read: BTreeSet<SignalId>,
     pub triggers: Vec<Trigger>,
     /// Of the formulas whose surroundings are still being expanded.
     pub outlines: Vec<Outline>,
@@ -68,10 +79,14 @@ impl<'a> Expander<'a> {
             errors: Vec::new(),
             definitions: FxHashMap::default(),
             signals: FxHashMap::default(),
+            enums: Vec::new(),
+            compared: BTreeMap::new(),
+            undeclared: 0,
             incomplete,
             replacement,
             claim: Claim::default(),
             uses: FxHashMap::default(),
+            read: BTreeSet::new(),
             triggers: Vec::new(),
             outlines: Vec::new(),
             frame: Frame::default(),
@@ -103,6 +118,11 @@ impl<'a> Expander<'a> {
             self.errors.push(error);
         }
         Failed
+    }
+
+    /// Whether a limit was reported.
+    pub fn stopped(&self) -> bool {
+        self.fuel == 0 && self.errors.iter().any(|error| error.code == Code::Limit)
     }
 
     pub fn expansion(&self) -> usize {
@@ -206,8 +226,18 @@ impl<'a> Expander<'a> {
                 return Ok(Meaning::Number(self.literal(*value, false, span, scope)));
             }
             ExprKind::Time(time) => return self.ticks(*time, span, scope).map(Meaning::Number),
-            ExprKind::Arithmetic(first, rest) => {
-                return self.arithmetic(first, rest, span, scope).map(Meaning::Number);
+            ExprKind::Arithmetic(first, rest) => return self.arithmetic(first, rest, span, scope),
+            ExprKind::Variant(names) => return self.variant(&names[0], &names[1], scope),
+            ExprKind::Bit(whole, place) => {
+                let whole = self.expand(whole, scope).and_then(|value| self.expect_sum(value))?;
+                let place = self.index(place, scope)?;
+                return self.bit_of(&whole, place, span).map(Meaning::Prop);
+            }
+            ExprKind::Compare(left, relation, right) => {
+                return self.compare((left, right), *relation, span, scope).map(Meaning::Prop);
+            }
+            ExprKind::Among(subject, members) => {
+                return self.membership(subject, members, span, scope).map(Meaning::Prop);
             }
             ExprKind::Index(name, index) => return self.element(name, index, span, scope),
             ExprKind::Call(name, arguments) => return self.call(name, arguments, span, scope),

@@ -6,6 +6,8 @@
 mod bounds;
 mod built_in;
 mod call;
+mod choice;
+mod compare;
 mod declare;
 mod derived;
 mod diagram;
@@ -14,6 +16,7 @@ mod liveness;
 mod nominal;
 mod number;
 mod outline;
+mod ports;
 mod position;
 mod print;
 mod qddc;
@@ -21,6 +24,7 @@ mod quantifier;
 mod scope;
 mod spec;
 mod statement;
+mod sum;
 mod terms;
 mod timers;
 mod trigger;
@@ -31,6 +35,7 @@ pub use bounds::Bounds;
 pub use declare::{lower, lower_with};
 pub use outline::Outline;
 pub use print::Printer;
+use print::Wording;
 pub use qddc::{
     Edge, Formula, FormulaId, Latch, LatchId, Prop, PropId, Timer, TimerId, Var, Variable,
 };

@@ -234,6 +234,11 @@ impl<'a> Expander<'a> {
             self.definitions_in(scope).into_iter().find(|d| d.name.text == name)
         {
             error.help(format!("a def takes its arguments: `{}`", def.signature()))
+        } else if let Some(of) = self.enums_in(scope).find(|of| of.position(name).is_some()) {
+            error.help(format!(
+                "it is a variant of `{}`: compare a signal with it, as in `x == {name}`",
+                of.name
+            ))
         } else if scope.level < Level::Spec && self.signals.contains_key(name) {
             error.help(
                 "a def outside the spec does not see its signals: pass this one as an argument",

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::expand::{Expander, Failed, Outcome};
 use super::scope::{Level, Scope};
-use super::value::Value;
+use super::value::{Meaning, Value};
 use super::{Bounds, Literal};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::limits;
@@ -25,6 +25,11 @@ const LITERALS: usize = 8;
 impl Number {
     pub fn plain(value: i128) -> Number {
         Number { value, is_time: false, literals: Vec::new() }
+    }
+
+    /// Its value, unless it is a time.
+    pub fn whole(&self) -> Option<i128> {
+        (!self.is_time).then_some(self.value)
     }
 
     fn combine(mut self, operator: char, other: Number) -> Result<Number, String> {
@@ -105,13 +110,16 @@ impl<'a> Expander<'a> {
         rest: &'a [(char, Expr)],
         span: Span,
         scope: &Scope<'a>,
-    ) -> Outcome<Number> {
-        let first = self.number(first, scope);
-        let rest =
-            self.each(rest, |this, (operator, expr)| Ok((*operator, this.number(expr, scope)?.0)))?;
+    ) -> Outcome<Meaning<'a>> {
+        let operands = std::iter::once(('+', first)).chain(rest.iter().map(|(sign, n)| (*sign, n)));
+        let operands = self.each(operands, |this, (sign, n)| Ok((sign, this.expand(n, scope)?)))?;
+        if operands.iter().any(|(_, value)| matches!(value.meaning, Meaning::Sum(_))) {
+            return self.signal_arithmetic(operands, span).map(Meaning::Sum);
+        }
+        let numbers = self.each(operands, |this, (sign, n)| Ok((sign, this.expect_number(n)?)))?;
         let result =
-            rest.into_iter().try_fold(first?.0, |sum, (operator, n)| sum.combine(operator, n));
-        result.map_err(|message| self.fail(Diagnostic::invalid(span, message)))
+            numbers.into_iter().try_fold(Number::plain(0), |sum, (sign, n)| sum.combine(sign, n));
+        result.map(Meaning::Number).map_err(|message| self.fail(Diagnostic::invalid(span, message)))
     }
 
     /// A number of cycles or events that the statement depends on.

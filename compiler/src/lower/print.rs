@@ -20,6 +20,29 @@ enum Binding {
     Atom,
 }
 
+/// The text of a proposition over the bits of enums or integers.
+#[derive(Clone, Debug)]
+pub(super) enum Wording {
+    /// `light == Red`
+    Comparison(String),
+    /// `stable(light)`
+    Call(String),
+}
+
+impl Terms {
+    /// Has a proposition print as this text, unless it has a text already.
+    pub(super) fn word(&mut self, prop: PropId, wording: Wording) -> PropId {
+        if !matches!(self.prop(prop), Prop::Const(_)) {
+            self.wordings.entry(prop).or_insert(wording);
+        }
+        prop
+    }
+
+    pub(super) fn wording(&self, prop: PropId) -> Option<&Wording> {
+        self.wordings.get(&prop)
+    }
+}
+
 /// Prints terms so that they parse back to the same meaning, if the names are distinct.
 pub struct Printer<'a> {
     terms: &'a Terms,
@@ -30,6 +53,8 @@ pub struct Printer<'a> {
 struct Sink {
     text: String,
     limit: usize,
+    /// Inside `<…>`, a comparison needs parentheses.
+    in_angles: bool,
 }
 
 impl Sink {
@@ -83,7 +108,7 @@ impl<'a> Printer<'a> {
 
     /// The proposition, unless it is longer than `limit` bytes.
     pub fn prop(&self, prop: PropId, limit: usize) -> Option<String> {
-        let mut sink = Sink { text: String::new(), limit };
+        let mut sink = Sink { text: String::new(), limit, in_angles: false };
         self.write_prop(&mut sink, prop, Binding::Quantifier).map(|()| sink.text)
     }
 
@@ -94,11 +119,19 @@ impl<'a> Printer<'a> {
 
     /// The formula, unless it is longer than `limit` bytes.
     pub fn formula(&self, formula: FormulaId, limit: usize) -> Option<String> {
-        let mut sink = Sink { text: String::new(), limit };
+        let mut sink = Sink { text: String::new(), limit, in_angles: false };
         self.write(&mut sink, formula, Binding::Quantifier).map(|()| sink.text)
     }
 
     fn write_prop(&self, sink: &mut Sink, prop: PropId, context: Binding) -> Option<()> {
+        match self.terms.wording(prop) {
+            Some(Wording::Call(text)) => return sink.put(text),
+            Some(Wording::Comparison(text)) => {
+                let needed = Binding::Measure < context || sink.in_angles;
+                return sink.grouped(needed, |sink| sink.put(text));
+            }
+            None => {}
+        }
         if let Some(call) = self.terms.spelling(prop) {
             sink.put(&call.name)?;
             return sink.grouped(true, |sink| {
@@ -167,7 +200,9 @@ impl<'a> Printer<'a> {
                     Lift::Step => ("{{", "}}"),
                 };
                 sink.put(open)?;
+                sink.in_angles = *lift == Lift::Point;
                 self.write_prop(sink, *prop, Binding::Quantifier)?;
+                sink.in_angles = false;
                 sink.put(close)
             }
             Formula::Not(inner) => sink.grouped(Binding::Prefix < context, |sink| {

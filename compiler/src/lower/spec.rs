@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Bounds, FormulaId, Outline, PropId, Terms, Var};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::interface::{Interface, Kind, SignalId};
+use crate::interface::{Interface, Kind, PortId, SignalId};
 use crate::syntax::ast::Liveness;
 use crate::syntax::waveform::Cell;
 
@@ -21,7 +21,7 @@ pub struct Spec {
     pub phases: Vec<Vec<PropId>>,
     /// Its name in the source.
     pub span: Span,
-    /// For each signal, its name in the source and the warnings that are allowed for it.
+    /// For each port, its name in the source and the warnings that are allowed for it.
     pub declarations: Vec<(Span, Vec<Code>)>,
     /// The warnings that are allowed for the whole spec.
     pub allowed: Vec<Code>,
@@ -59,7 +59,9 @@ pub struct Claim {
     pub span: Span,
     /// The warnings that are allowed for it.
     pub allowed: Vec<Code>,
-    /// The signals that it names, in order.
+    /// The ports that it names, in order.
+    pub ports: Vec<PortId>,
+    /// The signals that it reads, in order.
     pub signals: Vec<SignalId>,
     /// Its diagrams, those in the defs that it calls included.
     pub diagrams: Vec<Diagram>,

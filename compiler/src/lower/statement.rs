@@ -5,7 +5,7 @@ use super::expand::{Expander, Failed};
 use super::liveness::with_listed;
 use super::scope::Scope;
 use crate::diagnostic::Diagnostic;
-use crate::interface::{Kind, Role, SignalId};
+use crate::interface::{Kind, Role};
 use crate::syntax::ast;
 
 impl<'a> Expander<'a> {
@@ -14,6 +14,7 @@ impl<'a> Expander<'a> {
         let allowed = statement.attributes.allowed.clone();
         self.claim = Claim { span: statement.name.span, allowed, ..Claim::default() };
         self.uses.clear();
+        self.read.clear();
         self.triggers.clear();
         self.outlines.clear();
 
@@ -32,8 +33,9 @@ impl<'a> Expander<'a> {
             self.claim.outline = self.outlines.pop().unwrap_or_default();
         }
 
-        self.claim.signals = self.uses.keys().map(|&signal| SignalId(signal)).collect();
-        self.claim.signals.sort();
+        self.claim.signals = self.read.iter().copied().collect();
+        self.claim.ports = self.uses.keys().copied().collect();
+        self.claim.ports.sort();
         if statement.kind == Kind::Prefer {
             self.refuse_hidden();
         }
@@ -41,11 +43,11 @@ impl<'a> Expander<'a> {
     }
 
     fn refuse_hidden(&mut self) {
-        for id in self.claim.signals.clone() {
-            let signal = self.interface.signal(id);
+        for id in self.claim.ports.clone() {
+            let signal = self.interface.port(id);
             if signal.role == Role::Hidden {
                 let message = format!("a `prefer` may not mention the hidden signal `{signal}`");
-                let error = Diagnostic::invalid(self.uses[&id.0], message).note(
+                let error = Diagnostic::invalid(self.uses[&id], message).note(
                     "the controller never sees it, and so cannot tell which outputs meet the wish",
                 );
                 let Failed = self.fail(error);

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
 use super::derived::Memories;
+use super::print::Wording;
 use super::qddc::{Edge, Formula, FormulaId, Prop, PropId, Var, Variable};
 use crate::syntax::ast::Lift;
 
@@ -29,6 +30,8 @@ pub struct Terms {
     /// Each with its variables and its size.
     props: Vec<(Prop, Vec<Var>, u64)>,
     prop_ids: FxHashMap<Prop, PropId>,
+    /// How the source writes those that stand for comparisons.
+    pub(super) wordings: FxHashMap<PropId, Wording>,
     formulas: Vec<(Formula, Facts)>,
     formula_ids: FxHashMap<Formula, FormulaId>,
 }
@@ -49,8 +52,9 @@ impl Terms {
     pub(super) fn new() -> Terms {
         let (variables, shared, memories, props, prop_ids, formulas, formula_ids) =
             Default::default();
+        let wordings = FxHashMap::default();
         let mut terms =
-            Terms { variables, shared, memories, props, prop_ids, formulas, formula_ids };
+            Terms { variables, shared, memories, props, prop_ids, wordings, formulas, formula_ids };
         for bounds in [Bounds::ANY, Bounds::NONE, Bounds::exactly(0), Bounds::at_least(1)] {
             terms.intern(Formula::Length(bounds));
         }
@@ -186,10 +190,28 @@ impl Terms {
         self.shared(Variable::Prev(of))
     }
 
+    /// `prev(true)`: false only at cycle 0.
+    pub(crate) fn started(&mut self) -> PropId {
+        let always = self.add_prop(Prop::Const(true));
+        self.prev(always)
+    }
+
+    /// `at_start` at cycle 0, and from then on `later`.
+    pub(super) fn after_start(&mut self, later: PropId, at_start: PropId) -> PropId {
+        let started = self.started();
+        let (from_then, at_first) =
+            (Prop::Implies(started, later), Prop::Or(vec![started, at_start]));
+        let parts = match self.prop(at_start) {
+            Prop::Const(true) => return self.add_prop(from_then),
+            Prop::Const(false) => vec![started, later],
+            _ => vec![self.add_prop(from_then), self.add_prop(at_first)],
+        };
+        self.add_prop(Prop::And(parts))
+    }
+
     pub(crate) fn edge(&mut self, edge: Edge, of: PropId) -> PropId {
         // `prev(!p)` is spelt with `prev(p)` and `prev(true)`, so that an edge takes one bit.
-        let always = self.add_prop(Prop::Const(true));
-        let (started, before) = (self.prev(always), self.prev(of));
+        let (started, before) = (self.started(), self.prev(of));
         let [low, was_low] = [of, before].map(|prop| self.add_prop(Prop::Not(prop)));
         let meaning = match edge {
             Edge::Rose => Prop::And(vec![of, was_low, started]),

@@ -1,20 +1,31 @@
 //! What an expression turns out to be, and what may stand for what.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
+use super::choice::Choice;
 use super::expand::{Expander, Failed, Outcome};
 use super::nominal::Nominal;
 use super::number::Number;
 use super::scope::Argument;
+use super::sum::Linear;
 use super::{FormulaId, Printer, Prop, PropId, Terms};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::interface::Enum;
 
 pub(super) enum Meaning<'a> {
     Prop(PropId),
     Formula(FormulaId),
     Number(Number),
+    /// An enum signal.
+    Choice(Choice),
+    /// A variant with its enum named, and its place there.
+    Variant(Arc<Enum>, usize),
+    /// An integer signal, or arithmetic on some.
+    Sum(Linear),
     Array {
         name: &'a str,
+        /// Its first port.
         first: u32,
         length: u32,
     },
@@ -71,27 +82,48 @@ impl<'a> Expander<'a> {
     }
 
     pub fn mismatch(&mut self, value: &Value<'a>, expected: &str) -> Failed {
-        let found = match &value.meaning {
-            Meaning::Nominal(nominal) if !nominal.listed => {
-                return self.unknown(nominal, value.span);
+        if let Meaning::Nominal(nominal) = &value.meaning
+            && !nominal.listed
+        {
+            return self.unknown(nominal, value.span);
+        }
+        let wants_number = expected == "a number";
+        let help = match &value.meaning {
+            Meaning::Array { name, length, .. } => Some(format!(
+                "pick an element, as in `{name}[0]`, or join them, as in `any(i in 0..{length}: {name}[i])`"
+            )),
+            Meaning::Choice(_) | Meaning::Sum(_) if wants_number => {
+                Some("a bound or an index is a constant: a signal can only be compared".to_owned())
             }
+            Meaning::Choice(Choice { of, text, .. }) => {
+                Some(format!("compare it, as in `{text} == {}`", of.variants[0].name))
+            }
+            Meaning::Sum(sum) => {
+                Some(format!("compare it, as in `{} > 0`", self.interface.spell_sum(sum.sum())))
+            }
+            Meaning::Formula(_) if expected == "a proposition" => {
+                Some("`holds(…)` is true in each cycle up to which a formula holds".to_owned())
+            }
+            _ => None,
+        };
+        let error = self.misplaced(value, expected);
+        self.fail(help.into_iter().fold(error, Diagnostic::help))
+    }
+
+    /// Says what a value is, and what was expected instead.
+    pub fn misplaced(&self, value: &Value<'a>, expected: &str) -> Diagnostic {
+        let found = match &value.meaning {
             Meaning::Nominal(_) => "a nominal",
             Meaning::Prop(_) => "a proposition",
             Meaning::Formula(_) => "a formula",
             Meaning::Number(_) => "a number",
+            Meaning::Choice(_) => "an enum signal",
+            Meaning::Variant(..) => "a variant",
+            Meaning::Sum(_) => "an integer signal",
             Meaning::Array { .. } => "an array",
         };
-        let mut error =
-            Diagnostic::invalid(value.span, format!("expected {expected}, found {found}"));
-        if let Meaning::Array { name, length, .. } = value.meaning {
-            error = error.help(format!(
-                "pick an element, as in `{name}[0]`, or join them, as in `any(i in 0..{length}: {name}[i])`"
-            ));
-        }
-        if value.is_formula() && expected == "a proposition" {
-            error = error.help("`holds(…)` is true in each cycle up to which a formula holds");
-        }
-        self.fail(blame_argument(error, value))
+        let error = Diagnostic::invalid(value.span, format!("expected {expected}, found {found}"));
+        blame_argument(error, value)
     }
 }
 

@@ -30,6 +30,7 @@ pub(crate) struct Spec {
     pub span: Span,
     pub tick: Option<(Time, Span)>,
     pub signals: Vec<Signal>,
+    pub enums: Vec<Enum>,
     pub definitions: Vec<Definition>,
     pub statements: Vec<Statement>,
     /// A declaration could not be read, so an unknown name may be no mistake.
@@ -42,6 +43,15 @@ pub(crate) struct Signal {
     pub role: Role,
     pub name: Name,
     pub length: Option<Expr>,
+    pub ty: Option<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Enum {
+    pub name: Name,
+    pub docs: String,
+    /// At least one, each with its doc comment.
+    pub variants: Vec<(Name, String)>,
 }
 
 /// A `def` or a `const`.
@@ -107,6 +117,13 @@ pub(crate) enum ExprKind {
     Index(Name, Box<Expr>),
     Call(Name, Vec<Expr>),
     Arithmetic(Box<Expr>, Vec<(char, Expr)>),
+    /// `Light::Red`
+    Variant(Box<[Name; 2]>),
+    /// `status[2][7]` or `prev(status)[7]`. On a bare name it is an [`ExprKind::Index`].
+    Bit(Box<Expr>, Box<Expr>),
+    Compare(Box<Expr>, Relation, Box<Expr>),
+    /// `x in [A, B]` or `x in 1..5`
+    Among(Box<Expr>, Vec<Member>),
     Not(Box<Expr>),
     Chain(Connective, Vec<Expr>),
     /// `all(…)` with [`Connective::And`], `any(…)` with [`Connective::Or`].
@@ -126,6 +143,34 @@ pub(crate) enum ExprKind {
     Diagram(Vec<Row>),
     WaveDrom(Box<Drawn>),
     Liveness(Liveness, Vec<Operand>),
+}
+
+/// What compares two enums or integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relation {
+    Equal,
+    Unequal,
+    AtMost,
+    AtLeast,
+    Less,
+    Greater,
+}
+
+impl Relation {
+    /// Longer operators come first.
+    pub const ALL: [Relation; 6] =
+        [Self::Equal, Self::Unequal, Self::AtMost, Self::AtLeast, Self::Less, Self::Greater];
+
+    pub fn operator(self) -> &'static str {
+        ["==", "!=", "<=", ">=", "<", ">"][self as usize]
+    }
+}
+
+/// What may be listed after `in`.
+#[derive(Clone, Debug)]
+pub(crate) enum Member {
+    One(Expr),
+    Range(Range),
 }
 
 /// What joins the parts of a chain.
@@ -289,6 +334,7 @@ impl Expr {
             | ExprKind::Integer(_)
             | ExprKind::Time(_)
             | ExprKind::Name(_)
+            | ExprKind::Variant(_)
             | ExprKind::IsPoint(_) => return,
             ExprKind::Index(_, inner)
             | ExprKind::Not(inner)
@@ -299,6 +345,14 @@ impl Expr {
             | ExprKind::Measure(Measure::Length, _, inner)
             | ExprKind::Quantified { body: inner, .. } => vec![inner],
             ExprKind::Measure(Measure::Count { of, .. }, _, bound) => vec![of, bound],
+            ExprKind::Bit(left, right) | ExprKind::Compare(left, _, right) => vec![left, right],
+            ExprKind::Among(subject, members) => {
+                let values = |member: &'a Member| match member {
+                    Member::One(value) => vec![value],
+                    Member::Range(range) => ends(range).collect(),
+                };
+                std::iter::once(&**subject).chain(members.iter().flat_map(values)).collect()
+            }
             ExprKind::Call(_, parts) | ExprKind::Chain(_, parts) => parts.iter().collect(),
             ExprKind::Arithmetic(first, rest) => {
                 std::iter::once(&**first).chain(rest.iter().map(|(_, part)| part)).collect()

@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::ast::{Definition, Spec};
+use super::ast::{Definition, Enum, Spec};
 use super::lex::{self, LexError, Lexed};
 use super::lhrs;
 use super::parse::Parser;
@@ -39,6 +39,8 @@ pub struct Body {
     pub errors: Vec<Diagnostic>,
     /// The defs and consts outside every spec.
     pub(crate) definitions: Vec<Definition>,
+    /// The enums outside every spec.
+    pub(crate) enums: Vec<Enum>,
     /// Each spec, and the errors inside it.
     pub(crate) specs: Vec<(Spec, Vec<Diagnostic>)>,
 }

@@ -1,24 +1,20 @@
 //! Designs made without the compiler, so that each form of register occurs, whichever it chooses.
 
-use timing_spec_compiler::interface::{Interface, Kind, Role, Signal, SignalId, Statement};
+use timing_spec_compiler::interface::{Interface, Kind, Role, SignalId, Statement, Type};
 use timing_spec_compiler::machine::*;
 
 /// A design with inputs `s0`, `s1`, … and an `observe` for each machine: `o0`, `o1`, …
 pub fn observing(name: &str, inputs: u32, machines: Vec<Machine>) -> Design {
     let statement =
         |index| Statement { name: format!("o{index}"), kind: Kind::Observe, docs: String::new() };
-    let signal = |index| Signal {
-        name: format!("s{index}"),
-        element: None,
-        role: Role::Input,
-        docs: String::new(),
-    };
-    let interface = Interface {
+    let mut interface = Interface {
         name: name.into(),
-        signals: (0..inputs).map(signal).collect(),
         statements: (0..machines.len()).map(statement).collect(),
         ..Interface::default()
     };
+    for index in 0..inputs {
+        interface.add_port(&format!("s{index}"), None, Role::Input, Type::Bool, "");
+    }
     let monitors = machines.into_iter().enumerate();
     let monitors = monitors.map(|(statement, machine)| Monitor { statement, machine }).collect();
     Design { interface, monitors, controller: None }

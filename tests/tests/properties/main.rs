@@ -12,4 +12,5 @@ mod language;
 mod patterns;
 mod support;
 mod tabulate;
+mod types;
 mod warnings;

@@ -16,7 +16,7 @@ impl Parser<'_> {
     pub(super) fn row(&mut self) -> Parsed<Row> {
         let start = self.here();
         // A marker and a minus start a constraint. Anything else is read again as a subject.
-        let to = self.marker().ok().filter(|_| self.at("-"));
+        let to = self.marker().ok().filter(|_| self.at("-") && !self.waveform_follows());
         let kind = if let Some(to) = to {
             self.position += 1;
             self.constraint(to)?
@@ -25,6 +25,18 @@ impl Parser<'_> {
             self.waveform()?
         };
         Ok(Row { kind, span: self.since(start) })
+    }
+
+    /// Whether the rest of this row has a string, as in `a - b > 2: "01"`.
+    fn waveform_follows(&self) -> bool {
+        let rest = (0..).map(|ahead| self.peek_at(ahead));
+        let mut row = rest.take_while(|token| {
+            !matches!(
+                token,
+                TokenKind::Punct(';') | TokenKind::Close(Delimiter::Brace) | TokenKind::End
+            )
+        });
+        row.any(|token| matches!(token, TokenKind::Text(_)))
     }
 
     fn waveform(&mut self) -> Parsed<RowKind> {

@@ -24,17 +24,21 @@ const CONNECTIVES: [(Connective, &str); 5] = [
 ];
 
 /// Spellings from other notations, and ours for each. Longer ones come first.
-const FOREIGN: [(&str, &str); 9] = [
+const FOREIGN: [(&str, &str); 10] = [
     ("<->", "equivalence is `<=>`"),
     ("->", "implication is `=>`"),
     ("==", "two propositions are compared with `<=>`"),
     ("!=", "two propositions differ when `!(p <=> q)`"),
+    ("=", "enums and integers are compared with `==`, and propositions with `<=>`"),
     ("&", "conjunction is `&&`"),
     ("|", "disjunction is `||`"),
     ("and", "conjunction is `&&`"),
     ("or", "disjunction is `||`"),
     ("xor", "two propositions differ when `!(p <=> q)`"),
 ];
+
+/// What may follow a range that has no end.
+const ENDS_A_RANGE: [&str; 8] = [";", ",", ":", ">", "&&", "||", "=>", "<=>"];
 
 impl Parser<'_> {
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
@@ -58,7 +62,9 @@ impl Parser<'_> {
     }
 
     fn chain(&mut self, level: usize) -> Parsed<Expr> {
-        let Some(&(connective, operator)) = CONNECTIVES.get(level) else { return self.prefixed() };
+        let Some(&(connective, operator)) = CONNECTIVES.get(level) else {
+            return self.prefixed().and_then(|left| self.compared(left));
+        };
         let start = self.here();
         let first = self.chain(level + 1)?;
         if !self.at(operator) {
@@ -131,6 +137,7 @@ impl Parser<'_> {
         let inner = self.primary()?;
         let before = self.position;
         while self.at("*")
+            && (!self.at("*-") || self.at("*->"))
             && !matches!(
                 self.peek_at(1),
                 TokenKind::Name { .. }
@@ -150,7 +157,7 @@ impl Parser<'_> {
     fn primary(&mut self) -> Parsed<Expr> {
         let start = self.here();
         let kind = match self.peek() {
-            TokenKind::Name { .. } => self.named()?,
+            TokenKind::Name { .. } => self.named().and_then(|kind| self.with_bit(kind, start))?,
             TokenKind::Number { .. } => self.number()?,
             TokenKind::Open(Delimiter::Parenthesis) => {
                 self.group(Delimiter::Parenthesis, Self::expr)?.kind
@@ -158,11 +165,20 @@ impl Parser<'_> {
             &TokenKind::Open(delimiter) => self.bracketed(delimiter)?,
             TokenKind::Punct('<') => {
                 self.position += 1;
-                let inner = self.expr()?;
+                let outer = std::mem::replace(&mut self.in_angles, true);
+                let inner = self.expr();
+                self.in_angles = outer;
+                let inner = inner?;
                 if !self.eat(">") {
                     return Err(self.unexpected_after_expr("`>`"));
                 }
+                self.refuse_cut_comparison(start)?;
                 ExprKind::Lift(Lift::Point, inner.into())
+            }
+            TokenKind::Punct('-') if !self.at("->") => {
+                self.position += 1;
+                let zero = Expr { kind: ExprKind::Integer(0), span: start };
+                ExprKind::Arithmetic(zero.into(), vec![('-', self.nested(Self::primary)?)])
             }
             _ => return Err(self.expected("a formula, a proposition or a number")),
         };
@@ -234,6 +250,7 @@ impl Parser<'_> {
             _ if self.opens(Delimiter::Bracket) => {
                 ExprKind::Index(name, self.group(Delimiter::Bracket, Self::expr)?.into())
             }
+            _ if self.eat("::") => ExprKind::Variant([name, self.name("a variant")?].into()),
             _ => ExprKind::Name(name.text),
         })
     }
@@ -317,10 +334,10 @@ impl Parser<'_> {
         self.range_from(start)
     }
 
-    fn range_from(&mut self, start: Option<Expr>) -> Parsed<Range> {
+    pub(super) fn range_from(&mut self, start: Option<Expr>) -> Parsed<Range> {
         self.expect("..")?;
         let inclusive = self.eat("=");
-        let open = !inclusive && (self.at_end() || self.at(";"));
+        let open = !inclusive && (self.at_end() || ENDS_A_RANGE.iter().any(|next| self.at(next)));
         let end = if open { None } else { Some(self.nested(Self::sum)?) };
         Ok(Range { start, end, inclusive })
     }

@@ -14,9 +14,9 @@ use crate::syntax::ast::{
 use crate::syntax::source::TokenKind;
 
 /// The words that start an item of a spec.
-const SPEC_ITEMS: [&str; 12] = [
+const SPEC_ITEMS: [&str; 13] = [
     "input", "output", "hidden", "const", "def", "tick", "include", "assume", "require", "ensure",
-    "prefer", "observe",
+    "prefer", "observe", "enum",
 ];
 
 /// Functions that belong to the language.
@@ -29,10 +29,10 @@ impl Parser<'_> {
             let start = self.position;
             if let Err(error) = self.body_item() {
                 self.body.errors.push(*error);
-                let is_spec = (start..=self.position).any(|token| {
-                    matches!(&self.body.sources.tokens[token].kind, TokenKind::Name { text, .. } if text == "spec")
+                let has_braces = (start..=self.position).any(|token| {
+                    matches!(&self.body.sources.tokens[token].kind, TokenKind::Name { text, .. } if text == "spec" || text == "enum")
                 });
-                self.skip_item(start, is_spec);
+                self.skip_item(start, has_braces);
             }
         }
     }
@@ -51,9 +51,13 @@ impl Parser<'_> {
                 self.body.definitions.push(definition);
                 body?;
             }
+            Some("enum") => {
+                let declared = self.enumeration(attributes.docs.clone())?;
+                self.body.enums.push(declared);
+            }
             Some("include") => self.include(Self::body)?,
             word => {
-                let error = self.expected("`spec`, `def`, `const` or `include`");
+                let error = self.expected("`spec`, `def`, `const`, `enum` or `include`");
                 return Err(match word {
                     Some(word) if SPEC_ITEMS.contains(&word) => {
                         error.help(format!("`{word}` belongs inside `spec Name {{ … }}`")).into()
@@ -96,6 +100,7 @@ impl Parser<'_> {
             span: start,
             tick: None,
             signals: Vec::new(),
+            enums: Vec::new(),
             definitions: Vec::new(),
             statements: Vec::new(),
             incomplete: false,
@@ -144,7 +149,9 @@ impl Parser<'_> {
                 && self.word_at(0).is_some_and(|word| SPEC_ITEMS.contains(&word))
                 && matches!(self.peek_at(1), TokenKind::Name { .. });
             let failed_at = self.position;
-            self.skip_item(start, false);
+            self.position = start;
+            let _ = self.attributes();
+            self.skip_item(start, self.word_at(0) == Some("enum"));
             if next_item && self.balanced(start, failed_at) {
                 self.position = failed_at;
             }
@@ -183,9 +190,11 @@ impl Parser<'_> {
                 body?;
             }
             "include" => self.include(|parser| parser.spec_items(spec, errors))?,
+            "enum" => spec.enums.push(self.enumeration(attributes.docs.clone())?),
             "tick" => self.tick(spec)?,
             _ => {
-                let error = self.expected("a signal, a statement, `def`, `const` or `tick`");
+                let error =
+                    self.expected("a signal, a statement, `def`, `const`, `enum` or `tick`");
                 return Err(match word {
                     "assert" | "guarantee" => {
                         error.help("what must hold is a `require` or an `ensure`")
@@ -219,13 +228,8 @@ impl Parser<'_> {
             let name = self.new_name("the name of a signal")?;
             let length =
                 self.opens(Delimiter::Bracket).then(|| self.group(Delimiter::Bracket, Self::expr));
-            signals.push(Signal { attributes, role, name, length: length.transpose()? });
-            if self.at(":") {
-                return Err(self
-                    .expected("`;`")
-                    .help("a signal has no type: each is a `bool`")
-                    .into());
-            }
+            let (length, ty) = (length.transpose()?, self.signal_type(&name)?);
+            signals.push(Signal { attributes, role, name, length, ty });
             if !self.eat(",") || self.at(";") {
                 return self.end_of_item();
             }
@@ -342,7 +346,7 @@ impl Parser<'_> {
     }
 }
 
-fn only_docs(attributes: &Attributes, span: Span) -> Parsed<()> {
+pub(super) fn only_docs(attributes: &Attributes, span: Span) -> Parsed<()> {
     if attributes.allowed.is_empty() && attributes.budget.is_none() {
         return Ok(());
     }

@@ -4,6 +4,7 @@ mod attribute;
 mod diagram;
 mod expr;
 mod item;
+mod types;
 mod wavedrom;
 
 use std::path::{Path, PathBuf};
@@ -33,6 +34,8 @@ pub(super) struct Parser<'a> {
     nesting: usize,
     /// Directly inside a liveness operator, `/` separates operands and does not divide.
     slash_separates: bool,
+    /// Directly inside `<…>`, `>` closes it and does not compare.
+    in_angles: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -45,6 +48,7 @@ impl<'a> Parser<'a> {
             position: start,
             nesting: 0,
             slash_separates: false,
+            in_angles: false,
         }
     }
 
@@ -151,8 +155,9 @@ impl<'a> Parser<'a> {
         }
         self.position += 1;
         let slash_separates = std::mem::take(&mut self.slash_separates);
+        let in_angles = std::mem::take(&mut self.in_angles);
         let result = inside(self);
-        self.slash_separates = slash_separates;
+        (self.slash_separates, self.in_angles) = (slash_separates, in_angles);
         let value = result?;
         if !self.at_end() {
             return Err(self.unexpected_after_expr(&format!("`{}`", TokenKind::Close(delimiter))));

@@ -1,8 +1,20 @@
-//! What a spec shows to the outside: its name, signals and statements.
+//! What a spec shows to the outside: its name, ports and statements.
+//!
+//! Users declare typed ports. Automata, games and machines read only Boolean signals, and each
+//! signal says how it follows from the ports.
+
+mod front;
+mod port;
+mod spelling;
 
 use std::fmt;
+use std::sync::Arc;
 
 use heck::ToSnakeCase;
+
+pub use front::{Front, Source, Sum, Term};
+pub use port::{Enum, Integer, Port, PortId, Type, Variant};
+pub(crate) use spelling::raw;
 
 use crate::time::Time;
 
@@ -19,7 +31,12 @@ pub struct Interface {
     pub tick: Option<Time>,
     /// Inputs, then outputs, then hidden signals, each in declared order.
     /// The elements of an array are adjacent and ascending.
+    pub ports: Vec<Port>,
+    /// Inputs, then outputs, then hidden signals. Of each role, the bits of its ports come first,
+    /// and then the comparisons of integers.
     pub signals: Vec<Signal>,
+    /// The enums of the ports, each once.
+    pub enums: Vec<Arc<Enum>>,
     /// In declared order. Names are distinct.
     pub statements: Vec<Statement>,
 }
@@ -39,6 +56,68 @@ impl Interface {
     /// The signal that `id` stands for.
     pub fn signal(&self, id: SignalId) -> &Signal {
         &self.signals[id.index()]
+    }
+
+    /// The ports of one role, in declared order.
+    pub fn ports_of(&self, role: Role) -> impl Iterator<Item = (PortId, &Port)> {
+        let all = self.ports.iter().zip(0..).map(|(port, id)| (PortId(id), port));
+        all.filter(move |(_, port)| port.role == role)
+    }
+
+    /// The port that `id` stands for.
+    pub fn port(&self, id: PortId) -> &Port {
+        &self.ports[id.index()]
+    }
+
+    /// The ports that these signals read, in order.
+    pub fn ports_behind(&self, signals: impl IntoIterator<Item = SignalId>) -> Vec<PortId> {
+        let sources = signals.into_iter().map(|signal| &self.signal(signal).source);
+        let mut ports: Vec<PortId> = sources.flat_map(Source::ports).collect();
+        ports.sort_unstable();
+        ports.dedup();
+        ports
+    }
+
+    /// The earlier values of integers that must be kept, in order. Each follows from the term that
+    /// is one cycle younger, which is among them too unless it is the port itself.
+    pub fn remembered(&self) -> Vec<Term> {
+        let mut terms = Vec::new();
+        for signal in &self.signals {
+            if let Source::AtLeast { sum, .. } = &signal.source {
+                for &(Term { port, age }, _) in &sum.0 {
+                    terms.extend((1..=age).map(|age| Term { port, age }));
+                }
+            }
+        }
+        terms.sort_unstable();
+        terms.dedup();
+        terms
+    }
+
+    /// Adds a port, and the signals that spell it. Roles must come in their order.
+    pub fn add_port(&mut self, name: &str, element: Option<u32>, role: Role, ty: Type, docs: &str) {
+        if let Type::Enum(of) = &ty
+            && !self.enums.contains(of)
+        {
+            self.enums.push(Arc::clone(of));
+        }
+        let (port, first) = (PortId(self.ports.len() as u32), self.signals.len() as u32);
+        let width = if let Type::Integer(_) = ty { 0 } else { ty.width() };
+        let (name, docs, bits) = (name.to_owned(), docs.to_owned(), first..first + width);
+        self.ports.push(Port { name, element, role, docs, ty, bits });
+        for place in (0..width).rev() {
+            self.add_signal(role, Source::Bit { port, place });
+        }
+    }
+
+    pub(crate) fn add_signal(&mut self, role: Role, source: Source) -> SignalId {
+        let level = self.port(source.ports()[0]);
+        let (name, element, docs) = match level.ty {
+            Type::Bool => (level.name.clone(), level.element, level.docs.clone()),
+            _ => (self.spell(&source), None, String::new()),
+        };
+        self.signals.push(Signal { name, element, role, docs, source });
+        SignalId(self.signals.len() as u32 - 1)
     }
 
     /// Whether the spec asks for a controller.
@@ -63,7 +142,7 @@ impl SignalId {
     }
 }
 
-/// One bit of a sample. It displays as in the source: `ready`, or `req[2]`.
+/// One bit of a sample. It displays as a proposition: `ready`, `req[2]` or `(temp >= 81)`.
 #[derive(Clone, Debug)]
 pub struct Signal {
     /// The declared name, without any `r#`. The elements of an array share it.
@@ -74,6 +153,8 @@ pub struct Signal {
     pub role: Role,
     /// The doc comment.
     pub docs: String,
+    /// How it follows from the ports.
+    pub source: Source,
 }
 
 impl fmt::Display for Signal {

@@ -1,0 +1,79 @@
+//! Ports, variants and comparisons as text of the language.
+
+use super::{Enum, Interface, PortId, Source, Sum, Term, Type};
+use crate::syntax::RESERVED;
+
+/// A name as an expression refers to it.
+pub(crate) fn raw(name: &str) -> String {
+    format!("{}{name}", if RESERVED.contains(&name) { "r#" } else { "" })
+}
+
+impl Interface {
+    /// A port as an expression refers to it.
+    pub(crate) fn mention(&self, port: PortId) -> String {
+        let port = self.port(port);
+        raw(&port.name) + &port.element.map_or(String::new(), |element| format!("[{element}]"))
+    }
+
+    /// `subject == A`, `subject != A` or `subject in [A, B]`.
+    pub(crate) fn spell_among(&self, subject: &str, of: &Enum, chosen: &[usize]) -> String {
+        let variant = |place: usize| {
+            let name = &of.variants[place].name;
+            let hidden = self.ports.iter().any(|port| port.name == *name);
+            if hidden { format!("{}::{}", raw(&of.name), raw(name)) } else { raw(name) }
+        };
+        match chosen {
+            [only] => format!("{subject} == {}", variant(*only)),
+            _ if chosen.len() + 1 == of.variants.len() => {
+                let gap = chosen.iter().enumerate().position(|(place, &own)| place != own);
+                format!("{subject} != {}", variant(gap.unwrap_or(chosen.len())))
+            }
+            _ => {
+                let names: Vec<String> = chosen.iter().map(|&place| variant(place)).collect();
+                format!("{subject} in [{}]", names.join(", "))
+            }
+        }
+    }
+
+    /// As `temp - prev(temp)`.
+    pub(crate) fn spell_sum(&self, sum: &Sum) -> String {
+        let term = |Term { port, age }| {
+            (0..age).fold(self.mention(port), |inner, _| format!("prev({inner})"))
+        };
+        sum.write(term, |factor| factor.to_string())
+    }
+
+    /// `sum operator constant`, with what is subtracted on the right: `temp <= target - 5`.
+    pub(crate) fn spell_comparison(&self, sum: &Sum, operator: &str, constant: i128) -> String {
+        let side = |sign: i128| {
+            let terms = sum.0.iter().map(|&(term, factor)| (term, sign * factor));
+            self.spell_sum(&Sum(terms.filter(|&(_, factor)| factor > 0).collect()))
+        };
+        let (left, right) = (side(1), side(-1));
+        let left = if left.is_empty() { "0" } else { &left };
+        match constant {
+            _ if right.is_empty() => format!("{left} {operator} {constant}"),
+            0 => format!("{left} {operator} {right}"),
+            1.. => format!("{left} {operator} {right} + {constant}"),
+            _ => format!("{left} {operator} {right} - {}", -constant),
+        }
+    }
+
+    /// A proposition that is true where a signal is, and needs no parentheses around it.
+    pub(super) fn spell(&self, source: &Source) -> String {
+        match *source {
+            Source::AtLeast { ref sum, least } => {
+                format!("({})", self.spell_comparison(sum, ">=", least))
+            }
+            Source::Bit { port, place } => match &self.port(port).ty {
+                Type::Bool => self.mention(port),
+                Type::Integer(_) => format!("{}[{place}]", self.mention(port)),
+                Type::Enum(of) => {
+                    let set = (0..of.variants.len()).filter(|code| code >> place & 1 == 1);
+                    let set: Vec<usize> = set.collect();
+                    format!("({})", self.spell_among(&self.mention(port), of, &set))
+                }
+            },
+        }
+    }
+}
