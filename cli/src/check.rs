@@ -88,17 +88,18 @@ fn keep_examples_of(name: &str, specs: &mut [Loaded<'_>]) -> anyhow::Result<()> 
     Ok(())
 }
 
-fn machine(design: &Design, statement: usize) -> Option<&Machine> {
-    design
-        .monitors
-        .iter()
-        .find(|monitor| monitor.statement == statement)
-        .map(|monitor| &monitor.machine)
+/// For each statement, what the compiler chose for its monitor.
+fn encodings(design: &Design) -> Vec<Option<String>> {
+    let mut all = vec![None; design.interface.statements.len()];
+    for monitor in design.by_statement() {
+        all[monitor.statement] = Some(encoding(&monitor.machine));
+    }
+    all
 }
 
-/// What the compiler chose for a monitor.
 fn encoding(machine: &Machine) -> String {
-    let mut parts = vec![format!("table of {}", counted(machine.states.len(), "state"))];
+    let tables = machine.tables().map(|table| counted(table.states.len(), "state"));
+    let mut parts: Vec<String> = tables.map(|states| format!("table of {states}")).collect();
     for same in machine.registers.chunk_by(|a, b| a.memory == b.memory) {
         let registers = |noun: &str| counted(same.len(), noun);
         parts.push(match same[0].memory {
@@ -111,7 +112,7 @@ fn encoding(machine: &Machine) -> String {
             }
         });
     }
-    parts.join(", ")
+    if parts.is_empty() { "gates".to_owned() } else { parts.join(", ") }
 }
 
 fn to_json(spec: &Loaded<'_>, design: &Design) -> Value {
@@ -124,12 +125,13 @@ fn to_json(spec: &Loaded<'_>, design: &Design) -> Value {
         };
         own.map(entry).collect()
     };
+    let encodings = encodings(design);
     let statements = design.interface.statements.iter().enumerate().map(|(index, statement)| {
         let mut entry = json!({
             "name": statement.name,
             "kind": statement.kind.keyword(),
             "states": compiled.states[index],
-            "monitor": machine(design, index).map(encoding),
+            "monitor": encodings[index],
         });
         if let Some(Some(Examples { exercising, breaking })) = compiled.examples.get(index) {
             entry["examples"] = json!({ "exercising": exercising.as_ref().map(columns), "breaking": breaking.as_ref().map(columns) });
@@ -175,14 +177,14 @@ fn summarize(out: &mut impl Write, spec: &Loaded<'_>, design: &Design) -> io::Re
     };
     writeln!(out, "{}: {verdict}\n", design.interface.name)?;
 
-    let statements = &design.interface.statements;
+    let (statements, encodings) = (&design.interface.statements, encodings(design));
     let width =
         statements.iter().map(|statement| statement.name.chars().count()).fold(9, usize::max);
     writeln!(out, "  {:7}  {:width$}  {:>10}  monitor", "kind", "statement", "DFA states")?;
     for (index, statement) in statements.iter().enumerate() {
         let states =
             compiled.states[index].map_or("too many".to_owned(), |states| states.to_string());
-        let monitor = machine(design, index).map_or("none".to_owned(), encoding);
+        let monitor = encodings[index].as_deref().unwrap_or("none");
         writeln!(
             out,
             "  {:7}  {:width$}  {states:>10}  {monitor}",

@@ -123,7 +123,9 @@ fn build(
             .map_err(|blame| too_large(spec, statement, &blame, false))?;
         monitors.push(Monitor { statement, machine });
     }
-    let mut design = Design { interface: spec.interface.clone(), monitors, controller: None };
+    let machines = monitors.iter().map(|monitor| monitor.machine.clone()).collect();
+    let mut design =
+        Design { interface: spec.interface.clone(), monitors: machines, controller: None };
     if options.goal == Goal::Monitor {
         compiled.triggers = (0..spec.claims.len())
             .map(|statement| factory.trigger(statement, builder, budget))
@@ -135,7 +137,7 @@ fn build(
     let before = budget.left();
     let mut lost = None;
     if spec.interface.has_outputs() {
-        match controller(spec, &design.monitors, builder, budget)? {
+        match controller(spec, &monitors, builder, budget)? {
             Ok(controller) => design.controller = Some(controller),
             Err(group) => lost = Some(group),
         }
@@ -143,8 +145,7 @@ fn build(
     let cost = before - budget.left();
 
     let (diagnostics, skipped) = Default::default();
-    let mut analyst =
-        Analyst { spec, monitors: &design.monitors, builder, budget, diagnostics, skipped };
+    let mut analyst = Analyst { spec, monitors: &monitors, builder, budget, diagnostics, skipped };
     analyst.consistency();
     let consistent = analyst.diagnostics.is_empty();
     compiled.conflict = lost.map(|group| analyst.conflict(group, cost, source));
@@ -160,7 +161,7 @@ fn build(
     }
     (compiled.diagnostics, compiled.skipped) = (analyst.diagnostics, analyst.skipped);
     if options.goal >= Goal::Check {
-        compiled.states = factory.dfa_states(&design.monitors, builder, budget);
+        compiled.states = factory.dfa_states(&monitors, builder, budget);
     }
     compiled.design = Some(design);
     Ok(())
@@ -181,7 +182,7 @@ fn controller(
     let parts =
         solution.parts.iter().map(|part| Machine::from_strategy(part, Board::new(spec, builder)));
     Ok(Ok(Controller {
-        watchers: watchers.map(|monitor| monitor.machine.clone()).collect(),
+        watchers: watchers.map(|monitor| monitor.machine.clone().into_watcher()).collect(),
         parts: parts.collect(),
     }))
 }

@@ -17,7 +17,7 @@ fn compare(kind: &str, formula: &str) -> Option<()> {
     let body = Body::from_text(&format!("spec S {{ input p, q, r; {kind} s: {formula}; }}"));
     body.specs().next()?;
     let counting = design(&body, Encoding::RegistersFrom(3))?;
-    counting.monitors.iter().find(|monitor| !monitor.machine.registers.is_empty())?;
+    counting.monitors.iter().find(|monitor| !monitor.registers.is_empty())?;
     let table = design(&body, Encoding::Table)?;
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..100 {

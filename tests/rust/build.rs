@@ -20,7 +20,7 @@ const MANY_STATEMENTS: &str = "pub spec Many {
 
 fn main() {
     println!("cargo:rerun-if-changed=build.rs");
-    let designs = (0..30).map(|seed| {
+    let designs = (0..synthetic::SEEDS).map(|seed| {
         let design = synthetic::design(seed);
         Member {
             code: rust::source(&design),

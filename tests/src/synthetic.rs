@@ -6,8 +6,17 @@ use std::collections::HashMap;
 use fastrand::Rng;
 use timing_spec_compiler::interface::{Interface, Kind, Role, SignalId, Statement, Type};
 use timing_spec_compiler::machine::{
-    Controller, Design, Drive, Feed, Logic, Machine, Memory, Monitor, Node, Register, Test,
+    Cell, Controller, Design, Drive, Logic, Machine, Memory, Node, Register, Table, Test,
 };
+
+/// The seeds whose machines are one table each, with registers. Later ones are networks of cells.
+pub const PLAIN: u64 = 30;
+/// The seeds that are compiled to Rust.
+pub const SEEDS: u64 = 48;
+
+/// Names that no language can take as they are.
+const NAMES: [&str; 12] =
+    ["", "", "x", "x", "x_2", "type", "sample", "self", "state", "Zeit €", "*/ \"\n", "9"];
 
 /// A design named `Synthetic{seed}`. Every third has a controller.
 pub fn design(seed: u64) -> Design {
@@ -20,17 +29,28 @@ pub fn design(seed: u64) -> Design {
         .map(|(index, &kind)| Statement { name: format!("s{index}"), kind, docs: String::new() })
         .collect();
 
-    let mut make = |sticky, part: Option<Vec<Drive>>| machine(&mut random, inputs, sticky, part);
-    let monitors = kinds.iter().enumerate();
-    let monitors = monitors
-        .map(|(statement, kind)| Monitor { statement, machine: make(kind.can_break(), None) })
-        .collect();
-    let drives: Vec<Drive> =
-        (inputs..inputs + outputs).map(|i| Drive::Output(SignalId(i))).collect();
+    let plain = seed < PLAIN;
+    let mut make = |drives: &[(Drive, bool)], is_part: bool| {
+        let mut tests: Vec<Test> = (0..inputs).map(|i| Test::Signal(SignalId(i))).collect();
+        tests.extend(is_part.then_some(Test::Watchers));
+        if plain {
+            one_table(&mut random, tests, drives, !is_part)
+        } else {
+            network(&mut random, tests, drives)
+        }
+    };
+    let mut judged: Vec<_> =
+        kinds.iter().enumerate().map(|(i, kind)| (Drive::Statement(i), kind.can_break())).collect();
+    judged.rotate_left(if plain { 0 } else { seed as usize % 5 });
+    let monitors = judged.chunks(if plain { 1 } else { 1 + seed as usize % 4 });
+    let monitors = monitors.map(|drives| make(drives, false)).collect();
+    let flag = [(Drive::AssumptionBroken, true)];
+    let drives: Vec<_> =
+        (inputs..inputs + outputs).map(|i| (Drive::Output(SignalId(i)), false)).collect();
     let controller = (outputs > 0).then(|| Controller {
-        watchers: (0..seed % 2).map(|_| make(true, None)).collect(),
+        watchers: (0..seed % 2).map(|_| make(&flag, false)).collect(),
         parts: (drives.chunks(if outputs == 2 { 1 } else { drives.len() }))
-            .map(|drives| make(true, Some(drives.to_vec())))
+            .map(|drives| make(&[&flag, drives].concat(), true))
             .collect(),
     });
     let mut interface = Interface {
@@ -45,37 +65,121 @@ pub fn design(seed: u64) -> Design {
     Design { interface, monitors, controller }
 }
 
-/// A monitor, or a part with these outputs. A `sticky` flag stays set.
-fn machine(random: &mut Rng, inputs: u32, sticky: bool, part: Option<Vec<Drive>>) -> Machine {
-    let mut tests: Vec<Test> = (0..inputs).map(|i| Test::Signal(SignalId(i))).collect();
-    tests.extend(part.is_some().then_some(Test::Watchers));
-    let count = if part.is_some() { 0 } else { [0, 0, 1, 1, 2, 3][random.usize(..6)] };
-    let mut drives = vec![Drive::Flag];
-    drives.extend(part.into_iter().flatten());
-    let mut registers = Vec::new();
+/// Any kind of register at this index, and the tests of it.
+fn memory(random: &mut Rng, register: u32) -> (Memory, impl Iterator<Item = Test> + use<>) {
+    let length = [1, 2, 9, 32, 33, 70, 300][random.usize(..7)];
+    let count = random.u32(1..=length.min(12));
+    let (memory, bounds) = match random.u8(..4) {
+        0 => (Memory::Delay { length }, vec![1]),
+        1 => (Memory::Window { length, count }, vec![count]),
+        _ if count < length => (Memory::Counter { limit: length }, vec![count, length]),
+        _ => (Memory::Counter { limit: length }, vec![length]),
+    };
+    (memory, bounds.into_iter().map(move |at_least| Test::Register { register, at_least }))
+}
+
+/// A machine that is one table. Each drive comes with whether it stays set, as only the first may.
+fn one_table(
+    random: &mut Rng,
+    mut tests: Vec<Test>,
+    drives: &[(Drive, bool)],
+    timed: bool,
+) -> Machine {
+    let count = if timed { [0, 0, 1, 1, 2, 3][random.usize(..6)] } else { 0 };
+    let (mut registers, mut width) = (Vec::new(), drives.len() as u32);
     for register in 0..count {
-        let length = [1, 2, 9, 32, 33, 70, 300][random.usize(..7)];
-        let count = random.u32(1..=length.min(12));
-        let (memory, bounds) = match random.u8(..4) {
-            0 => (Memory::Delay { length }, vec![1]),
-            1 => (Memory::Window { length, count }, vec![count]),
-            _ if count < length => (Memory::Counter { limit: length }, vec![count, length]),
-            _ => (Memory::Counter { limit: length }, vec![length]),
-        };
-        tests.extend(bounds.into_iter().map(|at_least| Test::Register { register, at_least }));
-        let test = |random: &mut Rng| Logic::Test(random.u32(..tests.len() as u32));
+        let (memory, own) = memory(random, register);
+        tests.extend(own);
+        let test = |random: &mut Rng| Logic::Test(tests[random.u32(..tests.len() as u32) as usize]);
         let feed = match random.u8(..4) {
             0 => {
-                drives.push(Drive::Feed);
-                Feed::Bit(drives.len() as u32 - 1)
+                width += 1;
+                Logic::bit(0, width - 1)
             }
-            1 => Feed::Logic(Logic::Any(vec![test(random), test(random)])),
-            _ => Feed::Logic(Logic::All(vec![test(random), Logic::Not(test(random).into())])),
+            1 => Logic::Any(vec![test(random), test(random)]),
+            _ => Logic::All(vec![test(random), !test(random)]),
         };
-        registers.push(Register { memory, feed });
+        registers.push(Register { name: String::new(), memory, feed });
     }
-
     let live = [1, 1, 2, 5, 40, 300][random.usize(..6)];
+    let table = table(random, tests, live, width, drives[0].1);
+    Machine { registers, ..Machine::of_table("", table, drives.iter().map(|(drive, _)| *drive)) }
+}
+
+/// A machine of gates, latches, counters that race each other, and tables that read each other.
+fn network(random: &mut Rng, mut signals: Vec<Test>, drives: &[(Drive, bool)]) -> Machine {
+    let name = |random: &mut Rng| NAMES[random.usize(..NAMES.len())].to_owned();
+    random.shuffle(&mut signals);
+    let mut tests: Vec<Test> = signals.into_iter().take(4).collect();
+    let (mut memories, mut counters) = (Vec::new(), Vec::new());
+    for register in 0..random.u32(..7) {
+        let (memory, own) = memory(random, register);
+        if random.u8(..4) == 0 {
+            memories.push(Memory::LATCH);
+            tests.push(Test::Register { register, at_least: 1 });
+            continue;
+        }
+        memories.push(memory);
+        tests.extend(own);
+        if let Memory::Counter { limit } = memory {
+            for &over in &counters {
+                let reach = if random.bool() { 3 } else { i64::from(limit) + 1 };
+                tests.push(Test::Lead { register, over, at_least: random.i64(-reach..=reach) });
+            }
+            counters.push(register);
+        }
+    }
+    // For each cell that is a table, its states.
+    let sizes: Vec<Option<u32>> =
+        (0..random.u8(..7)).map(|_| [1, 2, 3, 7, 40].get(random.usize(..10)).copied()).collect();
+    for (cell, _) in (0..).zip(&sizes).filter(|(_, size)| size.is_some()) {
+        tests.extend((0..random.u32(..3)).map(|bit| Test::State { cell, bit }));
+    }
+    let mut cells = Vec::new();
+    for (cell, size) in (0..).zip(sizes) {
+        let width = if size.is_some() { random.u32(1..4) } else { 1 };
+        cells.push(match size {
+            None => Cell::Gate { name: name(random), logic: logic(random, &tests, 2) },
+            Some(states) => {
+                random.shuffle(&mut tests);
+                let own = tests[..random.usize(..=tests.len().min(5))].to_vec();
+                Cell::Table(Table {
+                    name: name(random),
+                    ..table(random, own, states, width, false)
+                })
+            }
+        });
+        tests.extend((0..width).map(|bit| Test::Bit { cell, bit }));
+    }
+    let register = |memory| Register { name: name(random), memory, feed: logic(random, &tests, 2) };
+    let mut registers: Vec<Register> = memories.into_iter().map(register).collect();
+    let drives = drives.iter().map(|&(drive, stays_set)| {
+        if !stays_set {
+            return (drive, logic(random, &tests, 2));
+        }
+        let earlier = Logic::Test(Test::Register { register: registers.len() as u32, at_least: 1 });
+        let now = Logic::All((0..4).map(|_| logic(random, &tests, 1)).collect());
+        let feed = Logic::Any(vec![earlier, now]);
+        registers.push(Register { name: name(random), memory: Memory::LATCH, feed: feed.clone() });
+        (drive, feed)
+    });
+    let drives = drives.collect();
+    Machine { name: name(random), registers, cells, drives }
+}
+
+fn logic(random: &mut Rng, tests: &[Test], depth: u32) -> Logic {
+    let plain = if depth == 0 || random.u8(..3) == 0 {
+        Logic::Test(tests[random.usize(..tests.len())])
+    } else {
+        let count = [0, 1, 2, 2, 2, 2, 2, 3, 3][random.usize(..9)];
+        let parts = (0..count).map(|_| logic(random, tests, depth - 1)).collect();
+        if random.bool() { Logic::All(parts) } else { Logic::Any(parts) }
+    };
+    if random.u8(..3) == 0 { !plain } else { plain }
+}
+
+/// A table with `width` bits. If it is `sticky`, the first stays set, in one more state.
+fn table(random: &mut Rng, tests: Vec<Test>, live: u32, width: u32, sticky: bool) -> Table {
     let (depth, one_shape) = (random.u32(1..=if live > 40 { 2 } else { 4 }), random.bool());
     let mut builder = Builder { random, nodes: Vec::new(), leaves: HashMap::new() };
     let shape = builder.random.fork();
@@ -84,7 +188,7 @@ fn machine(random: &mut Rng, inputs: u32, sticky: bool, part: Option<Vec<Drive>>
         let leaf = |random: &mut Rng| {
             let broken = sticky && (state == live || random.u8(..12) == 0);
             let next = if random.bool() { state } else { random.u32(..live) };
-            let mut bits: Vec<bool> = drives.iter().map(|_| random.bool()).collect();
+            let mut bits: Vec<bool> = (0..width).map(|_| random.bool()).collect();
             bits[0] = if sticky { broken } else { bits[0] };
             (if broken { live } else { next }, bits)
         };
@@ -92,7 +196,7 @@ fn machine(random: &mut Rng, inputs: u32, sticky: bool, part: Option<Vec<Drive>>
         let mut shape = if one_shape { shape.clone() } else { builder.random.fork() };
         states.push(builder.diagram(&mut shape, 0..tests.len() as u32, depth, &leaf));
     }
-    Machine { tests, drives, registers, states, nodes: builder.nodes }
+    Table { name: String::new(), tests, states, nodes: builder.nodes }
 }
 
 struct Builder<'a> {

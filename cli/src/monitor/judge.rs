@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use timing_spec_compiler::interface::{Interface, Kind, SignalId, Statement};
-use timing_spec_compiler::machine::{Design, Machine, MachineRun, Test, Verdict};
+use timing_spec_compiler::machine::{Design, Machine, MachineRun, Monitor, Verdict};
 use timing_spec_compiler::trace::Trace;
 
 use super::history::{EarlierChange, History};
@@ -71,9 +71,14 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     /// `triggers` has, for each statement, any machine that flags the matches of its trigger.
-    pub fn new(design: &'a Design, triggers: &'a [Option<Machine>], keep_values: bool) -> Self {
+    pub fn new(
+        design: &'a Design,
+        monitors: &'a [Monitor],
+        triggers: &'a [Option<Machine>],
+        keep_values: bool,
+    ) -> Self {
         let (mut watches, mut findings) = (Vec::new(), Vec::new());
-        for monitor in &design.monitors {
+        for monitor in monitors {
             let statement = &design.interface.statements[monitor.statement];
             let trigger =
                 triggers[monitor.statement].as_ref().filter(|_| statement.kind.can_break());
@@ -138,7 +143,7 @@ impl<'a> Judge<'a> {
         if !stretch.unrecorded.is_empty() {
             // For what reads such a signal, the trace has ended a cycle earlier.
             let is_unrecorded = |signal: SignalId| stretch.unrecorded.contains(&signal.index());
-            self.close(stretch.first_cycle, |machine| signals(machine).any(is_unrecorded));
+            self.close(stretch.first_cycle, |machine| machine.signals().any(is_unrecorded));
         }
         if let Some(history) = &mut self.history {
             history.record(stretch);
@@ -199,7 +204,7 @@ impl<'a> Judge<'a> {
 
         let watch = &self.watches[index];
         let machines = [watch.machine].into_iter().chain(watch.trigger);
-        let mut shown: Vec<SignalId> = machines.flat_map(signals).collect();
+        let mut shown: Vec<SignalId> = machines.flat_map(Machine::signals).collect();
         shown.sort_unstable();
         shown.dedup();
         let cycle = stretch.first_cycle + offset;
@@ -236,11 +241,4 @@ fn observe(run: &mut MachineRun, finding: &mut Finding, stretch: &Stretch, keep_
         }
         done += taken;
     }
-}
-
-fn signals(machine: &Machine) -> impl Iterator<Item = SignalId> {
-    machine.tests.iter().filter_map(|test| match test {
-        Test::Signal(signal) => Some(*signal),
-        _ => None,
-    })
 }

@@ -48,7 +48,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let design = compiled.design.as_ref().context("the spec has no monitor")?;
     let interface = &design.interface;
 
-    let mut judge = Judge::new(design, &compiled.triggers, args.json);
+    let monitors = design.by_statement();
+    let mut judge = Judge::new(design, &monitors, &compiled.triggers, args.json);
     let summary = trace::read(&args.trace, interface, interface.signals.len(), |stretch| {
         judge.take(stretch)
     })?;

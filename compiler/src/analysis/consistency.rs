@@ -7,7 +7,7 @@ use crate::counters;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interface::Kind;
 use crate::lower::Spec;
-use crate::machine::{Machine, MachineRun, Node};
+use crate::machine::{Cell, Logic, Machine, MachineRun, Node};
 use crate::synthesis::components;
 
 /// A monitor whose registers take more values is not searched as a table.
@@ -101,14 +101,13 @@ impl Analyst<'_> {
 }
 
 fn breaks_at_once(machine: &Machine) -> bool {
-    matches!(&machine.nodes[machine.states[0] as usize], Node::Leaf { bits, .. } if bits[0])
+    let [Cell::Table(table)] = &machine.cells[..] else { return false };
+    machine.drives[0].1 == Logic::bit(0, 0)
+        && matches!(&table.nodes[table.states[0] as usize], Node::Leaf { bits, .. } if bits[0])
 }
 
 fn settles_unbroken(machine: &Machine, sample: &[bool]) -> bool {
-    let mut run = MachineRun::new(machine);
-    let stretches =
-        std::iter::repeat_with(|| run.hold(sample, u64::MAX)).take(2 * machine.states.len() + 16);
-    stretches.take_while(|(bits, _)| !bits[0]).any(|(_, cycles)| cycles == u64::MAX)
+    MachineRun::new(machine).hold(sample, u64::MAX) == (&[false], u64::MAX)
 }
 
 fn only_assumptions(spec: &Spec, statements: &[usize]) -> bool {

@@ -11,20 +11,20 @@ use crate::counters::{self, LONG_BOUND};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interface::{Kind, PortId, Role, SignalId, Type};
 use crate::lower::{Diagram, FormulaId, Operator, Row, RowKind, Terms, Var};
-use crate::machine::{Controller, Drive, Machine, Node};
+use crate::machine::{Cell, Controller, Drive, Logic, Machine, Node, Test};
 use crate::syntax::ast::Liveness;
 use crate::synthesis::{Game, components};
 use crate::text::listed;
 
-/// The values that a machine ever gives one of its bits: low, high.
-fn values(machine: &Machine, bit: usize) -> [bool; 2] {
-    let gives = |value| {
-        machine
-            .nodes
-            .iter()
-            .any(|node| matches!(node, Node::Leaf { bits, .. } if bits[bit] == value))
-    };
-    [gives(false), gives(true)]
+/// The values that a machine may give one of its drives: low, high. Exact for a bit of a table.
+fn values(machine: &Machine, drive: usize) -> [bool; 2] {
+    let Logic::Test(Test::Bit { cell, bit }) = machine.drives[drive].1 else { return [true; 2] };
+    let Cell::Table(table) = &machine.cells[cell as usize] else { return [true; 2] };
+    [false, true].map(|value| {
+        let gives =
+            |node| matches!(node, &Node::Leaf { ref bits, .. } if bits[bit as usize] == value);
+        table.nodes.iter().any(gives)
+    })
 }
 
 /// Whether the formula holds on some interval of some trace, with its free nominals anywhere.
@@ -189,7 +189,7 @@ impl Analyst<'_> {
             .iter()
             .flat_map(|part| part.drives.iter().enumerate().map(move |drive| (part, drive)));
         let outputs: Vec<_> = drives
-            .filter_map(|(part, (bit, drive))| match drive {
+            .filter_map(|(part, (bit, (drive, _)))| match drive {
                 Drive::Output(signal) => Some((*signal, values(part, bit))),
                 _ => None,
             })

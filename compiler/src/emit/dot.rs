@@ -1,15 +1,17 @@
 //! Machines as Graphviz graphs.
 //!
 //! A state with few paths has an arrow per outcome, labelled with its condition. Any other leads
-//! into its decision diagram, so that the text is linear in the nodes.
+//! into its decision diagram, so that the text is linear in the nodes. Gates and feeds are
+//! equations in the caption.
 
 use std::collections::BTreeMap;
 
-use super::circuit::{Expr, LIKE_C, Notation, Relation, Spelling, Type, Variable, formula, sized};
-use super::names;
+use super::circuit::{Expr, LIKE_C, Notation, Relation, Spelling, Type, Variable};
+use super::circuit::{docs, formula, judged, labels, sized};
+use super::names::{self, Labels};
 use super::page::{Page, is_unprintable};
 use crate::interface::{Interface, Kind};
-use crate::machine::{Design, Drive, Feed, Machine, Memory, Node, Test};
+use crate::machine::{Cell, Design, Drive, Logic, Machine, Memory, Node, Table, Test};
 
 /// A state with more paths through its diagram is drawn with the diagram.
 const MOST_PATHS: u32 = 24;
@@ -19,25 +21,16 @@ const LABEL_WIDTH: usize = 48;
 /// The name and text of a graph of the monitors, and of one of the controller if there is one.
 pub fn files(design: &Design) -> Vec<(String, String)> {
     let interface = &design.interface;
-    let monitors = design.monitors.iter().map(|monitor| {
-        let statement = &interface.statements[monitor.statement];
-        Drawing {
-            title: format!("{} {}", statement.kind.keyword(), statement.name),
-            docs: &statement.docs,
-            flag: if statement.kind == Kind::Observe { "holds" } else { "broken" },
-            machine: &monitor.machine,
-        }
-    });
+    let monitors = design
+        .monitors
+        .iter()
+        .map(|machine| Drawing::new(interface, judged(interface, machine), machine));
     let mut files = vec![graph(interface, "monitor", monitors)];
     if let Some(controller) = &design.controller {
         let watchers = controller.watchers.iter().map(|m| ("An assumption on the inputs", m));
         let machines = watchers.chain(controller.parts.iter().map(|m| ("Control", m)));
-        let drawings = machines.map(|(title, machine)| Drawing {
-            title: title.into(),
-            docs: "",
-            flag: "assumption broken",
-            machine,
-        });
+        let drawings =
+            machines.map(|(title, machine)| Drawing::new(interface, title.into(), machine));
         files.push(graph(interface, "controller", drawings));
     }
     files
@@ -60,7 +53,7 @@ fn graph<'a>(
         page.indent = 4;
         page.line(&format!("subgraph cluster_{index} {{"));
         page.indent = 8;
-        drawing.draw(&mut page, interface, &format!("m{index}"));
+        drawing.draw(&mut page, &format!("m{index}"));
         page.indent = 4;
         page.line("}");
     }
@@ -70,27 +63,84 @@ fn graph<'a>(
 }
 
 struct Drawing<'a> {
+    interface: &'a Interface,
     title: String,
-    docs: &'a str,
-    /// What a raised flag means.
-    flag: &'static str,
     machine: &'a Machine,
+    labels: Labels,
+    /// What each drive and each feed is called, and its value.
+    results: Vec<(String, &'a Logic)>,
 }
 
-impl Drawing<'_> {
+impl<'a> Drawing<'a> {
+    fn new(interface: &'a Interface, title: String, machine: &'a Machine) -> Self {
+        let drives = machine.drives.iter().map(|(drive, logic)| {
+            let name = match *drive {
+                Drive::Statement(index) => {
+                    let statement = &interface.statements[index];
+                    let flag = if statement.kind == Kind::Observe { "holds" } else { "broken" };
+                    let alone = machine.drives.len() == 1;
+                    if alone { flag.into() } else { format!("{} {flag}", statement.name) }
+                }
+                Drive::AssumptionBroken => "assumption broken".into(),
+                Drive::Output(signal) => interface.signal(signal).to_string(),
+                Drive::Phase { block, bit } => format!("bit {bit} of phase {block}"),
+            };
+            (name, logic)
+        });
+        let labels = labels(machine);
+        let feeds = machine.registers.iter().zip(&labels.registers);
+        let feeds = feeds.map(|(register, label)| (format!("feed {label}"), &register.feed));
+        let results = drives.chain(feeds).collect();
+        Drawing { interface, title, machine, labels, results }
+    }
+
     /// Draws the machine, with `id` at the start of each node's identifier.
-    fn draw(&self, page: &mut Page, interface: &Interface, id: &str) {
-        let Machine { nodes, states, registers, .. } = self.machine;
-        let tests: Vec<Expr> =
-            self.machine.tests.iter().map(|&t| self.test(interface, t)).collect();
+    fn draw(&self, page: &mut Page, id: &str) {
+        let cells = || self.machine.cells.iter().zip(&self.labels.cells);
+        let gates = cells().filter_map(|(cell, label)| match cell {
+            Cell::Gate { logic, .. } => Some((label, logic)),
+            Cell::Table(_) => None,
+        });
+        let results = self.results.iter().filter(|(_, logic)| !self.is_table_bit(logic));
         let mut title = sized(&self.title, self.machine);
-        for (index, register) in registers.iter().enumerate() {
-            if let Feed::Logic(logic) = &register.feed {
-                title += &format!("\nfeed r{index}: {}", Label::expr(&formula(logic, &tests)));
+        for (name, logic) in gates.chain(results.map(|(name, logic)| (name, *logic))) {
+            title += &format!("\n{name}: {}", Label::expr(&formula(logic, &|t| self.test(t))));
+        }
+        page.quote(&docs(self.interface, self.machine));
+        page.line(&format!("label={};", quoted(&title)));
+        if self.machine.tables().next().is_none() {
+            // A cluster without a node is not drawn.
+            page.line(&format!("{id} [shape=point, style=invis];"));
+        }
+        for ((cell, label), index) in cells().zip(0..) {
+            match cell {
+                Cell::Gate { .. } => {}
+                Cell::Table(table) if self.machine.cells.len() == 1 => {
+                    self.draw_table(page, id, index, table);
+                }
+                Cell::Table(table) => {
+                    let id = format!("{id}_{index}");
+                    page.line(&format!("subgraph cluster_{id} {{"));
+                    page.indent += 4;
+                    page.line(&format!("label={};", quoted(label)));
+                    self.draw_table(page, &id, index, table);
+                    page.indent -= 4;
+                    page.line("}");
+                }
             }
         }
-        page.quote(self.docs);
-        page.line(&format!("label={};", quoted(&title)));
+    }
+
+    fn is_table_bit(&self, logic: &Logic) -> bool {
+        matches!(logic, Logic::Test(Test::Bit { cell, .. })
+            if matches!(self.machine.cells[*cell as usize], Cell::Table(_)))
+    }
+
+    fn draw_table(&self, page: &mut Page, id: &str, cell: u32, table: &Table) {
+        let Table { nodes, states, .. } = table;
+        let tests: Vec<Expr> = table.tests.iter().map(|&test| self.test(test)).collect();
+        let effects: Vec<String> =
+            (0..table.width() as u32).map(|bit| self.effects(cell, bit)).collect();
         page.line(&format!("{id}_start [shape=point];"));
         page.line(&format!("{id}_start -> {id}_s0;"));
 
@@ -102,7 +152,11 @@ impl Drawing<'_> {
             let to = match &nodes[node as usize] {
                 Node::Branch { .. } => format!("d{node}"),
                 Node::Leaf { next, bits } => {
-                    label += &self.effects(interface, bits);
+                    let set = effects.iter().zip(bits).filter(|(_, bit)| **bit);
+                    for (index, (effect, _)) in set.enumerate() {
+                        label += if index == 0 { " / " } else { ", " };
+                        label += effect;
+                    }
                     format!("s{next}")
                 }
             };
@@ -136,36 +190,42 @@ impl Drawing<'_> {
         }
     }
 
-    fn test(&self, interface: &Interface, test: Test) -> Expr {
-        match test {
-            Test::Signal(signal) => Expr::Name(interface.signal(signal).to_string().into()),
-            Test::Watchers => Expr::Name("assumption_broken".into()),
+    fn test(&self, test: Test) -> Expr {
+        let Labels { registers, cells } = &self.labels;
+        let name = match test {
+            Test::Signal(signal) => self.interface.signal(signal).to_string(),
+            Test::Watchers => "assumption_broken".into(),
+            Test::Bit { cell, bit } => match self.machine.cells[cell as usize] {
+                Cell::Gate { .. } => cells[cell as usize].clone(),
+                Cell::Table(_) => format!("{}.out{bit}", cells[cell as usize]),
+            },
+            Test::State { cell, bit } => format!("{}.bit{bit}", cells[cell as usize]),
             Test::Register { register, at_least } => {
-                let name = format!("r{register}").into();
-                match self.machine.registers[register as usize].memory {
+                let name = registers[register as usize].as_str().into();
+                return match self.machine.registers[register as usize].memory {
                     Memory::Delay { .. } => Expr::Name(name),
                     _ => {
                         Variable { name, ty: Type::Count(u32::MAX) }.is(Relation::AtLeast, at_least)
                     }
-                }
+                };
             }
-        }
+            Test::Lead { register, over, at_least } => {
+                let [register, over] = [register, over].map(|index| &registers[index as usize]);
+                format!("({register} - {over} >= {at_least})")
+            }
+        };
+        Expr::Name(name.into())
     }
 
-    /// What a leaf sets, to follow a condition.
-    fn effects(&self, interface: &Interface, bits: &[bool]) -> String {
-        let drives = self.machine.drives.iter().zip(bits).filter(|(_, bit)| **bit);
-        let drives = drives.filter_map(|(drive, _)| match drive {
-            Drive::Flag => Some(self.flag.to_owned()),
-            Drive::Output(signal) => Some(interface.signal(*signal).to_string()),
-            Drive::Feed => None,
-        });
-        let feeds = self.machine.registers.iter().enumerate().filter_map(|(index, register)| {
-            let fed = matches!(register.feed, Feed::Bit(bit) if bits[bit as usize]);
-            fed.then(|| format!("feed r{index}"))
-        });
-        let set: Vec<String> = drives.chain(feeds).collect();
-        if set.is_empty() { String::new() } else { format!(" / {}", set.join(", ")) }
+    /// What a bit of a table sets.
+    fn effects(&self, cell: u32, bit: u32) -> String {
+        let results = self.results.iter().filter(|(_, logic)| **logic == Logic::bit(cell, bit));
+        let mut names: Vec<String> = results.map(|(name, _)| name.clone()).collect();
+        let reads = self.machine.tests().filter(|&test| test == Test::Bit { cell, bit }).count();
+        if reads != names.len() || names.is_empty() {
+            names.push(format!("out{bit}"));
+        }
+        names.join(", ")
     }
 }
 

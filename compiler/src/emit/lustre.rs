@@ -59,8 +59,12 @@ impl Notation for Lustre {
         }
     }
 
-    fn unit(_: Type) -> String {
-        "1".into()
+    /// Only one that is taken away can pass the largest `int`, so it goes in parts.
+    fn amount(ty: Type, value: u32) -> String {
+        match value.checked_sub(LARGEST_INT) {
+            Some(rest @ 1..) => format!("{LARGEST_INT} - {}", Self::amount(ty, rest)),
+            _ => value.to_string(),
+        }
     }
 
     fn shift(register: &Variable, newest: &str) -> String {

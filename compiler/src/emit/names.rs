@@ -1,9 +1,12 @@
 //! Users' names as identifiers of another language, by the rule in `docs/sidecars.md`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use heck::ToSnakeCase;
+
 use crate::interface::{Interface, Kind, Signal};
+use crate::machine::{Cell, Machine, Memory};
 
 /// An identifier that is valid and unique in its file.
 pub(super) type Name = Rc<str>;
@@ -46,6 +49,60 @@ impl Scope {
     /// Takes a name for each signal of a spec.
     pub fn claim_signals(&mut self, interface: &Interface) -> Vec<Name> {
         self.claim_all(&interface.signals.iter().map(Signal::to_string).collect::<Vec<_>>())
+    }
+}
+
+/// Makes distinct words in ASCII snake case from any text. Equal ones are numbered.
+#[derive(Default)]
+pub(super) struct Labeller {
+    /// With the last number that was tried after each.
+    taken: HashMap<String, u32>,
+}
+
+impl Labeller {
+    /// One that never gives the words of `reserved`. White space separates them.
+    pub fn new(reserved: &str) -> Labeller {
+        Labeller { taken: reserved.split_whitespace().map(|word| (word.to_owned(), 1)).collect() }
+    }
+
+    /// A new word for `text`, or for `fallback` if that has no letter or digit.
+    pub fn label(&mut self, text: &str, fallback: &str) -> String {
+        let snake = text.to_snake_case();
+        let stem = ascii(if snake.is_empty() { fallback } else { &snake });
+        let mut label = stem.clone();
+        while self.taken.contains_key(&label) {
+            let number = self.taken.entry(stem.clone()).or_default();
+            *number += 1;
+            label = format!("{stem}_{number}");
+        }
+        self.taken.insert(label.clone(), 1);
+        label
+    }
+}
+
+/// A distinct word for each register and each cell of a machine.
+pub(super) struct Labels {
+    pub registers: Vec<String>,
+    pub cells: Vec<String>,
+}
+
+impl Labels {
+    pub fn new(machine: &Machine, labeller: &mut Labeller) -> Labels {
+        let registers = machine.registers.iter().map(|register| {
+            let kind = match register.memory {
+                Memory::Counter { .. } => "timer",
+                Memory::LATCH => "latch",
+                Memory::Delay { .. } => "delay",
+                Memory::Window { .. } => "window",
+            };
+            labeller.label(&register.name, kind)
+        });
+        let registers = registers.collect();
+        let cells = machine.cells.iter().map(|cell| match cell {
+            Cell::Gate { name, .. } => labeller.label(name, "gate"),
+            Cell::Table(table) => labeller.label(&table.name, "state"),
+        });
+        Labels { registers, cells: cells.collect() }
     }
 }
 

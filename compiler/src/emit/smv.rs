@@ -9,7 +9,7 @@ use super::circuit::{
 use super::names::{self, Ports, VIOLATED};
 use super::page::Page;
 use crate::interface::{Role, SignalId};
-use crate::machine::{Design, Test};
+use crate::machine::{Design, Machine};
 
 /// The name and text of the monitor, and with outputs, of the controller and the closed model.
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
@@ -166,11 +166,7 @@ fn main(design: &Design, monitor: &Circuit, controller: &Circuit) -> String {
 /// Every signal, in the order in which the machines test them. NuSMV orders its BDDs as the
 /// variables are declared, and this order is known to keep them small.
 fn in_test_order(design: &Design) -> impl Iterator<Item = SignalId> {
-    let tests = design.monitors.iter().flat_map(|monitor| &monitor.machine.tests);
-    let tested = tests.filter_map(|test| match test {
-        Test::Signal(signal) => Some(*signal),
-        Test::Register { .. } | Test::Watchers => None,
-    });
+    let tested = design.monitors.iter().flat_map(Machine::signals);
     let mut seen = HashSet::new();
     let all = (0..design.interface.signals.len() as u32).map(SignalId);
     tested.chain(all).filter(move |&signal| seen.insert(signal))

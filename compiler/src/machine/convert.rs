@@ -1,18 +1,17 @@
 //! Automata to machines.
 
-use super::{Drive, Feed, Logic, Machine, Memory, Node, Register, Test};
+use super::{Drive, Logic, Machine, Memory, Node, Register, Table, Test};
 use crate::automata::{ACCEPT, Automaton, Builder, Label, Level};
 use crate::counters::{Control, Fed, Reading, feed};
 use crate::lower::{Prop, PropId, Terms, Var, Variable};
 use crate::synthesis::{Board, Strategy};
 
-impl Machine {
+impl Table {
     fn new(
         automaton: &Automaton,
         test: impl Fn(Level) -> Test,
-        drives: Vec<Drive>,
         bits: impl Fn(Label) -> Vec<bool>,
-    ) -> Machine {
+    ) -> Table {
         let levels = automaton.levels();
         let nodes = automaton.nodes.iter().map(|node| match node.leaf() {
             Some(leaf) => Node::Leaf { next: leaf.next, bits: bits(leaf.label) },
@@ -21,26 +20,34 @@ impl Machine {
                 Node::Branch { test, low: node.low, high: node.high }
             }
         });
-        Machine {
-            nodes: nodes.collect(),
+        Table {
+            name: String::new(),
             tests: levels.iter().map(|&level| test(level)).collect(),
-            drives,
-            registers: Vec::new(),
             states: automaton.roots.to_vec(),
+            nodes: nodes.collect(),
         }
     }
+}
 
-    /// The machine that raises its flag where an automaton over the signals accepts.
-    pub(crate) fn from_table(automaton: &Automaton, board: Board<'_>) -> Machine {
-        Machine::new(
-            automaton,
-            |level| test(board, level),
-            vec![Drive::Flag],
-            |label| vec![label == ACCEPT],
-        )
+impl Machine {
+    /// The machine that sets `drive` where an automaton over the signals accepts.
+    pub(crate) fn from_table(
+        name: &str,
+        drive: Drive,
+        automaton: &Automaton,
+        board: Board<'_>,
+    ) -> Machine {
+        let table =
+            Table::new(automaton, |level| test(board, level), |label| vec![label == ACCEPT]);
+        Machine::of_table(name, table, [drive])
     }
 
-    pub(crate) fn from_control(control: &Control, builder: &Builder) -> Machine {
+    pub(crate) fn from_control(
+        name: &str,
+        drive: Drive,
+        control: &Control,
+        builder: &Builder,
+    ) -> Machine {
         let (terms, fed) = (&builder.terms, control.registers());
         let read = control.automaton.levels().into_iter().filter_map(|level| {
             match control.reading(level) {
@@ -65,60 +72,56 @@ impl Machine {
                 at_least,
             },
         };
-        let drives = std::iter::once(Drive::Flag).chain(fed.iter().map(|_| Drive::Feed)).collect();
         let masks =
             || std::iter::once(ACCEPT).chain(fed.iter().map(|&(register, _)| feed(register)));
-        let mut machine = Machine::new(&control.automaton, test, drives, |label| {
+        let table = Table::new(&control.automaton, test, |label| {
             masks().map(|mask| label & mask != 0).collect()
         });
+        let mut machine = Machine::of_table(name, table, [drive]);
 
         for (&(register, limit), bit) in fed.iter().zip(1..) {
             let memory = match control.kind(register) {
                 Fed::Counter => Memory::Counter { limit },
                 Fed::Delay(length) => Memory::Delay { length },
             };
-            machine.registers.push(Register { memory, feed: Feed::Bit(bit) });
+            machine.registers.push(Register {
+                name: String::new(),
+                memory,
+                feed: Logic::bit(0, bit),
+            });
         }
         for (memory, of) in remembered.iter().filter_map(|&var| memory(terms, var)) {
-            let feed = Feed::Logic(machine.logic(terms, of, &test_of));
-            machine.registers.push(Register { memory, feed });
+            let feed = logic(terms, of, &test_of);
+            machine.registers.push(Register { name: String::new(), memory, feed });
         }
         machine
     }
 
-    /// A proposition over this machine's tests, to which it adds those that are missing.
-    fn logic(&mut self, terms: &Terms, prop: PropId, test_of: &impl Fn(Var) -> Test) -> Logic {
-        let mut logic = |prop: &PropId| self.logic(terms, *prop, test_of);
-        let not = |logic: Logic| Logic::Not(logic.into());
-        match terms.prop(prop) {
-            Prop::Const(true) => Logic::All(Vec::new()),
-            Prop::Const(false) => Logic::Any(Vec::new()),
-            Prop::Edge { meaning, .. } => logic(meaning),
-            Prop::Not(inner) => not(logic(inner)),
-            Prop::And(parts) => Logic::All(parts.iter().map(logic).collect()),
-            Prop::Or(parts) => Logic::Any(parts.iter().map(logic).collect()),
-            Prop::Implies(a, b) => Logic::Any(vec![not(logic(a)), logic(b)]),
-            Prop::Iff(a, b) => {
-                let both = vec![logic(a), logic(b)];
-                Logic::Any(vec![Logic::All(both.clone()), not(Logic::Any(both))])
-            }
-            Prop::Var(var) => {
-                let test = test_of(*var);
-                let index =
-                    self.tests.iter().position(|&known| known == test).unwrap_or_else(|| {
-                        self.tests.push(test);
-                        self.tests.len() - 1
-                    });
-                Logic::Test(index as u32)
-            }
-        }
-    }
-
     pub(crate) fn from_strategy(strategy: &Strategy, board: Board<'_>) -> Machine {
         let outputs = strategy.outputs.iter().map(|&output| Drive::Output(output));
-        let drives = outputs.chain(strategy.flagged.then_some(Drive::Flag)).collect();
+        let drives = outputs.chain(strategy.flagged.then_some(Drive::AssumptionBroken));
         let bits = |label: Label| strategy.labels[label as usize].clone();
-        Machine::new(&strategy.automaton, |level| test(board, level), drives, bits)
+        let table = Table::new(&strategy.automaton, |level| test(board, level), bits);
+        let first = strategy.outputs.first().map(|&output| board.interface.signal(output));
+        Machine::of_table(&first.map(ToString::to_string).unwrap_or_default(), table, drives)
+    }
+}
+
+fn logic(terms: &Terms, prop: PropId, test_of: &impl Fn(Var) -> Test) -> Logic {
+    let logic = |prop: &PropId| logic(terms, *prop, test_of);
+    match terms.prop(prop) {
+        Prop::Const(true) => Logic::TRUE,
+        Prop::Const(false) => Logic::FALSE,
+        Prop::Edge { meaning, .. } => logic(meaning),
+        Prop::Not(inner) => !logic(inner),
+        Prop::And(parts) => Logic::All(parts.iter().map(logic).collect()),
+        Prop::Or(parts) => Logic::Any(parts.iter().map(logic).collect()),
+        Prop::Implies(a, b) => Logic::Any(vec![!logic(a), logic(b)]),
+        Prop::Iff(a, b) => {
+            let both = vec![logic(a), logic(b)];
+            Logic::Any(vec![Logic::All(both.clone()), !Logic::Any(both)])
+        }
+        Prop::Var(var) => Logic::Test(test_of(*var)),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Chooses a machine for each statement.
 
-use super::{Machine, Memory, Register};
+use super::{Drive, Machine, Memory, Register};
 use crate::automata::{Builder, TooLarge};
 use crate::budget::Budget;
 use crate::counters::{Control, Flag, REGISTER_STEPS, SMALL_TABLE_STEPS};
@@ -43,7 +43,7 @@ impl Monitors<'_> {
         budget: &mut Budget,
     ) -> Result<Machine, TooLarge> {
         let flag = if self.spec.kind(statement).can_break() { Flag::Broken } else { Flag::Holds };
-        self.machine(self.spec.claims[statement].formula, flag, builder, budget)
+        self.machine(statement, self.spec.claims[statement].formula, flag, builder, budget)
     }
 
     pub fn trigger(
@@ -56,12 +56,15 @@ impl Monitors<'_> {
         let trigger =
             builder.terms.chop([self.spec.claims[statement].trigger?, crate::lower::Terms::TRUE]);
         budget
-            .within(REGISTER_STEPS, |budget| self.machine(trigger, Flag::Holds, builder, budget))
+            .within(REGISTER_STEPS, |budget| {
+                self.machine(statement, trigger, Flag::Holds, builder, budget)
+            })
             .ok()
     }
 
     fn machine(
         &self,
+        statement: usize,
         formula: FormulaId,
         flag: Flag,
         builder: &mut Builder,
@@ -82,12 +85,13 @@ impl Monitors<'_> {
         let control = (states > SMALL_TABLE)
             .then(|| self.control(formula, flag, steps, builder, budget))
             .flatten();
+        let (name, drive) = (self.spec.name(statement), Drive::Statement(statement));
         Ok(match control.filter(|control| control.automaton.states() < states / 2) {
-            Some(control) => Machine::from_control(&control, builder),
+            Some(control) => Machine::from_control(name, drive, &control, builder),
             None => {
                 let steps = budget.scaled(TABLE_STEPS);
                 let table = budget.within(steps, |budget| table(builder, budget))?;
-                Machine::from_table(&table, Board::new(self.spec, builder))
+                Machine::from_table(name, drive, &table, Board::new(self.spec, builder))
             }
         })
     }

@@ -1,267 +1,147 @@
-//! Runs machines directly. This is the meaning that every back end must match.
+//! Runs a machine directly. This is the meaning that every back end must match.
 
-use std::collections::VecDeque;
-
-use super::{Controller, Design, Drive, Feed, Machine, Memory, Test};
-use crate::interface::Kind;
-
-/// What a monitor says of the trace so far.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Verdict {
-    /// Nothing is broken.
-    Ok,
-    /// An `assume` is broken, and nothing that was owed.
-    AssumptionBroken,
-    /// An `ensure` is broken, or a `require` broke before any assumption did.
-    Violated,
-}
-
-/// The contents of a register.
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Contents {
-    Counter(u32),
-    Line(Line),
-}
-
-/// The last bits of a delay or a window, as runs, so that a long stretch costs no more than a
-/// short one. The oldest run is first, and neighbours differ.
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Line {
-    runs: VecDeque<(bool, u64)>,
-    set: u64,
-}
-
-impl Line {
-    fn push(&mut self, bit: bool, cycles: u64) {
-        match self.runs.back_mut() {
-            Some((last, length)) if *last == bit => *length += cycles,
-            _ => self.runs.push_back((bit, cycles)),
-        }
-        self.set += u64::from(bit) * cycles;
-        let mut excess = cycles;
-        while let (1.., Some((oldest, length))) = (excess, self.runs.front_mut()) {
-            let dropped = excess.min(*length);
-            self.set -= u64::from(*oldest) * dropped;
-            excess -= dropped;
-            *length -= dropped;
-            if *length == 0 {
-                self.runs.pop_front();
-            }
-        }
-    }
-}
-
-impl Contents {
-    fn new(memory: Memory) -> Contents {
-        match memory {
-            Memory::Counter { .. } => Contents::Counter(0),
-            Memory::Delay { length } | Memory::Window { length, .. } => {
-                Contents::Line(Line { runs: [(false, u64::from(length))].into(), set: 0 })
-            }
-        }
-    }
-
-    fn value(&self, memory: Memory) -> u64 {
-        match (self, memory) {
-            (Contents::Counter(value), _) => u64::from(*value),
-            (Contents::Line(line), Memory::Delay { .. }) => u64::from(line.runs[0].0),
-            (Contents::Line(line), _) => line.set,
-        }
-    }
-
-    /// For how many cycles, this one included, a test is sure to keep its value while `bit` is fed.
-    fn steady(&self, memory: Memory, at_least: u32, bit: bool) -> u64 {
-        let (value, at_least) = (self.value(memory), u64::from(at_least));
-        let reached = value >= at_least;
-        match (self, memory) {
-            (Contents::Counter(_), _) if reached != bit => u64::MAX,
-            (Contents::Counter(_), _) => at_least.saturating_sub(value).max(1),
-            (Contents::Line(line), _) if line.runs.len() == 1 && line.runs[0].0 == bit => u64::MAX,
-            (Contents::Line(line), Memory::Delay { .. }) => line.runs[0].1,
-            (Contents::Line(_), _) if reached == bit => u64::MAX,
-            (Contents::Line(line), _) if line.runs[0].0 == bit => line.runs[0].1,
-            // The count moves by at most one in a cycle.
-            (Contents::Line(_), _) => value.abs_diff(at_least) + u64::from(reached),
-        }
-    }
-
-    fn feed(&mut self, memory: Memory, bit: bool, cycles: u64) {
-        let (Memory::Counter { limit: most }
-        | Memory::Delay { length: most }
-        | Memory::Window { length: most, .. }) = memory;
-        let cycles = u32::try_from(cycles).map_or(most, |cycles| cycles.min(most));
-        match self {
-            Contents::Counter(value) if bit => *value = 0,
-            Contents::Counter(value) => *value = value.saturating_add(cycles).min(most),
-            Contents::Line(line) => line.push(bit, u64::from(cycles)),
-        }
-    }
-}
+use super::hold::Holder;
+use super::line::Line;
+use super::{Cell, Logic, Machine, Memory, Test};
 
 /// One machine, part of the way through a trace.
 #[derive(Clone, Debug)]
 pub struct MachineRun<'a> {
-    machine: &'a Machine,
-    state: u32,
-    registers: Vec<Contents>,
+    pub(super) machine: &'a Machine,
+    /// For each cell, its state. That of a gate is 0.
+    pub(super) states: Vec<u32>,
+    /// For each register, its value.
+    pub(super) values: Vec<u32>,
+    /// The contents of each delay and window that is no latch, with the index of its register.
+    pub(super) lines: Vec<(usize, Line)>,
+    /// For each drive, the cycles in which it was set.
+    pub(super) tallies: Vec<u64>,
+    /// For each drive, its value in the last cycle.
+    pub(super) drives: Vec<bool>,
+    /// What the coming cycle does, once that is decided.
+    pub(super) coming: Move<'a>,
+    pub(super) holder: Option<Box<Holder>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Move<'a> {
+    /// For each cell, its next state and its result.
+    cells: Vec<(u32, &'a [bool])>,
     feeds: Vec<bool>,
+    pub drives: Vec<bool>,
 }
 
 impl<'a> MachineRun<'a> {
     /// The machine at its start.
     pub fn new(machine: &'a Machine) -> Self {
-        let registers = machine.registers.iter().map(|r| Contents::new(r.memory)).collect();
-        MachineRun { machine, state: 0, registers, feeds: vec![false; machine.registers.len()] }
+        let Machine { cells, registers, drives, .. } = machine;
+        let lines = registers.iter().enumerate().filter(|(_, r)| r.memory != Memory::LATCH);
+        MachineRun {
+            machine,
+            states: vec![0; cells.len()],
+            values: vec![0; registers.len()],
+            lines: lines.filter_map(|(index, r)| Some((index, Line::new(r.memory)?))).collect(),
+            tallies: vec![0; drives.len()],
+            drives: vec![false; drives.len()],
+            coming: Move {
+                cells: vec![(0, &[]); cells.len()],
+                feeds: vec![false; registers.len()],
+                drives: vec![false; drives.len()],
+            },
+            holder: None,
+        }
     }
 
-    /// The current state, registers apart.
-    pub fn state(&self) -> u32 {
-        self.state
+    /// Takes one sample, with a value per signal, and gives the value of each drive.
+    #[inline]
+    pub fn step(&mut self, sample: &[bool]) -> &[bool] {
+        self.decide(sample, false);
+        self.advance();
+        &self.drives
     }
 
-    /// Whether another run of this machine has the same state and registers, and so the same future.
-    pub fn same_state(&self, other: &Self) -> bool {
-        self.state == other.state && self.registers == other.registers
+    /// Takes the sample for one cycle, and then for as long as no drive changes, up to `most` in
+    /// all. Gives the drives and the cycles taken. Its time does not depend on those.
+    #[inline]
+    pub fn hold(&mut self, sample: &[bool], most: u64) -> (&[bool], u64) {
+        let cycles = self.hold_watching(sample, false, most, |_| true);
+        (&self.drives, cycles)
     }
 
-    /// Takes one sample, with a value per signal, and gives the bits of the leaf.
-    pub fn step(&mut self, sample: &[bool]) -> &'a [bool] {
-        self.step_watched(sample, false)
+    /// Takes the sample for so many cycles, at least 1, whatever the drives do.
+    pub fn pass(&mut self, sample: &[bool], cycles: u64) {
+        self.hold_watching(sample, false, cycles, |_| false);
     }
 
-    /// Takes the sample for at least one cycle and at most `most`, as far as the bits are sure to
-    /// stay the same. Gives those bits and the cycles taken.
-    pub fn hold(&mut self, sample: &[bool], most: u64) -> (&'a [bool], u64) {
-        let (next, bits) = self.decide(sample, false);
-        let cycles = if next == self.state && most > 1 { self.steady().min(most) } else { 1 };
-        self.advance(next, cycles);
-        (bits, cycles)
+    /// For each drive, the number of cycles so far in which it was set, modulo 2^64.
+    pub fn tallies(&self) -> &[u64] {
+        &self.tallies
     }
 
-    fn step_watched(&mut self, sample: &[bool], watchers: bool) -> &'a [bool] {
-        let (next, bits) = self.decide(sample, watchers);
-        self.advance(next, 1);
-        bits
+    /// Everything that bears on the future. Runs of one machine are alike if these are equal.
+    pub fn state(&self) -> Vec<u64> {
+        let runs = self.lines.iter().flat_map(|(_, line)| &line.runs);
+        let runs = runs.map(|&(bit, length)| 2 * length + u64::from(bit));
+        self.states.iter().chain(&self.values).map(|&number| number.into()).chain(runs).collect()
     }
 
-    /// Finds this cycle's leaf and feeds.
-    fn decide(&mut self, sample: &[bool], watchers: bool) -> (u32, &'a [bool]) {
-        let machine = self.machine;
-        let test = |index: u32| match machine.tests[index as usize] {
+    /// Finds the coming move.
+    #[inline]
+    pub(super) fn decide(&mut self, sample: &[bool], watchers: bool) {
+        let MachineRun { machine, states, values, coming, .. } = self;
+        let test = |cells: &[(u32, &[bool])], test: Test| match test {
             Test::Signal(signal) => sample[signal.index()],
-            Test::Register { register, at_least } => {
-                let memory = machine.registers[register as usize].memory;
-                self.registers[register as usize].value(memory) >= u64::from(at_least)
-            }
             Test::Watchers => watchers,
+            Test::Bit { cell, bit } => cells[cell as usize].1[bit as usize],
+            Test::State { cell, bit } => states[cell as usize] >> bit & 1 == 1,
+            Test::Register { register, at_least } => values[register as usize] >= at_least,
+            Test::Lead { register, over, at_least } => {
+                i64::from(values[register as usize]) - i64::from(values[over as usize]) >= at_least
+            }
         };
-        let (next, bits) = machine.leaf(self.state, test);
-        for (feed, register) in self.feeds.iter_mut().zip(&machine.registers) {
-            *feed = match &register.feed {
-                Feed::Bit(index) => bits[*index as usize],
-                Feed::Logic(logic) => logic.eval(&test),
+        let value = |cells: &[(u32, &[bool])], logic: &Logic| match *logic {
+            Logic::Test(own) => test(cells, own),
+            _ => logic.eval(&|own| test(cells, own)),
+        };
+        for (index, cell) in machine.cells.iter().enumerate() {
+            let cells = &coming.cells;
+            coming.cells[index] = match cell {
+                Cell::Gate { logic, .. } if value(cells, logic) => (0, &[true]),
+                Cell::Gate { .. } => (0, &[false]),
+                Cell::Table(table) => {
+                    table.leaf(states[index], |own| test(cells, table.tests[own as usize]))
+                }
             };
         }
-        (next, bits)
-    }
-
-    /// For how many cycles no test of a register changes under the current feeds.
-    fn steady(&self) -> u64 {
-        let steady = self.machine.tests.iter().filter_map(|test| {
-            let &Test::Register { register, at_least } = test else { return None };
-            let index = register as usize;
-            let memory = self.machine.registers[index].memory;
-            Some(self.registers[index].steady(memory, at_least, self.feeds[index]))
-        });
-        steady.min().unwrap_or(u64::MAX)
-    }
-
-    fn advance(&mut self, next: u32, cycles: u64) {
-        self.state = next;
-        for (index, contents) in self.registers.iter_mut().enumerate() {
-            contents.feed(self.machine.registers[index].memory, self.feeds[index], cycles);
+        for (feed, register) in coming.feeds.iter_mut().zip(&machine.registers) {
+            *feed = value(&coming.cells, &register.feed);
+        }
+        for (drive, (_, logic)) in coming.drives.iter_mut().zip(&machine.drives) {
+            *drive = value(&coming.cells, logic);
         }
     }
-}
 
-/// The monitors of a spec, part of the way through a trace.
-#[derive(Clone, Debug)]
-pub struct MonitorRun<'a> {
-    design: &'a Design,
-    machines: Vec<MachineRun<'a>>,
-    flags: Vec<bool>,
-    verdict: Verdict,
-}
-
-impl<'a> MonitorRun<'a> {
-    /// The monitors before the first sample.
-    pub fn new(design: &'a Design) -> Self {
-        let machines = design.monitors.iter().map(|m| MachineRun::new(&m.machine)).collect();
-        let flags = vec![false; design.interface.statements.len()];
-        MonitorRun { design, machines, flags, verdict: Verdict::Ok }
-    }
-
-    /// Takes one sample, with a value per signal.
-    pub fn step(&mut self, sample: &[bool]) -> Verdict {
-        let (mut excused, mut required, mut ensured) = (false, false, false);
-        for (run, monitor) in self.machines.iter_mut().zip(&self.design.monitors) {
-            let flag = run.step(sample)[0];
-            self.flags[monitor.statement] = flag;
-            match self.design.interface.statements[monitor.statement].kind {
-                Kind::Assume => excused |= flag,
-                Kind::Require => required |= flag,
-                Kind::Ensure => ensured |= flag,
-                Kind::Prefer | Kind::Observe => {}
-            }
+    /// Makes the move that was decided.
+    #[inline]
+    pub(super) fn advance(&mut self) {
+        for (state, (next, _)) in self.states.iter_mut().zip(&self.coming.cells) {
+            *state = *next;
         }
-        if ensured || (required && !excused) {
-            self.verdict = Verdict::Violated;
-        } else if excused && self.verdict == Verdict::Ok {
-            self.verdict = Verdict::AssumptionBroken;
+        let registers = self.machine.registers.iter().zip(&self.coming.feeds);
+        for (value, (register, &feed)) in self.values.iter_mut().zip(registers) {
+            *value = match register.memory {
+                Memory::Counter { .. } if feed => 0,
+                Memory::Counter { limit } => value.saturating_add(1).min(limit),
+                _ => feed.into(),
+            };
         }
-        self.verdict
-    }
-
-    /// For each statement, whether it is broken; for an `observe`, its value.
-    pub fn flags(&self) -> &[bool] {
-        &self.flags
-    }
-}
-
-/// A controller, part of the way through a trace.
-#[derive(Clone, Debug)]
-pub struct ControllerRun<'a> {
-    watchers: Vec<MachineRun<'a>>,
-    parts: Vec<MachineRun<'a>>,
-}
-
-impl<'a> ControllerRun<'a> {
-    /// The controller before the first sample.
-    pub fn new(controller: &'a Controller) -> Self {
-        let start = |machines: &'a [Machine]| machines.iter().map(MachineRun::new).collect();
-        ControllerRun { watchers: start(&controller.watchers), parts: start(&controller.parts) }
-    }
-
-    /// Reads the inputs of `sample` and sets its outputs. Tells whether the inputs so far prove
-    /// that an assumption broke.
-    pub fn step(&mut self, sample: &mut [bool]) -> bool {
-        let watchers = self.watchers.iter_mut().fold(false, |any, run| run.step(sample)[0] | any);
-        let mut broken = watchers;
-        for part in &mut self.parts {
-            for (drive, &bit) in part.machine.drives.iter().zip(part.step_watched(sample, watchers))
-            {
-                match drive {
-                    Drive::Flag => broken |= bit,
-                    Drive::Output(signal) => sample[signal.index()] = bit,
-                    Drive::Feed => {}
-                }
-            }
+        for (register, line) in &mut self.lines {
+            line.feed(self.coming.feeds[*register], 1);
+            self.values[*register] = line.value();
         }
-        broken
-    }
-
-    /// The state of every machine, registers apart.
-    pub fn states(&self) -> impl Iterator<Item = u32> {
-        self.watchers.iter().chain(&self.parts).map(MachineRun::state)
+        std::mem::swap(&mut self.drives, &mut self.coming.drives);
+        for (tally, &set) in self.tallies.iter_mut().zip(&self.drives) {
+            *tally = tally.wrapping_add(set.into());
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use core::hash::{Hash, Hasher};
 
-use super::Registers;
+use super::Lines;
 use super::number::{Number, capped};
 
 /// Tells whether at least `COUNT` of the last `LENGTH` bits are set, from the ages of the last
@@ -18,12 +18,6 @@ pub struct Ages<const BYTES: usize, const LENGTH: u32, const COUNT: usize> {
 }
 
 impl<const BYTES: usize, const LENGTH: u32, const COUNT: usize> Ages<BYTES, LENGTH, COUNT> {
-    #[inline]
-    #[must_use]
-    pub const fn is_full(&self) -> bool {
-        self.sum() < LENGTH as u64
-    }
-
     #[inline]
     const fn sum(&self) -> u64 {
         u64::from_le_bytes(self.sum)
@@ -50,17 +44,21 @@ impl<const BYTES: usize, const LENGTH: u32, const COUNT: usize> Ages<BYTES, LENG
     }
 }
 
-impl<const BYTES: usize, const LENGTH: u32, const COUNT: usize> Registers
+impl<const BYTES: usize, const LENGTH: u32, const COUNT: usize> Lines
     for Ages<BYTES, LENGTH, COUNT>
 {
-    type Feeds = bool;
-    type Mark = ();
+    type Bits = bool;
 
     const START: Self = Ages {
         gaps: [Number::new(LENGTH); COUNT],
         newest: Number::ZERO,
         sum: (LENGTH as u64 * COUNT as u64).to_le_bytes(),
     };
+
+    #[inline]
+    fn taps(&self) -> bool {
+        self.sum() < LENGTH.into()
+    }
 
     #[inline]
     fn feed(&mut self, event: bool) {
@@ -80,18 +78,12 @@ impl<const BYTES: usize, const LENGTH: u32, const COUNT: usize> Registers
         }
     }
 
-    fn steady(&self, event: bool, _: &[u32], most: u64) -> u64 {
-        match (self.is_full(), event) {
+    fn steady(&self, event: bool, most: u64) -> u64 {
+        match (self.taps(), event) {
             (true, false) => u64::from(LENGTH).wrapping_sub(self.sum()).min(most),
             (false, true) => 1,
             _ => most,
         }
-    }
-
-    fn mark(&self, event: bool) -> Option<()> {
-        let youngest = self.ages().next();
-        let packed = youngest == Some(0) && self.sum().wrapping_add(1) == COUNT as u64;
-        if event { packed } else { youngest.is_none() }.then_some(())
     }
 }
 

@@ -1,52 +1,75 @@
 //! The cycles since an event.
 
-use super::Registers;
-use super::number::{Number, capped};
+use core::cmp::Ordering;
+use core::ops::Sub;
 
-/// A set bit makes it 0. A clear one adds 1, up to `LIMIT`.
+use super::number::Number;
+
+/// Counts cycles up to `LIMIT`, and stays there. It compares with numbers.
 ///
 /// It has 4 bytes whatever its limit: a narrower counter steps at as little as a third of the speed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Counter<const LIMIT: u32>(Number<4>);
 
+/// A counter of any limit.
+pub struct CounterView<'a> {
+    pub(super) count: &'a mut Number<4>,
+    pub(super) limit: u32,
+}
+
 impl<const LIMIT: u32> Counter<LIMIT> {
+    pub const ZERO: Self = Counter(Number::ZERO);
+
+    /// The counter a cycle later: 0 if `clear`, else one more.
     #[inline(always)]
     #[must_use]
-    pub const fn reaches(&self, bound: u32) -> bool {
-        self.0.get() >= bound
+    pub fn count_or_clear(self, clear: bool) -> Self {
+        // With no branch, since signals are hard to predict.
+        let counted = self.0.get().wrapping_add(u32::from(self < LIMIT));
+        Counter(Number::new(counted & u32::from(!clear).wrapping_neg()))
+    }
+
+    #[inline]
+    pub fn view(&mut self) -> CounterView<'_> {
+        CounterView { count: &mut self.0, limit: LIMIT }
     }
 }
 
-impl<const LIMIT: u32> Registers for Counter<LIMIT> {
-    type Feeds = bool;
-    type Mark = u32;
+impl<const LIMIT: u32> PartialEq<u32> for Counter<LIMIT> {
+    #[inline(always)]
+    fn eq(&self, number: &u32) -> bool {
+        self.0.get() == *number
+    }
+}
 
-    const START: Self = Counter(Number::ZERO);
+impl<const LIMIT: u32> PartialOrd<u32> for Counter<LIMIT> {
+    #[inline(always)]
+    fn partial_cmp(&self, number: &u32) -> Option<Ordering> {
+        self.0.get().partial_cmp(number)
+    }
 
     #[inline(always)]
-    fn feed(&mut self, clear: bool) {
-        // With no branch, since signals are hard to predict.
-        let counted = self.0.get().wrapping_add(u32::from(!self.reaches(LIMIT)));
-        self.0 = Number::new(counted & u32::from(!clear).wrapping_neg());
+    fn lt(&self, number: &u32) -> bool {
+        self.0.get() < *number
     }
 
-    fn feed_many(&mut self, clear: bool, cycles: u64) {
-        let counted = capped(cycles.saturating_add(self.0.get().into()), LIMIT);
-        self.0 = Number::new(if clear { 0 } else { counted });
+    #[inline(always)]
+    fn ge(&self, number: &u32) -> bool {
+        self.0.get() >= *number
     }
+}
 
-    fn steady(&self, clear: bool, bounds: &[u32], most: u64) -> u64 {
-        let value = self.0.get();
-        if clear {
-            return if value == 0 { most } else { 1 };
+impl<const LIMIT: u32, const OTHER: u32> Sub<Counter<OTHER>> for Counter<LIMIT> {
+    type Output = i64;
+
+    #[inline(always)]
+    fn sub(self, other: Counter<OTHER>) -> i64 {
+        let (own, other) = (self.0.get(), other.0.get());
+        if LIMIT.max(OTHER) <= i32::MAX.unsigned_abs() {
+            // This spares a 32-bit target the wide arithmetic.
+            own.wrapping_sub(other).cast_signed().into()
+        } else {
+            i64::from(own).wrapping_sub(other.into())
         }
-        match bounds.iter().find(|&&bound| value < bound && bound <= LIMIT) {
-            Some(bound) => most.min(bound.wrapping_sub(value).into()),
-            None => most,
-        }
-    }
-
-    fn mark(&self, _: bool) -> Option<u32> {
-        Some(self.0.get())
     }
 }

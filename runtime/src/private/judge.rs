@@ -1,6 +1,7 @@
 //! From broken statements to a verdict.
 
-use crate::{Kind, Verdict};
+use super::hold::NEVER;
+use crate::Verdict;
 
 /// The verdict after one more cycle, given whether any statement of each kind is broken by now.
 #[inline(always)]
@@ -15,36 +16,25 @@ pub const fn judge(before: Verdict, assume: bool, require: bool, ensure: bool) -
     }
 }
 
-/// For each kind, the first cycle of a held sample at which some statement is broken.
+/// The first cycle of a held sample at which some `assume`, `require` and `ensure` is broken.
 #[derive(Clone, Copy)]
-pub struct Breaks {
-    assume: u64,
-    require: u64,
-    ensure: u64,
-}
-
-/// Later than the last cycle of the longest hold.
-const NEVER: u64 = u64::MAX;
+pub struct Breaks([u64; 3]);
 
 impl Breaks {
-    pub const NONE: Breaks = Breaks { assume: NEVER, require: NEVER, ensure: NEVER };
+    pub const NONE: Breaks = Breaks([NEVER; 3]);
 
-    /// Adds the first cycle at which one statement is broken.
+    /// Adds those of one machine.
     #[inline]
-    pub fn note(&mut self, kind: Kind, cycle: Option<u64>) {
-        let first = match kind {
-            Kind::Assume => &mut self.assume,
-            Kind::Require => &mut self.require,
-            Kind::Ensure => &mut self.ensure,
-        };
-        *first = cycle.unwrap_or(NEVER).min(*first);
+    pub fn note(&mut self, cycles: [u64; 3]) {
+        self.0.iter_mut().zip(cycles).for_each(|(first, cycle)| *first = cycle.min(*first));
     }
 
-    /// The verdict after the hold.
+    /// The verdict after the hold: as it was when the first `require` broke, and then at the end.
     #[inline]
     #[must_use]
     pub const fn judge(self, before: Verdict) -> Verdict {
-        let unexcused = self.require < self.assume;
-        judge(before, self.assume != NEVER, false, unexcused || self.ensure != NEVER)
+        let [assume, require, ensure] = self.0;
+        let then = judge(before, false, require < assume, false);
+        judge(then, assume != NEVER, require != NEVER, ensure != NEVER)
     }
 }

@@ -7,10 +7,11 @@
 mod ages;
 mod counter;
 mod format;
+mod hold;
 mod judge;
-mod line;
-mod machine;
+mod lines;
 mod number;
+mod ring;
 mod shift;
 mod table;
 #[cfg(test)]
@@ -24,11 +25,13 @@ pub use core::time::Duration;
 pub use timing_spec_macros::expand;
 
 pub use ages::Ages;
-pub use counter::Counter;
+pub use counter::{Counter, CounterView};
 pub use format::*;
+pub use hold::{Comparison, Machine, hold};
 pub use judge::{Breaks, judge};
-pub use line::{Delay, Window};
-pub use machine::{Machine, Registers};
+pub use lines::Lines;
+pub use number::Number;
+pub use ring::{Delay, Window};
 pub use shift::Shift;
 pub use table::{bit, cell, is_set, walk};
 

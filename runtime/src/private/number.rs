@@ -24,6 +24,11 @@ impl<const BYTES: usize> Number<BYTES> {
         }
         u32::from_le_bytes(bytes)
     }
+
+    #[inline(always)]
+    pub const fn reaches(self, bound: u32) -> bool {
+        self.get() >= bound
+    }
 }
 
 /// The lesser of a number of cycles and `most`.

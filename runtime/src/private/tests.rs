@@ -9,9 +9,7 @@ use std::vec::Vec;
 use super::*;
 
 /// Feeds runs of equal bits, by single cycles and by leaps. `expected` sees the newest bit first.
-fn check<R: Registers<Feeds = bool> + Clone + Eq + Hash>(
-    bounds: &[u32],
-    test: impl Fn(&R) -> bool,
+fn check<R: Lines<Bits = bool> + Clone + Eq + Hash>(
     expected: impl Fn(&mut dyn Iterator<Item = bool>) -> bool,
 ) {
     let mut random = fastrand::Rng::with_seed(1);
@@ -22,21 +20,18 @@ fn check<R: Registers<Feeds = bool> + Clone + Eq + Hash>(
         let longest = [2, 2, 2, 9, 40, 400][random.usize(..6)];
         let (level, mut left) = (random.bool(), random.u64(1..=longest));
         while left > 0 {
-            let (value, before) = (test(&leapt), leapt.clone());
-            let leap = leapt.steady(level, bounds, left);
+            let value = leapt.taps();
+            let leap = leapt.steady(level, left);
             assert!((1..=left).contains(&leap));
             for _ in 0..leap {
                 assert_eq!(value, expected(&mut history.iter().rev().copied()));
-                assert_eq!(value, test(&stepped));
+                assert_eq!(value, stepped.taps());
                 history.push(level);
                 stepped.feed(level);
             }
             leapt.feed_many(level, leap);
             assert!(leapt == stepped);
             assert_eq!(hasher.hash_one(&leapt), hasher.hash_one(&stepped));
-            if before.mark(level).is_some() && before.mark(level) == leapt.mark(level) {
-                assert!(before == leapt);
-            }
             seen[usize::from(value)] = true;
             left -= leap;
         }
@@ -45,35 +40,22 @@ fn check<R: Registers<Feeds = bool> + Clone + Eq + Hash>(
 }
 
 #[test]
-fn counters() {
-    let quiet =
-        |n| move |bits: &mut dyn Iterator<Item = bool>| bits.take_while(|b| !b).count() >= n;
-    check(&[1], |r: &Counter<1>| r.reaches(1), quiet(1));
-    check(&[7, 255, 300], |r: &Counter<255>| r.reaches(7), quiet(7));
-    check(&[7, 255], |r: &Counter<255>| r.reaches(255), quiet(255));
-    check(&[256], |r: &Counter<256>| r.reaches(256), quiet(256));
-}
-
-#[test]
 fn the_widest_counter_saturates() {
-    let mut counter = Counter::<{ u32::MAX }>::START;
-    counter.feed_many(false, u64::from(u32::MAX) - 1);
-    assert!(!counter.reaches(u32::MAX));
-    counter.feed(false);
-    counter.feed(false);
-    counter.feed_many(false, u64::MAX);
-    assert!(counter.reaches(u32::MAX));
+    let mut counter = Counter::<{ u32::MAX }>::ZERO;
+    *counter.view().count = Number::new(u32::MAX - 1);
+    assert!(counter < u32::MAX);
+    counter = counter.count_or_clear(false).count_or_clear(false);
+    assert!(counter >= u32::MAX);
+    assert_eq!(Counter::<9>::ZERO - counter, -i64::from(u32::MAX));
+    assert!(counter.count_or_clear(true) == 0);
 }
 
 #[test]
 fn delays() {
     let ago = |n: usize| move |bits: &mut dyn Iterator<Item = bool>| bits.nth(n - 1) == Some(true);
-    check(&[], Shift::<1, 1>::oldest, ago(1));
-    check(&[], Shift::<2, 9>::oldest, ago(9));
-    check(&[], Shift::<4, 32>::oldest, ago(32));
-    check(&[], Delay::<1, 33, 2>::oldest, ago(33));
-    check(&[], Delay::<1, 64, 2>::oldest, ago(64));
-    check(&[], Delay::<1, 255, 8>::oldest, ago(255));
+    check::<Delay<1, 33, 2>>(ago(33));
+    check::<Delay<1, 64, 2>>(ago(64));
+    check::<Delay<1, 255, 8>>(ago(255));
 }
 
 #[test]
@@ -81,33 +63,53 @@ fn windows() {
     let full = |n, count| {
         move |bits: &mut dyn Iterator<Item = bool>| bits.take(n).filter(|&b| b).count() >= count
     };
-    check(&[], Window::<1, 1, 1, 1>::is_full, full(1, 1));
-    check(&[], Window::<1, 32, 1, 32>::is_full, full(32, 32));
-    check(&[], Window::<1, 70, 3, 20>::is_full, full(70, 20));
-    check(&[], Ages::<1, 1, 1>::is_full, full(1, 1));
-    check(&[], Ages::<1, 5, 5>::is_full, full(5, 5));
-    check(&[], Ages::<1, 20, 2>::is_full, full(20, 2));
-    check(&[], Ages::<1, 255, 7>::is_full, full(255, 7));
+    check::<Window<1, 1, 1, 1>>(full(1, 1));
+    check::<Window<1, 32, 1, 32>>(full(32, 32));
+    check::<Window<1, 70, 3, 20>>(full(70, 20));
+    check::<Ages<1, 1, 1>>(full(1, 1));
+    check::<Ages<1, 5, 5>>(full(5, 5));
+    check::<Ages<1, 20, 2>>(full(20, 2));
+    check::<Ages<1, 255, 7>>(full(255, 7));
+}
+
+/// Blinks in every cycle, and goes to the next of three states every 1000 cycles.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Clock {
+    blink: bool,
+    state: u32,
+    phase: Counter<999>,
+    age: Counter<4_000_000_000>,
+}
+
+impl Machine<2> for Clock {
+    const COMPARISONS: &'static [Comparison] =
+        &[Comparison::bound(0, 999), Comparison::bound(1, 4_000_000_000)];
+
+    fn counters(&mut self) -> [CounterView<'_>; 2] {
+        [self.phase.view(), self.age.view()]
+    }
 }
 
 #[test]
-fn a_hold_leaves_out_whole_rounds() {
-    // Goes to the next of three states every 1000 cycles, beside a delay that has to settle first.
-    type Clock = Machine<1, 2, (Counter<999>, Delay<1, 100, 4>)>;
+fn a_hold_leaves_out_nested_rounds() {
     let moves = Cell::new(0);
-    let decide = |clock: &Clock, &level: &bool| {
+    let step = |clock: &mut Clock, _| {
         moves.set(moves.get() + 1);
-        let due = clock.registers.0.reaches(999);
-        ((clock.state() + u32::from(due)) % 3, (due, level))
+        let Clock { blink, state, phase, age } = *clock;
+        let due = phase >= 999;
+        let (phase, age) = (phase.count_or_clear(due), age.count_or_clear(false));
+        *clock = Clock { blink: !blink, state: (state + u32::from(due)) % 3, phase, age };
+        (true, [])
     };
     for cycles in [0, 1, 1999, 2000, 30_000, 1 << 40, u64::MAX] {
-        let (mut held, mut stepped) = (Clock::START, Clock::START);
+        let mut clock = Clock { blink: false, state: 0, phase: Counter::ZERO, age: Counter::ZERO };
+        let mut delay = Delay::<1, 100, 4>::START;
         moves.set(0);
-        assert_eq!(held.hold(cycles, &[999], &true, decide), (cycles >= 2000).then_some(1999));
-        assert!(moves.get() < 30);
-        for _ in 0..cycles.min(3000 + cycles % 3000) {
-            stepped.advance(decide(&stepped, &true));
-        }
-        assert!(held == stepped);
+        let [] = hold(&mut clock, &mut delay, cycles, step);
+        assert!(moves.get() < 500, "{} moves", moves.get());
+        assert_eq!((clock.blink, clock.state.into()), (cycles % 2 == 1, cycles / 1000 % 3));
+        assert!(clock.phase == (cycles % 1000) as u32);
+        assert!(clock.age == cycles.min(4_000_000_000) as u32);
+        assert_eq!(delay.taps(), cycles >= 100);
     }
 }

@@ -82,7 +82,8 @@ pub static CORPUS: LazyLock<Vec<Case>> = LazyLock::new(|| {
         1200,
     );
 
-    cases.extend((0..4).map(|seed| Case::new(synthetic::design(seed), 3, 40)));
+    let seeds = (0..4).chain(synthetic::PLAIN..synthetic::PLAIN + 10);
+    cases.extend(seeds.map(|seed| Case::new(synthetic::design(seed), 3, 40)));
     cases.extend([Case::new(machines::lines(), 2, 400), Case::new(machines::parity(64), 1, 20)]);
     // Several cases are variants of one spec, under one name.
     for (number, case) in cases.iter_mut().enumerate() {

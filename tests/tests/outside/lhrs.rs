@@ -17,7 +17,7 @@ fn body(text: &str) -> Body {
 
 fn machines(compiled: &Compiled) -> Vec<Machine> {
     let design = compiled.design.as_ref().unwrap_or_else(|| panic!("{:?}", compiled.diagnostics));
-    design.monitors.iter().map(|monitor| monitor.machine.clone()).collect()
+    design.monitors.clone()
 }
 
 /// `definitions` and `req formula;` in the paper's format must mean what `ours` means.
@@ -29,7 +29,7 @@ fn same(definitions: &str, formula: &str, ours: &str) {
     assert_eq!(body.errors, []);
     let ours = compiled(&format!("spec S {{ input p, q, r; require s: {ours}; }}"), Goal::Monitor);
     assert_eq!(machines(&compile(&body, 0, &Goal::Monitor.into())), machines(&ours[0]));
-    assert!(machines(&ours[0])[0].states.len() > 1, "the formula is trivial");
+    assert!(machines(&ours[0])[0].states() > 1, "the formula is trivial");
 }
 
 #[test]

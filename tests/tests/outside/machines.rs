@@ -15,20 +15,21 @@ pub fn observing(name: &str, inputs: u32, machines: Vec<Machine>) -> Design {
     for index in 0..inputs {
         interface.add_port(&format!("s{index}"), None, Role::Input, Type::Bool, "");
     }
-    let monitors = machines.into_iter().enumerate();
-    let monitors = monitors.map(|(statement, machine)| Monitor { statement, machine }).collect();
+    let monitors = machines.into_iter().enumerate().map(|(index, mut machine)| {
+        machine.drives[0].0 = Drive::Statement(index);
+        Machine { name: format!("o{index}"), ..machine }
+    });
+    let monitors = monitors.collect();
     Design { interface, monitors, controller: None }
 }
 
 /// A machine whose flag says that a register reaches `at_least`. Its feed is the first signal.
 pub fn register(memory: Memory, at_least: u32) -> Machine {
-    let leaf = |flag| Node::Leaf { next: 0, bits: vec![flag] };
+    let feed = Logic::Test(Test::Signal(SignalId(0)));
     Machine {
-        tests: vec![Test::Signal(SignalId(0)), Test::Register { register: 0, at_least }],
-        drives: vec![Drive::Flag],
-        registers: vec![Register { memory, feed: Feed::Logic(Logic::Test(0)) }],
-        states: vec![2],
-        nodes: vec![leaf(false), leaf(true), Node::Branch { test: 1, low: 0, high: 1 }],
+        registers: vec![Register { name: String::new(), memory, feed }],
+        drives: vec![(Drive::Statement(0), Logic::Test(Test::Register { register: 0, at_least }))],
+        ..Machine::default()
     }
 }
 
@@ -50,6 +51,10 @@ pub fn parity(signals: u32) -> Design {
     }
     let tests = (0..signals).map(|id| Test::Signal(SignalId(id))).collect();
     let states = vec![nodes.len() as u32 - 2];
-    let machine = Machine { tests, drives: vec![Drive::Flag], registers: vec![], states, nodes };
+    let machine = Machine::of_table(
+        "",
+        Table { name: String::new(), tests, states, nodes },
+        [Drive::Statement(0)],
+    );
     observing("Parity", signals, vec![machine])
 }

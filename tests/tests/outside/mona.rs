@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use timing_spec_compiler::emit::mona;
 use timing_spec_compiler::interface::Kind;
-use timing_spec_compiler::machine::{Encoding, Machine, Monitor, Test};
+use timing_spec_compiler::machine::{Cell, Encoding, Machine, Monitor, Test};
 use timing_spec_compiler::{Compiled, Goal, Options};
 
 use crate::corpus::{compiled, sources};
@@ -51,16 +51,19 @@ impl Dfa {
 
     /// Whether the flag of `machine` is acceptance, on every trace.
     fn is(&self, machine: &Machine, signals: &[String]) -> bool {
+        let [Cell::Table(table)] = &machine.cells[..] else {
+            panic!("the machine is no plain table")
+        };
         let variable = |test: &Test| {
             let Test::Signal(signal) = test else { panic!("the machine is no plain table") };
             self.variables.iter().position(|name| *name == signals[signal.index()]).unwrap()
         };
-        let variables: Vec<usize> = machine.tests.iter().map(variable).collect();
+        let variables: Vec<usize> = table.tests.iter().map(variable).collect();
         let (mut pending, mut seen) = (vec![(self.next(0, 0), 0)], HashSet::new());
         while let Some((theirs, ours)) = pending.pop() {
             for letter in 0..1 << self.variables.len() {
                 let theirs = self.next(theirs, letter);
-                let (ours, bits) = machine.leaf(ours, |t| letter >> variables[t as usize] & 1 == 1);
+                let (ours, bits) = table.leaf(ours, |t| letter >> variables[t as usize] & 1 == 1);
                 if self.accepts[theirs] != bits[0] {
                     return false;
                 }
@@ -107,7 +110,7 @@ fn mona_finds_the_same_languages_and_state_counts() {
         let distinct: HashSet<_> = files.iter().map(|(name, _)| name.to_lowercase()).collect();
         assert_eq!(distinct.len(), interface.statements.len());
         let folder = Folder::new("mona", &interface.name, &files);
-        let monitors = &spec.design.as_ref().unwrap().monitors;
+        let monitors = &spec.design.as_ref().unwrap().by_statement();
         assert_eq!(monitors.len(), files.len());
         for (index, Monitor { machine, .. }) in monitors.iter().enumerate() {
             let name = &files[index].0;

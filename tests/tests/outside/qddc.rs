@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use timing_spec_compiler::emit::qddc;
-use timing_spec_compiler::machine::{Design, Encoding, Machine, Test};
+use timing_spec_compiler::machine::{Cell, Design, Encoding, Machine, Test};
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Compiled, Goal, Options, compile};
 
@@ -16,17 +16,20 @@ fn translated(compiled: &Compiled) -> String {
 /// Whether two machines without registers set the same bits on every trace. They may test their
 /// signals in different orders.
 fn equivalent(a: &Machine, b: &Machine) -> bool {
+    let ([Cell::Table(one)], [Cell::Table(other)]) = (&a.cells[..], &b.cells[..]) else {
+        panic!("the machines are no plain tables")
+    };
     let tests: Vec<Test> =
-        BTreeSet::from_iter([&a.tests[..], &b.tests].concat()).into_iter().collect();
+        BTreeSet::from_iter([&one.tests[..], &other.tests].concat()).into_iter().collect();
     assert!(a.registers.is_empty() && b.registers.is_empty());
     let (mut pending, mut seen) = (vec![[0, 0]], BTreeSet::new());
     while let Some(states) = pending.pop() {
         for letter in 0..1_u32 << tests.len() {
             let [(next_a, bits_a), (next_b, bits_b)] =
-                [(a, states[0]), (b, states[1])].map(|(machine, state)| {
+                [(one, states[0]), (other, states[1])].map(|(table, state)| {
                     let place =
-                        |test: u32| tests.binary_search(&machine.tests[test as usize]).unwrap();
-                    machine.leaf(state, |test| letter >> place(test) & 1 == 1)
+                        |test: u32| tests.binary_search(&table.tests[test as usize]).unwrap();
+                    table.leaf(state, |test| letter >> place(test) & 1 == 1)
                 });
             if bits_a != bits_b {
                 return false;
@@ -34,12 +37,11 @@ fn equivalent(a: &Machine, b: &Machine) -> bool {
             pending.extend(seen.insert([next_a, next_b]).then_some([next_a, next_b]));
         }
     }
-    a.drives == b.drives && a.states.len() == b.states.len()
+    a.drives == b.drives && a.states() == b.states()
 }
 
 fn machines(design: &Design) -> Vec<&Machine> {
-    let parts = design.controller.iter().flat_map(|c| c.watchers.iter().chain(&c.parts));
-    design.monitors.iter().map(|monitor| &monitor.machine).chain(parts).collect()
+    design.monitors.iter().chain(design.controller.iter().flat_map(|c| c.machines())).collect()
 }
 
 fn same_automata(a: &Design, b: &Design) -> bool {
@@ -92,7 +94,7 @@ fn a_translation_that_could_not_be_read_back_is_an_error() {
 fn a_drawn_bound_keeps_its_counter() {
     let text = r#"spec S { input p, q; require lag: implies(
         diagram { p: "<u>1|<v>1|"; v - u = 1000000; } ~> diagram { q: "2|<v>1|"; }); }"#;
-    let machine = |text: &str| design(text).monitors.remove(0).machine;
+    let machine = |text: &str| design(text).monitors.remove(0);
     assert_eq!(machine(text), machine(&translated(&compiled(text, Goal::Lower)[0])));
 }
 

@@ -29,7 +29,7 @@ fn check_statement(body: &Operand, signals: &[Name], random: &mut Random) -> Opt
     let text = stating(signals, body, &[Kind::Observe, Kind::Require]);
     let options = Options { encoding: Encoding::Table, ..Goal::Check.into() };
     let compiled = compile_within_limits(&text, options)?;
-    let monitors = &compiled.design.as_ref().expect("there is no error in the text").monitors;
+    let monitors = &compiled.design.as_ref().expect("there is no error in the text").by_statement();
     let value = tabulate::monitor(&monitors[0].machine, signals.len())?;
     let broken = tabulate::monitor(&monitors[1].machine, signals.len())?;
 
@@ -41,7 +41,7 @@ fn check_statement(body: &Operand, signals: &[Name], random: &mut Random) -> Opt
     assert_eq!(broken.difference(&value.broken()), None, "when it is broken:\n{text}");
     assert_eq!(compiled.states, [Some(value.dfa_states()); 2], "DFA states of\n{text}");
     for (monitor, table) in monitors.iter().zip([value, broken]) {
-        assert_eq!(monitor.machine.states.len(), table.minimal().rows.len(), "states of\n{text}");
+        assert_eq!(monitor.machine.states(), table.minimal().rows.len(), "states of\n{text}");
     }
     Some(())
 }

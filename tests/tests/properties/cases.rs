@@ -134,7 +134,7 @@ fn outputs(design: &Design, mut trace: Vec<Vec<bool>>) -> Value {
 
 /// Explores a controller with the spec's own monitors, over all inputs and hidden values.
 fn check_never_violated(controller: &Table<oracle::Answer>, mut game: Game, text: &str) {
-    for monitor in design(text, monitors(Encoding::Smallest)).monitors {
+    for monitor in design(text, monitors(Encoding::Smallest)).by_statement() {
         let signals = game.inputs + game.outputs + game.hidden;
         game.statements[monitor.statement].1 =
             tabulate::monitor(&monitor.machine, signals).unwrap();

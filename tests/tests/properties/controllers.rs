@@ -22,7 +22,7 @@ pub fn check_controller(
         panic!("the inputs {word:?} give {got:?}, and not {expected:?}:\n{text}");
     }
     assert!(controller.states() <= expected.rows.len(), "one machine is smaller:\n{text}");
-    for part in &controller.parts {
+    for part in controller.parts.iter().flat_map(|part| part.tables()) {
         let fewest = tabulate::over_tests(part).minimal().rows.len();
         assert_eq!(part.states.len(), fewest, "states of a part:\n{text}");
     }

@@ -13,9 +13,9 @@ const SIGNALS: [Name; 2] = ["p", "q"];
 fn check_against_table(formula: Formula, from: u32, random: &mut Random) -> Option<()> {
     let text = stating(&SIGNALS, &formula.into(), &[Kind::Require, Kind::Observe]);
     let build = |encoding| compile_within_limits(&text, monitors(encoding))?.design;
-    let counting = build(Encoding::RegistersFrom(from.into()))?.monitors;
+    let counting = build(Encoding::RegistersFrom(from.into()))?.by_statement();
     counting.iter().find(|monitor| !monitor.machine.registers.is_empty())?;
-    for (counting, table) in counting.iter().zip(build(Encoding::Table)?.monitors) {
+    for (counting, table) in counting.iter().zip(build(Encoding::Table)?.by_statement()) {
         let expected = tabulate::monitor(&table.machine, SIGNALS.len())?;
         let difference = tabulate::monitor(&counting.machine, SIGNALS.len())?.difference(&expected);
         let statement = table.statement;
@@ -111,7 +111,7 @@ fn common_shapes_need_no_table_for_large_bounds() {
         let kind = random.pick(&[Kind::Require, Kind::Observe]);
         let text = stating(&SIGNALS, &random.counting(&SIGNALS, n).into(), &[kind]);
         let machine = monitor(&text, Encoding::Smallest);
-        assert!(machine.states.len() <= 64, "{} states:\n{text}", machine.states.len());
+        assert!(machine.states() <= 64, "{} states:\n{text}", machine.states());
         Some(())
     });
 }

@@ -173,7 +173,7 @@ fn patterns_break_on_the_boundary_cycle_for_any_bound() {
             let machine = pattern(call, n, Encoding::Smallest);
             let last = trace.iter().map(|(_, length)| length).sum::<u64>() - 1;
             assert_eq!(broken_at(&machine, &trace), Some(last), "{call} for {n} on {trace:?}");
-            let compact = machine.registers.len() == 1 && machine.states.len() <= 16;
+            let compact = machine.registers.len() == 1 && machine.states() <= 16;
             assert!(compact || n < 1000, "{call} for {n}: {machine:?}");
         }
     }

@@ -70,7 +70,7 @@ pub fn monitors(encoding: Encoding) -> Options {
 /// The monitor of the first statement of a spec that must compile within [`STEPS`].
 pub fn monitor(text: &str, encoding: Encoding) -> Machine {
     let options = Options { budget: Some(Budget::steps(STEPS)), ..monitors(encoding) };
-    design(text, options).monitors.remove(0).machine
+    design(text, options).monitors.remove(0)
 }
 
 /// The text of a spec that has one body under each of these kinds.

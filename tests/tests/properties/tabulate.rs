@@ -2,7 +2,9 @@
 
 use timing_spec_compiler::Goal;
 use timing_spec_compiler::interface::{self, Role};
-use timing_spec_compiler::machine::{Controller, Drive, Encoding, Feed, Machine, Memory, Test};
+use timing_spec_compiler::machine::{
+    self, Cell, Controller, Drive, Encoding, Machine, Memory, Test,
+};
 use timing_spec_tests::oracle::{Answer, Game, Kind, Letter, Table, letter};
 
 use crate::support::{compile, compile_within_limits, monitors};
@@ -15,22 +17,24 @@ pub const KNOWLEDGE: usize = 500;
 /// The state of a machine. A register is its count, or its last bits with the newest lowest.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
-    control: u32,
+    cells: Vec<u32>,
     registers: Vec<u64>,
 }
 
 impl State {
     fn start(machine: &Machine) -> State {
-        State { control: 0, registers: vec![0; machine.registers.len()] }
+        State { cells: vec![0; machine.cells.len()], registers: vec![0; machine.registers.len()] }
     }
 
-    fn step<'a>(
-        &self,
-        machine: &'a Machine,
-        letter: Letter,
-        watchers: bool,
-    ) -> (State, &'a [bool]) {
-        let test = |index: u32| match machine.tests[index as usize] {
+    /// The next state, and the value of each drive.
+    fn step(&self, machine: &Machine, letter: Letter, watchers: bool) -> (State, Vec<bool>) {
+        let test = |results: &[Vec<bool>], test: Test| match test {
+            Test::Bit { cell, bit } => results[cell as usize][bit as usize],
+            Test::State { cell, bit } => self.cells[cell as usize] >> bit & 1 == 1,
+            Test::Lead { register, over, at_least } => {
+                let [own, other] = [register, over].map(|r| self.registers[r as usize] as i64);
+                own - other >= at_least
+            }
             Test::Signal(signal) => letter >> signal.0 & 1 == 1,
             Test::Watchers => watchers,
             Test::Register { register, at_least } => {
@@ -43,12 +47,22 @@ impl State {
                 value >= at_least.into()
             }
         };
-        let (control, bits) = machine.leaf(self.control, test);
-        let registers = machine.registers.iter().zip(&self.registers).map(|(register, &old)| {
-            let bit = match &register.feed {
-                Feed::Bit(index) => bits[*index as usize],
-                Feed::Logic(logic) => logic.eval(&test),
+        let (mut cells, mut results) = (Vec::new(), Vec::new());
+        for (cell, &state) in machine.cells.iter().zip(&self.cells) {
+            let (next, bits) = match cell {
+                Cell::Gate { logic, .. } => (0, vec![logic.eval(&|own| test(&results, own))]),
+                Cell::Table(table) => {
+                    let (next, bits) =
+                        table.leaf(state, |i| test(&results, table.tests[i as usize]));
+                    (next, bits.to_vec())
+                }
             };
+            cells.push(next);
+            results.push(bits);
+        }
+        let test = |own| test(&results, own);
+        let registers = machine.registers.iter().zip(&self.registers).map(|(register, &old)| {
+            let bit = register.feed.eval(&test);
             match register.memory {
                 Memory::Counter { .. } if bit => 0,
                 Memory::Counter { limit } => (old + 1).min(limit.into()),
@@ -57,7 +71,8 @@ impl State {
                 }
             }
         });
-        (State { control, registers: registers.collect() }, bits)
+        let drives = machine.drives.iter().map(|(_, logic)| logic.eval(&test));
+        (State { cells, registers: registers.collect() }, drives.collect())
     }
 }
 
@@ -69,13 +84,13 @@ pub fn monitor(machine: &Machine, signals: usize) -> Option<Table> {
     })
 }
 
-/// The bits of a machine without registers, over the values of its own tests.
-pub fn over_tests(machine: &Machine) -> Table<Vec<bool>> {
+/// The bits of a table, over the values of its own tests.
+pub fn over_tests(table: &machine::Table) -> Table<Vec<bool>> {
     let step = |&state: &u32, letter: Letter| {
-        let (next, bits) = machine.leaf(state, |test| letter >> test & 1 == 1);
+        let (next, bits) = table.leaf(state, |test| letter >> test & 1 == 1);
         (next, bits.to_vec())
     };
-    Table::explore(0, 1 << machine.tests.len(), usize::MAX, step).expect("there is no limit")
+    Table::explore(0, 1 << table.tests.len(), usize::MAX, step).expect("there is no limit")
 }
 
 /// All the machines of a controller in step, over letters of its first so many inputs.
@@ -83,7 +98,7 @@ pub fn controller(controller: &Controller, inputs: usize) -> Table<Answer> {
     let machines: Vec<&Machine> = controller.watchers.iter().chain(&controller.parts).collect();
     let drives = controller.parts.iter().flat_map(|part| &part.drives);
     let mut outputs: Vec<_> = drives
-        .filter_map(|drive| if let Drive::Output(id) = drive { Some(*id) } else { None })
+        .filter_map(|(drive, _)| if let Drive::Output(id) = drive { Some(*id) } else { None })
         .collect();
     outputs.sort_unstable();
     let step = |states: &Vec<State>, letter: Letter| {
@@ -93,13 +108,13 @@ pub fn controller(controller: &Controller, inputs: usize) -> Table<Answer> {
         for (index, (machine, state)) in machines.iter().zip(states).enumerate() {
             let (state, bits) = state.step(machine, letter, watchers);
             next.push(state);
-            for (drive, &bit) in machine.drives.iter().zip(bits) {
+            for ((drive, _), &bit) in machine.drives.iter().zip(&bits) {
                 match drive {
-                    Drive::Flag => answer.assumption_broken |= bit,
+                    Drive::AssumptionBroken => answer.assumption_broken |= bit,
                     Drive::Output(id) => {
                         answer.outputs |= Letter::from(bit) << outputs.binary_search(id).unwrap()
                     }
-                    Drive::Feed => {}
+                    Drive::Statement(_) | Drive::Phase { .. } => {}
                 }
             }
             watchers |= index < controller.watchers.len() && bits[0];
@@ -119,10 +134,10 @@ pub fn game(text: &str) -> Option<Game> {
         text.replace(&format!("\n    {} ", kind.keyword()), "\n    observe ")
     });
     let design = compile_within_limits(&observing, monitors(Encoding::Table))?.design?;
-    let mut statements = Vec::new();
+    let (monitors, mut statements) = (design.by_statement(), Vec::new());
     for (index, statement) in declared.statements.iter().enumerate() {
         assert_eq!(design.interface.statements[index].kind, interface::Kind::Observe, "{text}");
-        let value = monitor(&design.monitors[index].machine, declared.signals.len())?;
+        let value = monitor(&monitors[index].machine, declared.signals.len())?;
         statements.push(match statement.kind {
             interface::Kind::Assume => (Kind::Assume, value.broken()),
             interface::Kind::Require => (Kind::Require, value.broken()),

@@ -57,9 +57,9 @@ pub trait Notation {
     /// A constant state or count.
     fn number(ty: Type, value: u32) -> String;
 
-    /// The 1 that is added to a count.
-    fn unit(ty: Type) -> String {
-        Self::number(ty, 1)
+    /// A number that is added to a count, or taken from it.
+    fn amount(ty: Type, value: u32) -> String {
+        Self::number(ty, value)
     }
 
     /// See [`Expr::Oldest`].
@@ -99,8 +99,11 @@ pub trait Notation {
                 };
                 format!("{} {sign} {}", variable.name, Self::number(variable.ty, *number))
             }
-            Expr::Increment(count) => format!("{} + {}", count.name, Self::unit(count.ty)),
-            Expr::Decrement(count) => format!("{} - {}", count.name, Self::unit(count.ty)),
+            Expr::Ahead(count, by, other) => {
+                format!("{} - {} >= {}", count.name, Self::amount(count.ty, *by), other.name)
+            }
+            Expr::Increment(count) => format!("{} + {}", count.name, Self::amount(count.ty, 1)),
+            Expr::Decrement(count) => format!("{} - {}", count.name, Self::amount(count.ty, 1)),
             Expr::Oldest(register) => Self::oldest(register),
             Expr::Shift(register, newest) => Self::shift(register, &Self::expr(newest)),
             Expr::Load(memory, address) => format!("{memory}[{address}]"),

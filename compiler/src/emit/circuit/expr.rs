@@ -96,6 +96,9 @@ pub enum Expr {
     Table(Vec<(Expr, Expr)>, Box<Expr>),
     /// A number against a constant.
     Compare(Variable, Relation, u32),
+    /// Whether the first count, less the number, is at least the second, which has the same type.
+    /// It has no meaning where the first is below the number.
+    Ahead(Variable, u32, Variable),
     /// One more.
     Increment(Variable),
     /// One less.
@@ -223,6 +226,7 @@ impl Expr {
                 found.push(name);
                 bit.names(found);
             }
+            Expr::Ahead(count, _, other) => found.extend([&count.name, &other.name]),
             Expr::Load(memory, address) => found.extend([memory, address]),
         }
     }

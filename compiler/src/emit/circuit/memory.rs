@@ -15,7 +15,8 @@ pub(super) struct Built {
 }
 
 enum Value {
-    Count(Variable),
+    /// With its largest value.
+    Count(Variable, u32),
     /// The answer to the only test that there can be.
     Reached(Expr),
 }
@@ -24,11 +25,22 @@ impl Built {
     /// Whether the register's value is at least so much.
     pub fn reaches(&self, at_least: u32) -> Expr {
         match &self.value {
-            Value::Count(Variable { ty: Type::Count(most), .. }) if at_least > *most => {
-                Expr::Bool(false)
-            }
-            Value::Count(count) => count.is(Relation::AtLeast, at_least),
+            Value::Count(_, most) if at_least > *most => Expr::Bool(false),
+            Value::Count(count, _) => count.is(Relation::AtLeast, at_least),
             Value::Reached(reached) => reached.clone(),
+        }
+    }
+
+    /// Whether this counter is ahead of another of its type by at least so much.
+    pub fn leads(&self, over: &Built, at_least: i64) -> Expr {
+        if at_least <= 0 {
+            return !over.leads(self, 1 - at_least);
+        }
+        match (&self.value, &over.value, u32::try_from(at_least)) {
+            (Value::Count(count, _), Value::Count(other, _), Ok(by)) => {
+                Expr::all([self.reaches(by), Expr::Ahead(count.clone(), by, other.clone())])
+            }
+            _ => Expr::Bool(false),
         }
     }
 }
@@ -37,6 +49,7 @@ impl Built {
 pub(super) fn describe(memory: Memory) -> String {
     match memory {
         Memory::Counter { limit } => format!("counts the cycles since its feed, up to {limit}"),
+        Memory::LATCH => "keeps its feed for a cycle".to_owned(),
         Memory::Delay { length } => format!("delays its feed by {length}"),
         Memory::Window { length, count } => {
             format!("looks for {count} feeds among the last {length}")
@@ -46,19 +59,21 @@ pub(super) fn describe(memory: Memory) -> String {
 
 impl Builder<'_> {
     /// Adds a register whose names start with `stem`. Fails with the length of a line that the
-    /// language cannot keep.
-    pub(super) fn register(&mut self, stem: &str, memory: Memory) -> Result<Built, u32> {
+    /// language cannot keep. A counter has room for at least `room`.
+    pub(super) fn register(&mut self, stem: &str, memory: Memory, room: u32) -> Result<Built, u32> {
         let feed = self.scope.claim(&format!("{stem}_feed"));
         let bit = Expr::Name(feed.clone());
         let value = match memory {
-            Memory::Counter { limit } => Value::Count(self.counter(stem, limit, bit)),
+            Memory::Counter { limit } => Value::Count(self.counter(stem, limit, room, bit), limit),
             Memory::Delay { length } => Value::Reached(self.delay(stem, length, bit)?),
             Memory::Window { length, count }
                 if count <= MOST_TIMERS && count * Type::Count(length).width() <= length =>
             {
                 Value::Reached(self.timers(stem, length, count, &bit))
             }
-            Memory::Window { length, .. } => Value::Count(self.running_sum(stem, length, bit)?),
+            Memory::Window { length, .. } => {
+                Value::Count(self.running_sum(stem, length, bit)?, length)
+            }
         };
         Ok(Built { feed, value })
     }
@@ -69,8 +84,8 @@ impl Builder<'_> {
         variable
     }
 
-    fn counter(&mut self, stem: &str, limit: u32, restart: Expr) -> Variable {
-        self.latch(&format!("{stem}_count"), Type::Count(limit), |count| {
+    fn counter(&mut self, stem: &str, limit: u32, room: u32, restart: Expr) -> Variable {
+        self.latch(&format!("{stem}_count"), Type::Count(limit.max(room)), |count| {
             let onward = (count.is(Relation::Unequal, limit), Expr::Increment(count.clone()));
             Expr::table(vec![(restart, count.constant(0)), onward], count.value())
         })

@@ -4,6 +4,7 @@
 
 mod dialect;
 mod expr;
+mod machine;
 mod memory;
 mod table;
 
@@ -11,13 +12,14 @@ use std::collections::{HashMap, HashSet};
 
 pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling};
 pub(super) use expr::{Expr, Relation, Type, Variable};
+pub(super) use machine::{docs, formula, judged, labels, sized};
 
 use super::Error;
-use super::names::{self, ASSUMPTION_BROKEN, Name, Ports, Scope, VIOLATED};
+use super::names::{self, ASSUMPTION_BROKEN, Labeller, Name, Ports, Scope, VIOLATED};
 use super::page::Page;
 use crate::interface::{Interface, Kind, Role, SignalId};
-use crate::machine::{Controller, Design, Drive, Feed, Logic, Machine, Test};
-use crate::text::{counted, listed};
+use crate::machine::{Controller, Design, Drive};
+use crate::text::listed;
 
 /// One module.
 pub(super) struct Circuit {
@@ -145,13 +147,20 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn monitor(mut self, design: &Design) -> Built<Circuit> {
         let mut outputs = vec![Port::plain(VIOLATED), Port::plain(ASSUMPTION_BROKEN)];
+        let ports = self.ports;
+        let net = |drive| match drive {
+            Drive::Statement(statement) => ports.flags[statement].clone(),
+            _ => None,
+        };
+        let mut stems = Labeller::default();
+        for machine in &design.monitors {
+            self.machine(machine, &stems.label(&machine.name, "monitor"), net, &Expr::Bool(false))?;
+            let title = sized(&judged(self.interface, machine), machine);
+            self.end_section(title, &docs(self.interface, machine));
+        }
         let mut flags = Vec::new();
-        for monitor in &design.monitors {
-            let statement = &self.interface.statements[monitor.statement];
-            let Some(flag) = &self.ports.flags[monitor.statement] else { continue };
-            self.machine(&monitor.machine, &statement.name, flag, &Expr::Bool(false))?;
-            let title = format!("{} {}", statement.kind.keyword(), statement.name);
-            self.end_section(sized(&title, &monitor.machine), &statement.docs);
+        for (statement, flag) in self.interface.statements.iter().zip(&ports.flags) {
+            let Some(flag) = flag else { continue };
             outputs.push(Port::plain(flag));
             flags.push((statement.kind, Expr::Name(flag.clone())));
         }
@@ -177,11 +186,17 @@ impl Builder<'_> {
     }
 
     fn controller(mut self, controller: &Controller) -> Built<Circuit> {
+        let (ports, mut stems) = (self.ports, Labeller::default());
+        let net = |flag: &Name, drive| match drive {
+            Drive::AssumptionBroken => Some(flag.clone()),
+            Drive::Output(signal) => Some(ports.signals[signal.index()].clone()),
+            Drive::Statement(_) | Drive::Phase { .. } => None,
+        };
         let mut flags = Vec::new();
-        for (index, watcher) in controller.watchers.iter().enumerate() {
-            let stem = format!("watcher{index}");
+        for watcher in &controller.watchers {
+            let stem = stems.label(&watcher.name, "watcher");
             let flag = self.scope.claim(&format!("{stem}_broken"));
-            self.machine(watcher, &stem, &flag, &Expr::Bool(false))?;
+            self.machine(watcher, &stem, |drive| net(&flag, drive), &Expr::Bool(false))?;
             self.end_section(sized("An assumption on the inputs", watcher), "");
             flags.push(Expr::Name(flag));
         }
@@ -192,21 +207,21 @@ impl Builder<'_> {
         }
 
         let mut flags = vec![watchers.clone()];
-        for (index, part) in controller.parts.iter().enumerate() {
-            let number = if controller.parts.len() > 1 { index.to_string() } else { String::new() };
-            let stem = format!("control{number}");
+        for part in &controller.parts {
+            let stem = stems.label(&part.name, "control");
             let flag = self.scope.claim(&format!("{stem}_broken"));
-            self.machine(part, &stem, &flag, &watchers)?;
-            let driven = part.drives.iter().filter_map(|drive| match drive {
+            self.machine(part, &stem, |drive| net(&flag, drive), &watchers)?;
+            let driven = part.drives.iter().filter_map(|(drive, _)| match drive {
                 Drive::Output(signal) => Some(self.interface.signal(*signal)),
-                Drive::Flag | Drive::Feed => None,
+                _ => None,
             });
             let title = match listed(driven) {
                 none if none.is_empty() => "Assumptions".into(),
                 driven => format!("The control of {driven}"),
             };
             self.end_section(sized(&title, part), "");
-            flags.extend(part.flag().map(|_| Expr::Name(flag)));
+            let flagged = part.drives.iter().any(|(drive, _)| *drive == Drive::AssumptionBroken);
+            flags.extend(flagged.then_some(Expr::Name(flag)));
         }
         self.define(ASSUMPTION_BROKEN.into(), Type::Bool, Expr::any(flags));
         self.end_section("Whether the inputs prove that an assumption broke.".into(), "");
@@ -215,54 +230,6 @@ impl Builder<'_> {
         let mut outputs = self.signal_ports(Role::Output);
         outputs.push(Port::plain(ASSUMPTION_BROKEN));
         Ok(self.finish("controller", "The controller", inputs, outputs))
-    }
-
-    /// Adds a machine whose own names start with `stem`.
-    fn machine(
-        &mut self,
-        machine: &Machine,
-        stem: &str,
-        flag: &Name,
-        watchers: &Expr,
-    ) -> Built<()> {
-        let mut registers = Vec::new();
-        for (index, register) in machine.registers.iter().enumerate() {
-            let built = self.register(&format!("{stem}_r{index}"), register.memory);
-            registers.push(built.map_err(|length| (stem.to_owned(), length))?);
-        }
-        let test = |test: &Test| match *test {
-            Test::Signal(signal) => Expr::Name(self.signal(signal)),
-            Test::Register { register, at_least } => registers[register as usize].reaches(at_least),
-            Test::Watchers => watchers.clone(),
-        };
-        let tests: Vec<Expr> = machine.tests.iter().map(test).collect();
-
-        let last_state = machine.states.len() as u32 - 1;
-        let state = self.variable(&format!("{stem}_state"), Type::State(last_state));
-        let tables = table::Tables { machine, tests: &tests, state: &state };
-        if last_state > 0 {
-            let name = self.scope.claim(&format!("{stem}_next"));
-            let next = tables.column(self, name, state.ty, |next, _| state.constant(next));
-            self.section.latches.push((state.clone(), next));
-        }
-        let bit = |index: usize| move |_, bits: &[bool]| Expr::Bool(bits[index]);
-        for (index, drive) in machine.drives.iter().enumerate() {
-            let name = match drive {
-                Drive::Flag => flag.clone(),
-                Drive::Output(signal) => self.signal(*signal),
-                Drive::Feed => continue,
-            };
-            tables.column(self, name, Type::Bool, bit(index));
-        }
-        for (register, built) in machine.registers.iter().zip(registers) {
-            match &register.feed {
-                Feed::Bit(index) => {
-                    tables.column(self, built.feed, Type::Bool, bit(*index as usize))
-                }
-                Feed::Logic(logic) => self.define(built.feed, Type::Bool, formula(logic, &tests)),
-            };
-        }
-        Ok(())
     }
 
     fn signal(&self, signal: SignalId) -> Name {
@@ -325,23 +292,5 @@ impl Builder<'_> {
         let unused = inputs.iter().map(|port| port.name.clone()).filter(|n| !needed.contains(n));
         let (name, unused) = (names::module(interface, part), unused.collect());
         Circuit { name, what, inputs, outputs, sections, unused, scope }
-    }
-}
-
-/// A title, and what the machine under it consists of.
-pub(super) fn sized(title: &str, machine: &Machine) -> String {
-    let registers = machine.registers.iter().enumerate();
-    let registers =
-        registers.map(|(index, r)| format!(", r{index} {}", memory::describe(r.memory)));
-    format!("{title}: {}{}.", counted(machine.states.len(), "state"), registers.collect::<String>())
-}
-
-/// A feed, given the value of each test.
-pub(super) fn formula(logic: &Logic, tests: &[Expr]) -> Expr {
-    match logic {
-        Logic::Test(index) => tests[*index as usize].clone(),
-        Logic::Not(inner) => !formula(inner, tests),
-        Logic::All(parts) => Expr::all(parts.iter().map(|part| formula(part, tests))),
-        Logic::Any(parts) => Expr::any(parts.iter().map(|part| formula(part, tests))),
     }
 }

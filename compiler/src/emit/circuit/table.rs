@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{Builder, Expr, Relation, Type, Variable};
 use crate::emit::names::Name;
-use crate::machine::{Machine, Node};
+use crate::machine::{Node, Table};
 
 /// A node that is used more than once is written out each time if it has at most so many tests.
 const LARGEST_REPEATED: u32 = 3;
@@ -14,9 +14,9 @@ const LARGEST_UNNAMED: u32 = 12;
 /// A table with more rows is split by ranges of states, for the same two reasons.
 const MOST_ROWS: usize = 32;
 
-/// A machine whose state and tests have their expressions.
+/// A table whose state and tests have their expressions.
 pub(super) struct Tables<'a> {
-    pub machine: &'a Machine,
+    pub table: &'a Table,
     pub tests: &'a [Expr],
     pub state: &'a Variable,
 }
@@ -57,8 +57,8 @@ impl Tables<'_> {
     /// The nodes, each after its children, and the root of each state.
     fn reduce(&self, field: impl Fn(u32, &[bool]) -> Expr) -> (Vec<Reduced>, Vec<usize>) {
         let (mut nodes, mut known) = (Vec::new(), HashMap::new());
-        let mut images: Vec<usize> = Vec::with_capacity(self.machine.nodes.len());
-        for node in &self.machine.nodes {
+        let mut images: Vec<usize> = Vec::with_capacity(self.table.nodes.len());
+        for node in &self.table.nodes {
             let reduced = match *node {
                 Node::Leaf { next, ref bits } => Reduced::Leaf(field(next, bits)),
                 Node::Branch { test, low, high } => {
@@ -75,7 +75,7 @@ impl Tables<'_> {
                 nodes.len() - 1
             }));
         }
-        (nodes, self.machine.states.iter().map(|&root| images[root as usize]).collect())
+        (nodes, self.table.states.iter().map(|&root| images[root as usize]).collect())
     }
 
     /// An expression of bounded size for each node.
@@ -114,6 +114,16 @@ impl Tables<'_> {
         }
         values
     }
+}
+
+/// Defines the net `name` as one bit of the number of a state, and gives its value.
+pub(super) fn state_bit(builder: &mut Builder<'_>, name: Name, state: &Variable, bit: u32) -> Expr {
+    let Type::State(last) = state.ty else { return Expr::Bool(false) };
+    let roots: Vec<usize> = (0..=last as usize).map(|number| number >> bit & 1).collect();
+    let values = vec![Expr::Bool(false), Expr::Bool(true)];
+    let column = Column { result: Variable { name, ty: Type::Bool }, state, roots, values };
+    let table = column.table(builder, 0..column.roots.len());
+    builder.define(column.result.name, Type::Bool, table)
 }
 
 impl Column<'_> {

@@ -114,3 +114,16 @@ pub fn joined(terms: &[String], operator: char, if_none: &str) -> String {
 pub fn parameter(name: &str, used: bool) -> String {
     format!("{}{name}", if used { "" } else { "_" })
 }
+
+/// A number, with its digits in threes if it has more than four.
+pub fn grouped(number: impl Into<i64>) -> String {
+    let number: i64 = number.into();
+    if number.unsigned_abs() < 10_000 { number.to_string() } else { thousands(number) }
+}
+
+fn thousands(number: i64) -> String {
+    match number.unsigned_abs() {
+        ..1000 => number.to_string(),
+        size => format!("{}_{:03}", thousands(number / 1000), size % 1000),
+    }
+}

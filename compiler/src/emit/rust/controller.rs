@@ -1,9 +1,10 @@
 //! The `Controller` struct: its watchers, then its parts.
 
 use super::code::{Code, DERIVE, joined, parameter};
-use super::decide::{Job, Writer};
+use super::machines::{Job, Member, Writer, labeller};
 use super::plan::{Plan, table_bytes};
 use super::{Plans, Size};
+use crate::machine::Drive;
 
 const RESET: &str = "
 /// Forgets every input.
@@ -50,33 +51,30 @@ pub fn size(plans: &Plans) -> Size {
 }
 
 pub fn write<'a>(code: &mut Code, plans: &'a Plans, machines: &mut Writer<'a>) {
-    let mut add = |stem: &str, comment: &str, job: Job, plans: &'a [Plan]| {
-        let named = plans.iter().enumerate().map(|(index, plan)| (format!("{stem}_{index}"), plan));
-        let named: Vec<(String, &Plan)> = named.collect();
-        named.iter().for_each(|(name, plan)| machines.function(name, comment, job, plan));
-        named
+    let fields = &mut labeller();
+    let mut add = |comment: &str, job: Job, plans: &'a [Plan]| -> Vec<Member> {
+        plans.iter().map(|plan| machines.add(plan, job, comment, fields)).collect()
     };
-    let watchers = add("watcher", "An assumption on the inputs", Job::Watcher, &plans.watchers);
-    let parts = add("part", "An independent part of the controller", Job::Part, &plans.parts);
-    let all = [&watchers[..], &parts].concat();
-    let any_flag = |machines: &[(String, &Plan)]| {
-        let flags: Vec<_> =
-            machines.iter().map(|(name, _)| format!("self.{name}.flag()")).collect();
-        joined(&flags, '|', "false")
+    let mut all = add("An assumption on the inputs", Job::Watcher, &plans.watchers);
+    all.extend(add("An independent part of the controller", Job::Part, &plans.parts));
+    let (watchers, parts) = all.split_at(plans.watchers.len());
+    let any_flag = |members: &[Member]| {
+        let flags = members.iter().filter_map(|member| member.own(Drive::AssumptionBroken));
+        joined(&flags.collect::<Vec<_>>(), '|', "false")
     };
 
     code.blank();
     code.docs("Sets the outputs so that the verdict is never `violated`, whatever the inputs.");
     code.line(DERIVE);
     code.block("pub struct Controller", |code| {
-        all.iter().for_each(|(name, plan)| code.line(&format!("{name}: {},", plan.rust_type())));
+        all.iter().for_each(|member| member.declare(code));
     });
     code.blank();
     code.block("impl Controller", |code| {
         code.line("/// The controller before the first cycle.\n#[inline]\n#[must_use]");
         code.block("pub const fn new() -> Self", |code| {
             code.block("Self", |code| {
-                all.iter().for_each(|(name, _)| code.line(&format!("{name}: rt::Machine::START,")));
+                all.iter().for_each(|member| member.initialize(code));
             });
         });
 
@@ -85,19 +83,15 @@ pub fn write<'a>(code: &mut Code, plans: &'a Plans, machines: &mut Writer<'a>) {
         );
         let inputs = parameter("inputs", !all.is_empty());
         code.block(&format!("pub fn step(&mut self, {inputs}: Inputs) -> Outputs"), |code| {
-            for (name, _) in &watchers {
-                code.line(&format!("self.{name}.advance({name}(&self.{name}, &inputs));"));
-            }
+            watchers.iter().for_each(|watcher| watcher.step(code));
             if parts.is_empty() {
                 return code.line("rt::Default::default()");
             }
-            code.line(&format!("let watchers = {};", any_flag(&watchers)));
-            code.line("let mut outputs: Outputs = rt::Default::default();");
-            for (name, _) in &parts {
-                code.line(&format!(
-                    "self.{name}.advance({name}(&self.{name}, &inputs, watchers, &mut outputs));"
-                ));
+            if parts.iter().any(|part| part.reads_watchers) {
+                code.line(&format!("let watchers = {};", any_flag(watchers)));
             }
+            code.line("let mut outputs: Outputs = rt::Default::default();");
+            parts.iter().for_each(|part| part.step(code));
             code.line("outputs");
         });
 

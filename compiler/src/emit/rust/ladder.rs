@@ -4,7 +4,7 @@
 //! machines form a ladder: each letter leads to the next rung, to the first, or to a sink. Such a
 //! machine needs only the number of its rung, and no table.
 
-use crate::machine::{Drive, Feed, Machine, Memory, Node, Register, Test};
+use crate::machine::{Cell, Drive, Logic, Machine, Memory, Node, Register, Table, Test};
 
 /// The most signals, since every letter is tried.
 const MOST_SIGNALS: usize = 6;
@@ -38,13 +38,12 @@ struct Stretch {
 pub fn as_counter(machine: &Machine) -> Option<Machine> {
     let explorer = Explorer::new(machine)?;
     let (stretches, limit) = explorer.climb()?;
-    let signals = explorer.signals.iter().map(|&test| machine.tests[test]);
+    let signals = explorer.signals.iter().copied();
     let bounds = stretches[1..].iter().rev();
     let bounds = bounds.map(|stretch| Test::Register { register: 0, at_least: stretch.first });
-    let mut counter = Machine {
+    let mut counter = Table {
+        name: explorer.table.name.clone(),
         tests: bounds.chain(signals).collect(),
-        drives: vec![Drive::Flag, Drive::Feed],
-        registers: vec![Register { memory: Memory::Counter { limit }, feed: Feed::Bit(1) }],
         states: Vec::new(),
         nodes: Vec::new(),
     };
@@ -63,17 +62,20 @@ pub fn as_counter(machine: &Machine) -> Option<Machine> {
         });
         counter.states.push(root);
     }
-    Some(counter)
+    let name = machine.registers.first().map(|own| own.name.clone()).unwrap_or_default();
+    let register = Register { name, memory: Memory::Counter { limit }, feed: Logic::bit(0, 1) };
+    let counter = Machine::of_table(&machine.name, counter, [machine.drives[0].0]);
+    Some(Machine { registers: vec![register], ..counter })
 }
 
 /// Adds the reduced diagram of `leaf` for the tests that follow those in `known`.
-fn decide(machine: &mut Machine, known: &mut Vec<bool>, leaf: &dyn Fn(&[bool]) -> Node) -> u32 {
-    let node = if known.len() == machine.tests.len() {
+fn decide(table: &mut Table, known: &mut Vec<bool>, leaf: &dyn Fn(&[bool]) -> Node) -> u32 {
+    let node = if known.len() == table.tests.len() {
         leaf(known)
     } else {
         let [low, high] = [false, true].map(|value| {
             known.push(value);
-            let child = decide(machine, known, leaf);
+            let child = decide(table, known, leaf);
             known.pop();
             child
         });
@@ -82,18 +84,19 @@ fn decide(machine: &mut Machine, known: &mut Vec<bool>, leaf: &dyn Fn(&[bool]) -
         }
         Node::Branch { test: known.len() as u32, low, high }
     };
-    let index = machine.nodes.iter().position(|other| *other == node).unwrap_or_else(|| {
-        machine.nodes.push(node);
-        machine.nodes.len() - 1
+    let index = table.nodes.iter().position(|other| *other == node).unwrap_or_else(|| {
+        table.nodes.push(node);
+        table.nodes.len() - 1
     });
     index as u32
 }
 
-/// Runs a monitor that has at most one register, a counter.
+/// Runs a monitor that is one table, and has at most one register, a counter.
 struct Explorer<'a> {
     machine: &'a Machine,
-    /// The indices of the tests of signals. Bit `i` of a letter is the value of the `i`th.
-    signals: Vec<usize>,
+    table: &'a Table,
+    /// The tests of signals. Bit `i` of a letter is the value of the `i`th.
+    signals: Vec<Test>,
     /// 0, every bound of the counter, and its limit, ascending. No test changes between two.
     stops: Vec<u32>,
     /// For each state, whether the count bears on any later flag. Where it does not, it is taken as 0.
@@ -104,29 +107,32 @@ struct Explorer<'a> {
 
 impl<'a> Explorer<'a> {
     fn new(machine: &'a Machine) -> Option<Self> {
-        let few = machine.states.len() <= MOST_TIMED_STATES;
+        let [Cell::Table(table)] = &machine.cells[..] else { return None };
+        let few = table.states.len() <= MOST_TIMED_STATES;
         let mut stops = match machine.registers[..] {
             [] => vec![0],
             [Register { memory: Memory::Counter { limit }, .. }] if few => vec![0, limit],
             _ => return None,
         };
         let mut signals = Vec::new();
-        for (index, test) in machine.tests.iter().enumerate() {
-            match *test {
-                Test::Signal(_) => signals.push(index),
+        for test in machine.tests() {
+            match test {
+                Test::Signal(_) if !signals.contains(&test) => signals.push(test),
+                Test::Signal(_) | Test::Bit { .. } => {}
                 Test::Register { at_least, .. } => stops.push(at_least.min(stops[1])),
-                Test::Watchers => return None,
+                Test::Watchers | Test::State { .. } | Test::Lead { .. } => return None,
             }
         }
         stops.sort_unstable();
-        let is_monitor = matches!(machine.drives[..], [Drive::Flag] | [Drive::Flag, Drive::Feed]);
+        let is_monitor =
+            matches!(machine.drives[..], [(Drive::Statement(_) | Drive::AssumptionBroken, _)]);
         if !is_monitor || signals.len() > MOST_SIGNALS {
             return None;
         }
-        let counts = vec![false; machine.states.len()];
-        let mut explorer = Explorer { machine, signals, stops, counts, sink: None };
+        let counts = vec![false; table.states.len()];
+        let mut explorer = Explorer { machine, table, signals, stops, counts, sink: None };
         explorer.find_counting_states();
-        explorer.sink = (1..machine.states.len() as u32).find(|&state| {
+        explorer.sink = (1..table.states.len() as u32).find(|&state| {
             let first = (state, explorer.step((state, 0), 0).1);
             explorer.moves(state).all(|(_, (next, flag, _))| (next, flag) == first)
         });
@@ -139,16 +145,15 @@ impl<'a> Explorer<'a> {
 
     /// The next state, the flag, and whether the counter is cleared.
     fn step(&self, (state, count): Place, letter: usize) -> (u32, bool, bool) {
-        let test = |index: u32| match self.machine.tests[index as usize] {
+        let test = |bits: &[bool], test: Test| match test {
             Test::Register { at_least, .. } => count >= at_least,
-            _ => letter >> self.signals.partition_point(|&test| test < index as usize) & 1 == 1,
+            Test::Bit { bit, .. } => bits[bit as usize],
+            _ => self.signals.iter().zip(0..).any(|(&own, i)| own == test && letter >> i & 1 == 1),
         };
-        let (next, bits) = self.machine.leaf(state, test);
-        let cleared = self.machine.registers.iter().all(|register| match &register.feed {
-            Feed::Bit(index) => bits[*index as usize],
-            Feed::Logic(logic) => logic.eval(&test),
-        });
-        (next, bits[0], cleared)
+        let (next, bits) = self.table.leaf(state, |own| test(&[], self.table.tests[own as usize]));
+        let value = |logic: &Logic| logic.eval(&|own| test(bits, own));
+        let cleared = self.machine.registers.iter().all(|register| value(&register.feed));
+        (next, value(&self.machine.drives[0].1), cleared)
     }
 
     /// Every letter and step of a state, at every stop.
@@ -178,7 +183,7 @@ impl<'a> Explorer<'a> {
         let mut stretches: Vec<Stretch> = Vec::new();
         let (mut place, mut rung) = (START, 0u64);
         // A ladder that takes more rounds than this goes round in a circle.
-        for _ in 0..self.machine.states.len() * (self.stops.len() + 1) {
+        for _ in 0..self.table.states.len() * (self.stops.len() + 1) {
             let mut above = None;
             let moves = self.letters().map(|letter| {
                 let (next, flag, cleared) = self.step(place, letter);
@@ -244,7 +249,7 @@ mod tests {
         for encoding in [Encoding::Table, Encoding::RegistersFrom(2)] {
             let options = Options { goal: Goal::Monitor, encoding, budget: None };
             let design = compile(&Body::from_text(text), 0, &options).design.unwrap();
-            let machines = design.monitors.iter().map(|monitor| &monitor.machine);
+            let machines = design.monitors.iter();
             let pairs: Vec<_> = machines.filter_map(|m| Some((m, as_counter(m)?))).collect();
             assert!(pairs.len() >= 5);
             for (machine, counter) in pairs {

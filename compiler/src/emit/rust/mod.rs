@@ -7,9 +7,10 @@
 mod classes;
 mod code;
 mod controller;
-mod decide;
 mod formula;
 mod ladder;
+mod lookup;
+mod machines;
 mod monitor;
 mod moore;
 mod names;
@@ -17,6 +18,7 @@ mod plan;
 mod registers;
 mod signals;
 mod statements;
+mod step;
 mod table;
 
 use code::Code;
@@ -77,22 +79,17 @@ pub fn outline(interface: &Interface) -> String {
 
 /// A plan for every machine of a design.
 #[derive(Default)]
-struct Plans<'a> {
-    /// With the index of the statement.
-    monitors: Vec<(usize, Plan<'a>)>,
-    watchers: Vec<Plan<'a>>,
-    parts: Vec<Plan<'a>>,
+struct Plans {
+    monitors: Vec<Plan>,
+    watchers: Vec<Plan>,
+    parts: Vec<Plan>,
 }
 
-impl<'a> Plans<'a> {
-    fn new(design: &'a Design) -> Self {
+impl Plans {
+    fn new(design: &Design) -> Self {
         let controller = || design.controller.iter();
         Plans {
-            monitors: design
-                .monitors
-                .iter()
-                .map(|m| (m.statement, Plan::new(&m.machine)))
-                .collect(),
+            monitors: design.monitors.iter().map(Plan::new).collect(),
             watchers: controller().flat_map(|c| &c.watchers).map(Plan::new).collect(),
             parts: controller().flat_map(|c| &c.parts).map(Plan::new).collect(),
         }
@@ -114,7 +111,7 @@ fn write_module(interface: &Interface, plans: &Plans, appendix: &str) -> String 
         write_size_check(code, interface, plans);
         signals::write(code, interface, &names);
         statements::write(code, interface, &names);
-        let mut machines = decide::Writer::new(&names);
+        let mut machines = machines::Writer::new(&names);
         monitor::write(code, interface, &names, plans, &mut machines);
         if interface.has_outputs() {
             controller::write(code, plans, &mut machines);

@@ -1,14 +1,16 @@
 //! The `Monitor` struct: a machine per statement, and the verdict.
 
-use std::collections::BTreeSet;
-
 use super::code::{Code, DERIVE, joined, parameter};
-use super::decide::{Job, Writer};
+use super::machines::{Job, Member, Writer, labeller};
 use super::names::Names;
 use super::plan::{Plan, table_bytes};
-use super::{Plans, Size, statements};
-use crate::interface::{Interface, Kind, Statement};
-use crate::machine::{Memory, Test};
+use super::{Plans, Size};
+use crate::emit::circuit::judged;
+use crate::interface::{Interface, Kind};
+use crate::machine::Drive;
+
+/// The kinds that can break, in the order in which the runtime takes them.
+const KINDS: [Kind; 3] = [Kind::Assume, Kind::Require, Kind::Ensure];
 
 /// The most machines that one function steps. The optimizer interleaves those of a function, and
 /// with more it runs out of registers.
@@ -88,16 +90,8 @@ impl rt::ClosedLoop for Monitor {
     type Outputs = Outputs;
 }";
 
-/// A statement's machine. `name` is that of its field, and of its function.
-struct Judge<'a> {
-    name: String,
-    index: usize,
-    statement: &'a Statement,
-    plan: &'a Plan<'a>,
-}
-
 pub fn size(plans: &Plans) -> Size {
-    let plans = || plans.monitors.iter().map(|(_, plan)| plan);
+    let plans = || plans.monitors.iter();
     let verdict_bytes = 1;
     Size {
         ram_bytes: plans().map(Plan::ram_bytes).sum::<u64>() + verdict_bytes,
@@ -112,21 +106,17 @@ pub fn write<'a>(
     plans: &'a Plans,
     machines: &mut Writer<'a>,
 ) {
-    let mut judges = Vec::new();
-    for &(index, ref plan) in &plans.monitors {
-        let (name, statement) = (format!("statement_{index}"), &interface.statements[index]);
-        let comment = format!("{} {}", statement.kind.keyword(), statement.name);
-        machines.function(&name, &comment, Job::Monitor, plan);
-        judges.push(Judge { name, index, statement, plan });
-    }
+    let fields = &mut labeller();
+    let add = |plan: &'a Plan| {
+        machines.add(plan, Job::Monitor, &judged(interface, &plan.machine), fields)
+    };
+    let judges: Vec<Member> = plans.monitors.iter().map(add).collect();
 
     code.blank();
     code.docs("Judges a trace, one sample at a time.");
     code.line(DERIVE);
     code.block("pub struct Monitor", |code| {
-        for Judge { name, plan, .. } in &judges {
-            code.line(&format!("{name}: {},", plan.rust_type()));
-        }
+        judges.iter().for_each(|judge| judge.declare(code));
         code.line("verdict: rt::Verdict,");
     });
     code.blank();
@@ -134,14 +124,12 @@ pub fn write<'a>(
         code.line("/// The monitor before the first sample.\n#[inline]\n#[must_use]");
         code.block("pub const fn new() -> Self", |code| {
             code.block("Self", |code| {
-                for Judge { name, .. } in &judges {
-                    code.line(&format!("{name}: rt::Machine::START,"));
-                }
+                judges.iter().for_each(|judge| judge.initialize(code));
                 code.line("verdict: rt::Verdict::Ok,");
             });
         });
-        write_step(code, &judges);
-        write_hold(code, &judges);
+        write_step(code, interface, &judges);
+        write_hold(code, interface, &judges);
         write_flags(code, interface, names, &judges);
         code.line(COMMON_METHODS);
     });
@@ -151,13 +139,13 @@ pub fn write<'a>(
     }
 }
 
-fn write_step(code: &mut Code, judges: &[Judge]) {
+fn write_step(code: &mut Code, interface: &Interface, judges: &[Member]) {
     let batches = if judges.len() > BATCH { judges.chunks(BATCH).collect() } else { Vec::new() };
     code.line("\n/// Takes the sample of one cycle, and gives the verdict so far.\n#[inline]");
     let sample = parameter("sample", !judges.is_empty());
     code.block(&format!("pub fn step(&mut self, {sample}: Sample) -> rt::Verdict"), |code| {
         if batches.is_empty() {
-            write_advance(code, judges);
+            write_advance(code, interface, judges);
         } else {
             let calls = (0..batches.len()).map(|number| format!("self.batch_{number}(sample)"));
             code.line(&format!("let kinds = {};", joined(&Vec::from_iter(calls), '|', "0")));
@@ -170,67 +158,64 @@ fn write_step(code: &mut Code, judges: &[Judge]) {
     for (number, batch) in batches.into_iter().enumerate() {
         code.line("\n#[inline(never)]");
         code.block(&format!("fn batch_{number}(&mut self, sample: Sample) -> u32"), |code| {
-            write_advance(code, batch);
+            write_advance(code, interface, batch);
             code.line("rt::bit(assume, 0) | rt::bit(require, 1) | rt::bit(ensure, 2)");
         });
     }
 }
 
 /// Steps the machines, and binds the keyword of each kind to whether one of them is broken.
-fn write_advance(code: &mut Code, judges: &[Judge]) {
-    for Judge { name, .. } in judges {
-        code.line(&format!("self.{name}.advance({name}(&self.{name}, &sample));"));
-    }
-    for kind in [Kind::Assume, Kind::Require, Kind::Ensure] {
-        let of_kind = judges.iter().filter(|judge| judge.statement.kind == kind);
-        let flags: Vec<_> = of_kind.map(|judge| format!("self.{}.flag()", judge.name)).collect();
-        code.line(&format!("let {} = {};", kind.keyword(), joined(&flags, '|', "false")));
+fn write_advance(code: &mut Code, interface: &Interface, judges: &[Member]) {
+    judges.iter().for_each(|judge| judge.step(code));
+    for kind in KINDS {
+        let flags = judges.iter().flat_map(|judge| {
+            drives_of(interface, judge, kind).filter_map(|drive| judge.own(drive))
+        });
+        let any = joined(&flags.collect::<Vec<_>>(), '|', "false");
+        code.line(&format!("let {} = {any};", kind.keyword()));
     }
 }
 
-fn write_hold(code: &mut Code, judges: &[Judge]) {
+/// The drives of a machine's statements of one kind.
+fn drives_of(interface: &Interface, judge: &Member, kind: Kind) -> impl Iterator<Item = Drive> {
+    judge.drives().filter(move |drive| {
+        matches!(drive, Drive::Statement(index) if interface.statements[*index].kind == kind)
+    })
+}
+
+fn write_hold(code: &mut Code, interface: &Interface, judges: &[Member]) {
     code.blank();
     code.docs("Does the same as `cycles` steps with one sample, in a time that the spec bounds.");
     code.line("#[inline]");
     let [sample, cycles] = ["sample", "cycles"].map(|name| parameter(name, !judges.is_empty()));
     let header = format!("pub fn hold(&mut self, {sample}: Sample, {cycles}: u64) -> rt::Verdict");
     code.block(&header, |code| {
-        let can_break = judges.iter().any(|judge| judge.statement.kind.can_break());
-        if can_break {
-            code.line("let mut breaks = rt::Breaks::NONE;");
+        if judges.is_empty() {
+            return code.line("self.verdict");
         }
-        for Judge { name, statement, plan, .. } in judges {
-            let bounds = counter_bounds(plan);
-            let hold = format!("self.{name}.hold(cycles, &{bounds:?}, &sample, {name})");
-            if statement.kind.can_break() {
-                code.line(&format!("breaks.note({}, {hold});", statements::kind(statement.kind)));
-            } else {
-                code.line(&format!("{hold};"));
-            }
+        code.line("let mut breaks = rt::Breaks::NONE;");
+        for judge in judges {
+            let broken = KINDS.map(|kind| {
+                let flags = drives_of(interface, judge, kind);
+                let flags = flags.filter_map(|drive| judge.read("machine", drive));
+                joined(&flags.collect::<Vec<_>>(), '|', "false")
+            });
+            let stepper = judge.stepper(&format!("[{}]", broken.join(", ")));
+            let arguments = [judge.borrowed("&mut "), "cycles".to_owned(), stepper];
+            code.list("breaks.note(rt::hold(", &arguments, ",", "));");
         }
-        if can_break {
-            code.line("self.verdict = breaks.judge(self.verdict);");
-        }
-        code.line("self.verdict");
+        code.line("self.verdict = breaks.judge(self.verdict);\nself.verdict");
     });
-}
-
-/// What the machine compares its counters with, ascending.
-fn counter_bounds(plan: &Plan) -> Vec<u32> {
-    let bounds = plan.machine.tests.iter().filter_map(|&test| {
-        let Test::Register { register, at_least } = test else { return None };
-        let memory = plan.machine.registers[register as usize].memory;
-        matches!(memory, Memory::Counter { .. }).then_some(at_least)
-    });
-    bounds.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 /// `is_broken` and `observed`.
-fn write_flags(code: &mut Code, interface: &Interface, names: &Names, judges: &[Judge]) {
+fn write_flags(code: &mut Code, interface: &Interface, names: &Names, judges: &[Member]) {
     // An outline has no machines.
     let mut flags = vec!["false".to_owned(); interface.statements.len()];
-    for Judge { name, index, .. } in judges {
-        flags[*index] = format!("self.{name}.flag()");
+    for (judge, drive) in judges.iter().flat_map(|j| j.drives().map(move |drive| (j, drive))) {
+        if let (Drive::Statement(index), Some(flag)) = (drive, judge.own(drive)) {
+            flags[index] = flag;
+        }
     }
     let entries = |code: &mut Code, wanted: fn(Kind) -> bool, prefix: &str, infix: &str| {
         for (index, statement) in interface.statements.iter().enumerate() {

@@ -1,6 +1,6 @@
-//! Moves a machine's flag into its state, so that the state is all there is to store.
+//! Moves a table's flag into its state, so that the state is all there is to store.
 
-use crate::machine::{Machine, Node};
+use crate::machine::{Node, Table};
 
 /// A node of a [`Diagram`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,7 +44,7 @@ impl Diagram {
 #[derive(Clone, Debug)]
 pub struct Leaf {
     pub next: u32,
-    /// A value for each of [`Moore::drives`].
+    /// A value for each of [`Moore::bits`].
     pub bits: Vec<bool>,
 }
 
@@ -55,21 +55,21 @@ pub struct Moore {
     pub leaves: Vec<Leaf>,
     /// The first state in which the flag is raised. At least 1, and perhaps past the last state.
     pub flagged: u32,
-    /// The indices of the machine's drives, without the flag.
-    pub drives: Vec<usize>,
+    /// The indices of the table's bits, without the flag.
+    pub bits: Vec<usize>,
 }
 
 impl Moore {
-    /// Splits each state that is entered both with and without the flag.
-    pub fn new(machine: &Machine) -> Moore {
-        let flag = machine.flag();
-        let states = machine.states.len();
+    /// Splits each state that is entered both with and without the bit `flag`. If there is none,
+    /// the states keep their numbers.
+    pub fn new(table: &Table, flag: Option<usize>) -> Moore {
+        let states = table.states.len();
         let entry = |next: u32, bits: &[bool]| {
             next as usize + if flag.is_some_and(|flag| bits[flag]) { states } else { 0 }
         };
         let mut entered = vec![false; 2 * states];
-        entered[0] = true;
-        for node in &machine.nodes {
+        entered[..if flag.is_some() { 1 } else { states }].fill(true);
+        for node in &table.nodes {
             if let Node::Leaf { next, bits } = node {
                 entered[entry(*next, bits)] = true;
             }
@@ -77,10 +77,10 @@ impl Moore {
         let kept: Vec<usize> = (0..2 * states).filter(|&entry| entered[entry]).collect();
         let number = |entry: usize| kept.partition_point(|&other| other < entry) as u32;
 
-        let drives: Vec<usize> = (0..machine.drives.len()).filter(|&i| Some(i) != flag).collect();
+        let others: Vec<usize> = (0..table.width()).filter(|&i| Some(i) != flag).collect();
         let (mut branches, mut leaves) = (Vec::new(), Vec::new());
-        let mut edges: Vec<Edge> = Vec::with_capacity(machine.nodes.len());
-        for node in &machine.nodes {
+        let mut edges: Vec<Edge> = Vec::with_capacity(table.nodes.len());
+        for node in &table.nodes {
             edges.push(match node {
                 &Node::Branch { test, low, high } => {
                     let (low, high) = (edges[low as usize], edges[high as usize]);
@@ -89,14 +89,19 @@ impl Moore {
                 }
                 Node::Leaf { next, bits } => {
                     let next = number(entry(*next, bits));
-                    leaves.push(Leaf { next, bits: drives.iter().map(|&i| bits[i]).collect() });
+                    leaves.push(Leaf { next, bits: others.iter().map(|&i| bits[i]).collect() });
                     Edge::Leaf(leaves.len() as u32 - 1)
                 }
             });
         }
-        let roots = kept.iter().map(|entry| edges[machine.states[entry % states] as usize]);
+        let roots = kept.iter().map(|entry| edges[table.states[entry % states] as usize]);
         let diagram = Diagram { roots: roots.collect(), branches };
-        Moore { diagram, leaves, flagged: number(states), drives }
+        Moore { diagram, leaves, flagged: number(states), bits: others }
+    }
+
+    /// Whether the flag is raised in any state.
+    pub fn can_flag(&self) -> bool {
+        (self.flagged as usize) < self.states()
     }
 
     pub fn states(&self) -> usize {

@@ -7,7 +7,7 @@ use heck::ToUpperCamelCase;
 use crate::interface::{Interface, Kind, SignalId, module_name};
 
 /// Keywords of any edition that can be raw identifiers.
-const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
+pub const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
     extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
     ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
 

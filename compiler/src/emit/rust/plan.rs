@@ -1,200 +1,131 @@
-//! Chooses how a machine finds its move: the quickest way that is not much larger than the smallest.
+//! Decides how a machine is stored, before any text is written.
 
-use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::classes::{Classes, classes};
 use super::formula::formulas;
 use super::ladder::as_counter;
-use super::moore::{Diagram, Edge, Leaf, Moore};
+use super::lookup::{Lookup, lookups};
+use super::moore::Moore;
 use super::registers::storage;
 use super::table::{Table, bytes_for};
-use crate::machine::{Logic, Machine};
-
-/// A table of up to this many bytes is not worth shrinking.
-const SMALL: u64 = 256;
-/// The most tests that index a table directly.
-const MOST_DENSE_TESTS: usize = 24;
-/// The work of looking for letter classes, per byte that they could save.
-const CLASS_WORK_PER_BYTE: u64 = 4;
+use crate::machine::{Cell, Drive, Logic, Machine, Memory, Register, Test};
 
 /// How one machine is stored and stepped.
-pub struct Plan<'a> {
-    /// The design's machine, or a quicker one with the same flags.
-    pub machine: Cow<'a, Machine>,
+pub struct Plan {
+    /// The design's machine or a quicker one, with a latch for each drive that needs one.
+    pub machine: Machine,
+    /// By the index of the cell.
+    pub tables: BTreeMap<u32, TablePlan>,
+    /// Where the drives that are asked for between steps can be read.
+    pub kept: BTreeMap<Drive, Kept>,
+}
+
+/// Where the last value of a drive is.
+#[derive(Clone, Copy)]
+pub enum Kept {
+    /// It is always false.
+    Nowhere,
+    /// It is the flag of the table in this cell.
+    Flag(u32),
+    /// In the latch at this index.
+    Latch(u32),
+}
+
+/// How one table is stored and stepped.
+pub struct TablePlan {
     pub moore: Moore,
     pub form: Form,
 }
 
-/// How a machine finds its move.
+/// How a table finds its move.
 pub enum Form {
-    /// See [`formulas`]. The test after the machine's last is the state.
+    /// See [`formulas`]. The state is a `bool`.
     Formulas(Vec<Logic>),
-    /// Look-ups in a chain: the first takes the tests, and each later one what the last gave.
-    /// They end in the words of a move.
+    /// See [`lookups`].
     Lookups(Vec<Lookup>),
 }
 
-/// One step from the tests towards a move.
-///
-/// A move is the leaf's bits, with the next state above them, in as many words as that takes.
-pub enum Lookup {
-    /// A column per letter, where test `i` is bit `i`. A row per state, or one for all.
-    Letters(Table),
-    /// From the root of the state, or from branch 0 if there are no roots, to the number of a leaf.
-    Walk { roots: Option<Table>, branches: Table },
-    /// A column per class of letters, and a row per state.
-    Classes(Table),
-    /// A row per leaf, with the words of its move.
-    Leaves(Table),
-}
-
-impl Lookup {
-    fn tables(&self) -> impl Iterator<Item = &Table> {
-        match self {
-            Lookup::Walk { roots, branches } => roots.as_ref().into_iter().chain(Some(branches)),
-            Lookup::Letters(table) | Lookup::Classes(table) | Lookup::Leaves(table) => {
-                Some(table).into_iter().chain(None)
-            }
-        }
-    }
-}
-
-impl<'a> Plan<'a> {
-    pub fn new(machine: &'a Machine) -> Self {
-        let counter = as_counter(machine).map(|counter| Plan::of(Cow::Owned(counter)));
-        let without_tables = counter.filter(|plan| matches!(plan.form, Form::Formulas(_)));
-        without_tables.unwrap_or_else(|| Plan::of(Cow::Borrowed(machine)))
-    }
-
-    fn of(machine: Cow<'a, Machine>) -> Self {
-        let moore = Moore::new(&machine);
-        let form = match formulas(&moore, machine.tests.len() as u32) {
-            Some(formulas) => Form::Formulas(formulas),
-            None => Form::Lookups(lookups(&moore, machine.tests.len())),
-        };
-        Plan { machine, moore, form }
-    }
-
+impl TablePlan {
     pub fn state_bytes(&self) -> u64 {
         if self.moore.states() == 1 { 0 } else { bytes_for(self.moore.states() as u64 - 1) }
+    }
+}
+
+impl Plan {
+    pub fn new(machine: &Machine) -> Self {
+        let machine = machine.only(|drive| !matches!(drive, Drive::Phase { .. }));
+        let counter = as_counter(&machine).map(Plan::of);
+        counter.filter(|plan| plan.lookups().next().is_none()).unwrap_or_else(|| Plan::of(machine))
+    }
+
+    fn of(mut machine: Machine) -> Self {
+        let (flags, kept) = keep_drives(&mut machine);
+        let tables = machine.cells.iter().zip(0..).filter_map(|(cell, index)| {
+            let Cell::Table(table) = cell else { return None };
+            let moore = Moore::new(table, flags.get(&index).copied());
+            let form = match formulas(&moore, &table.tests, Test::State { cell: index, bit: 0 }) {
+                Some(formulas) => Form::Formulas(formulas),
+                None => Form::Lookups(lookups(&moore, table.tests.len())),
+            };
+            Some((index, TablePlan { moore, form }))
+        });
+        Plan { tables: tables.collect(), machine, kept }
     }
 
     pub fn ram_bytes(&self) -> u64 {
         let registers = self.machine.registers.iter().map(|r| storage(r.memory).bytes);
-        self.state_bytes() + registers.sum::<u64>()
+        self.tables.values().map(TablePlan::state_bytes).chain(registers).sum()
     }
 
-    /// Its type in the runtime.
-    pub fn rust_type(&self) -> String {
-        let registers = self.machine.registers.iter().map(|register| storage(register.memory).rust);
-        let registers = match super::registers::paired(&registers.collect::<Vec<_>>()) {
-            none if none == "()" => String::new(),
-            some => format!(", {some}"),
-        };
-        format!("rt::Machine<{}, {}{registers}>", self.state_bytes(), self.moore.flagged)
+    fn lookups(&self) -> impl Iterator<Item = &Lookup> {
+        self.tables.values().flat_map(|table| match &table.form {
+            Form::Formulas(_) => &[][..],
+            Form::Lookups(lookups) => lookups,
+        })
     }
+}
+
+/// Finds a place for each drive that must be kept, and adds a latch only where there is none.
+/// Gives, for some tables, the bit to move into the state, and the places.
+fn keep_drives(machine: &mut Machine) -> (BTreeMap<u32, usize>, BTreeMap<Drive, Kept>) {
+    // Where the number of a state is read, the states must keep their numbers.
+    let numbered = machine.tests().filter_map(|test| match test {
+        Test::State { cell, .. } => Some(cell),
+        _ => None,
+    });
+    let numbered: BTreeSet<u32> = numbered.collect();
+    let latches = machine.registers.iter().zip(0..).filter(|(r, _)| r.memory == Memory::LATCH);
+    let mut places: BTreeMap<Logic, Kept> =
+        latches.map(|(latch, index)| (latch.feed.clone(), Kept::Latch(index))).collect();
+    places.insert(Logic::FALSE, Kept::Nowhere);
+
+    let (mut flags, mut kept) = (BTreeMap::new(), BTreeMap::new());
+    for (drive, logic) in &machine.drives {
+        if let Drive::Output(_) = drive {
+            continue;
+        }
+        let place = places.entry(logic.clone()).or_insert_with(|| match *logic {
+            Logic::Test(Test::Bit { cell, bit })
+                if matches!(machine.cells[cell as usize], Cell::Table(_))
+                    && !numbered.contains(&cell)
+                    && !flags.contains_key(&cell) =>
+            {
+                flags.insert(cell, bit as usize);
+                Kept::Flag(cell)
+            }
+            _ => {
+                let (name, feed) = ("flag".to_owned(), logic.clone());
+                machine.registers.push(Register { name, memory: Memory::LATCH, feed });
+                Kept::Latch(machine.registers.len() as u32 - 1)
+            }
+        });
+        kept.insert(*drive, *place);
+    }
+    (flags, kept)
 }
 
 /// The bytes of the tables of `plans`. Equal tables are stored once.
-pub fn table_bytes<'a>(plans: impl Iterator<Item = &'a Plan<'a>>) -> u64 {
-    let lookups = plans.flat_map(|plan| match &plan.form {
-        Form::Formulas(_) => &[][..],
-        Form::Lookups(lookups) => lookups,
-    });
-    lookups.flat_map(Lookup::tables).collect::<BTreeSet<_>>().into_iter().map(Table::bytes).sum()
-}
-
-/// Where a move keeps the next state: the word, and the place of its lowest bit.
-pub fn place_of_state(moore: &Moore) -> (usize, usize) {
-    let (word, place) = (moore.drives.len() / 32, moore.drives.len() % 32);
-    let fits = (moore.states() as u64 - 1) << place <= u64::from(u32::MAX);
-    if fits { (word, place) } else { (word + 1, 0) }
-}
-
-/// A row of words for each leaf.
-fn moves(moore: &Moore) -> Table {
-    let (state_word, state_place) = place_of_state(moore);
-    let columns = state_word + 1;
-    let mut entries = vec![0; columns * moore.leaves.len()];
-    for (words, Leaf { next, bits }) in entries.chunks_mut(columns).zip(&moore.leaves) {
-        words[state_word] = next << state_place;
-        for (index, &bit) in bits.iter().enumerate() {
-            words[index / 32] |= u32::from(bit) << (index % 32);
-        }
-    }
-    Table { columns, entries }
-}
-
-fn lookups(moore: &Moore, tests: usize) -> Vec<Lookup> {
-    let moves = moves(moore);
-    // A move of one word stands in the table itself, in place of the number of its leaf.
-    let inline = moves.columns == 1;
-    let entry = |leaf: u32| if inline { moves.entries[leaf as usize] } else { leaf };
-    let leaves = || Lookup::Leaves(moves.clone());
-    let ended = |mut chain: Vec<Lookup>| {
-        chain.extend((!inline).then(leaves));
-        chain
-    };
-    let largest = (0..moore.leaves.len() as u32).map(entry).max().unwrap_or(0);
-    let dense_bytes = letters_bytes(&moore.diagram, tests, largest);
-    let dense = || ended(vec![letters(&moore.diagram, tests, entry)]);
-    if dense_bytes <= SMALL || tests <= 2 {
-        return dense();
-    }
-
-    let mut best = vec![walk(&moore.diagram), leaves()];
-    let budget = bytes(&best).min(dense_bytes) * CLASS_WORK_PER_BYTE;
-    if let Some(found) = classes(&moore.diagram, budget as usize) {
-        let by_class = ended(by_class(&found, tests, entry));
-        if bytes(&by_class) <= 2 * bytes(&best) {
-            best = by_class;
-        }
-    }
-    if dense_bytes <= bytes(&best) * 3 / 2 { dense() } else { best }
-}
-
-fn by_class(classes: &Classes, tests: usize, entry: impl Fn(u32) -> u32) -> Vec<Lookup> {
-    let Classes { classifier, columns } = classes;
-    let walk = walk(classifier);
-    let room = SMALL.max(2 * bytes(std::slice::from_ref(&walk)));
-    let direct = letters_bytes(classifier, tests, columns.len() as u32 - 1) <= room;
-    let rows = (0..columns[0].len()).flat_map(|state| columns.iter().map(move |c| c[state]));
-    vec![
-        if direct { letters(classifier, tests, |class| class) } else { walk },
-        Lookup::Classes(Table { columns: columns.len(), entries: rows.map(entry).collect() }),
-    ]
-}
-
-fn letters_bytes(diagram: &Diagram, tests: usize, largest: u32) -> u64 {
-    if tests > MOST_DENSE_TESTS {
-        return u64::MAX;
-    }
-    ((diagram.roots.len() as u64) << tests) * bytes_for(largest.into())
-}
-
-fn letters(diagram: &Diagram, tests: usize, entry: impl Fn(u32) -> u32) -> Lookup {
-    let columns = 1 << tests;
-    let row = |&root| (0..columns).map(move |letter| diagram.leaf(root, letter));
-    Lookup::Letters(Table {
-        columns,
-        entries: diagram.roots.iter().flat_map(row).map(entry).collect(),
-    })
-}
-
-fn walk(diagram: &Diagram) -> Lookup {
-    let number = |edge: Edge| match edge {
-        Edge::Branch(index) => index,
-        Edge::Leaf(leaf) => diagram.branches.len() as u32 + leaf,
-    };
-    let branches = diagram.branches.iter().flat_map(|b| [b.test, number(b.low), number(b.high)]);
-    let roots: Vec<u32> = diagram.roots.iter().copied().map(number).collect();
-    Lookup::Walk {
-        roots: (roots != [0]).then(|| Table::row(roots)),
-        branches: Table { columns: 3, entries: branches.collect() },
-    }
-}
-
-fn bytes(chain: &[Lookup]) -> u64 {
-    chain.iter().flat_map(Lookup::tables).map(Table::bytes).sum()
+pub fn table_bytes<'a>(plans: impl Iterator<Item = &'a Plan>) -> u64 {
+    let tables = plans.flat_map(Plan::lookups).flat_map(Lookup::tables);
+    tables.collect::<BTreeSet<_>>().into_iter().map(Table::bytes).sum()
 }

@@ -1,5 +1,6 @@
 //! The runtime's type for each kind of register.
 
+use super::code::grouped;
 use super::table::bytes_for;
 use crate::machine::Memory;
 
@@ -20,7 +21,8 @@ pub fn storage(memory: Memory) -> Storage {
     let words = u64::from(length.div_ceil(32));
     let ring = 4 * words + 2 * number;
     let (rust, bytes) = match memory {
-        Memory::Counter { .. } => (format!("rt::Counter<{length}>"), 4),
+        Memory::LATCH => ("bool".to_owned(), 1),
+        Memory::Counter { .. } => (format!("rt::Counter<{}>", grouped(length)), 4),
         Memory::Delay { .. } if words == 1 => {
             let bytes = bytes_for((1 << length) - 1);
             (format!("rt::Shift<{bytes}, {length}>"), bytes)
@@ -34,16 +36,12 @@ pub fn storage(memory: Memory) -> Storage {
     Storage { rust, bytes }
 }
 
-/// The method call that tells whether the value is at least so much.
-pub fn test(memory: Memory, at_least: u32) -> String {
-    match memory {
-        Memory::Counter { .. } => format!("reaches({at_least})"),
-        Memory::Delay { .. } => "oldest()".to_owned(),
-        Memory::Window { .. } => "is_full()".to_owned(),
-    }
+/// Whether a register is too large to copy, and so stands apart from its machine.
+pub fn is_line(memory: Memory) -> bool {
+    matches!(memory, Memory::Delay { length: 33.. } | Memory::Window { .. })
 }
 
-/// An item per register as the runtime wants them: a balanced tree of pairs.
+/// An item per line as the runtime wants them: a balanced tree of pairs.
 pub fn paired(items: &[String]) -> String {
     match items {
         [] => "()".to_owned(),

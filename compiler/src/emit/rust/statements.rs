@@ -34,7 +34,7 @@ impl rt::Statement for Statement {
 }";
 
 /// The runtime's name for a kind that can break.
-pub fn kind(kind: Kind) -> &'static str {
+fn kind(kind: Kind) -> &'static str {
     match kind {
         Kind::Assume => "rt::Kind::Assume",
         Kind::Require => "rt::Kind::Require",

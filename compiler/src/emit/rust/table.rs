@@ -1,6 +1,6 @@
 //! Constant tables of the narrowest integers.
 
-use super::code::Code;
+use super::code::{Code, grouped};
 
 /// Rows of equal length.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,7 +28,7 @@ impl Table {
         let (bits, columns) = (self.entry_bytes() * 8, self.columns);
         let rows = self.entries.len() / columns;
         let open = format!("static {name}: [[u{bits}; {columns}]; {rows}] = [");
-        let numbers = |row: &[u32]| row.iter().map(u32::to_string).collect::<Vec<_>>();
+        let numbers = |row: &[u32]| row.iter().map(|&entry| grouped(entry)).collect::<Vec<_>>();
         let rows = self.entries.chunks(columns).map(numbers);
         if columns <= 8 {
             let rows: Vec<String> = rows.map(|row| format!("[{}]", row.join(", "))).collect();

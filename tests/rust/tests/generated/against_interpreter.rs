@@ -23,7 +23,7 @@ fn check_monitor<M: Monitor>(design: &Design) {
     let mut random = Rng::with_seed(1);
     let (mut stepped, mut held) = (M::default(), M::default());
     for trace in 0..24 {
-        let mut interpreter = MonitorRun::new(design);
+        let (mut interpreter, mut leaping) = (MonitorRun::new(design), MonitorRun::new(design));
         for _ in 0..25 {
             let bits: Vec<bool> = M::Sample::NAMES.iter().map(|_| random.bool()).collect();
             let sample = M::Sample::from_fn(|index| bits[index]);
@@ -44,6 +44,8 @@ fn check_monitor<M: Monitor>(design: &Design) {
             }
             assert_eq!(held.hold(sample, cycles), stepped.verdict(), "{name}");
             assert_eq!(held, stepped, "{name}");
+            assert_eq!(leaping.hold(&bits, cycles) as u8, stepped.verdict() as u8, "{name}");
+            assert_eq!(leaping.flags(), interpreter.flags(), "{name}");
         }
         stepped.reset();
         held.reset();
@@ -102,10 +104,11 @@ fn random_specs() {
 
 #[test]
 fn synthetic_machines_take_every_form() {
-    let all: String = (0..30).map(|seed| rust::source(&synthetic::design(seed))).collect();
+    let all: String =
+        (0..synthetic::SEEDS).map(|seed| rust::source(&synthetic::design(seed))).collect();
     let registers = ["rt::Counter<", "rt::Shift<", "rt::Delay<", "rt::Window<", "rt::Ages<"];
     let lookups = ["class = rt::walk", "class = rt::cell", "leaf = rt::walk", "leaf = rt::cell"];
-    let others = ["second_state", "state, letter", "word_2", "rt::Machine<0,", "rt::Machine<2,"];
+    let others = ["state: bool", ".get(), letter", "move2", "rt::Number<2>", "Comparison::lead"];
     for form in registers.iter().chain(&lookups).chain(&others) {
         assert!(all.contains(form), "{form}");
     }
@@ -113,7 +116,7 @@ fn synthetic_machines_take_every_form() {
 
 #[test]
 fn table_bytes_are_those_of_the_statics() {
-    for seed in 0..30 {
+    for seed in 0..synthetic::SEEDS {
         let design = Design { controller: None, ..synthetic::design(seed) };
         let source = rust::source(&design);
         let types = source.lines().filter_map(|line| line.split_once(": [[u")?.1.split_once('='));

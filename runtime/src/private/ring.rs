@@ -2,7 +2,7 @@
 
 use core::hash::{Hash, Hasher};
 
-use super::Registers;
+use super::Lines;
 use super::number::{Number, capped};
 use super::table::{bit, is_set};
 
@@ -124,20 +124,15 @@ pub struct Delay<const BYTES: usize, const LENGTH: u32, const WORDS: usize>(
     Ring<BYTES, LENGTH, WORDS>,
 );
 
-impl<const B: usize, const L: u32, const W: usize> Delay<B, L, W> {
-    /// The bit that was fed `LENGTH` cycles ago.
-    #[inline]
-    #[must_use]
-    pub fn oldest(&self) -> bool {
-        self.0.oldest()
-    }
-}
-
-impl<const B: usize, const L: u32, const W: usize> Registers for Delay<B, L, W> {
-    type Feeds = bool;
-    type Mark = ();
+impl<const B: usize, const L: u32, const W: usize> Lines for Delay<B, L, W> {
+    type Bits = bool;
 
     const START: Self = Delay(Ring::CLEAR);
+
+    #[inline]
+    fn taps(&self) -> bool {
+        self.0.oldest()
+    }
 
     #[inline]
     fn feed(&mut self, level: bool) {
@@ -148,12 +143,8 @@ impl<const B: usize, const L: u32, const W: usize> Registers for Delay<B, L, W> 
         self.0.push_many(level, cycles);
     }
 
-    fn steady(&self, level: bool, _: &[u32], most: u64) -> u64 {
+    fn steady(&self, level: bool, most: u64) -> u64 {
         if self.0.is_all(level) { most } else { self.0.oldest_run(most) }
-    }
-
-    fn mark(&self, level: bool) -> Option<()> {
-        self.0.is_all(level).then_some(())
     }
 }
 
@@ -163,21 +154,17 @@ pub struct Window<const BYTES: usize, const LENGTH: u32, const WORDS: usize, con
     Ring<BYTES, LENGTH, WORDS>,
 );
 
-impl<const B: usize, const L: u32, const W: usize, const COUNT: u32> Window<B, L, W, COUNT> {
-    #[inline]
-    #[must_use]
-    pub const fn is_full(&self) -> bool {
-        self.0.set.get() >= COUNT
-    }
-}
-
-impl<const B: usize, const L: u32, const W: usize, const COUNT: u32> Registers
+impl<const B: usize, const L: u32, const W: usize, const COUNT: u32> Lines
     for Window<B, L, W, COUNT>
 {
-    type Feeds = bool;
-    type Mark = ();
+    type Bits = bool;
 
     const START: Self = Window(Ring::CLEAR);
+
+    #[inline]
+    fn taps(&self) -> bool {
+        self.0.set.reaches(COUNT)
+    }
 
     #[inline]
     fn feed(&mut self, level: bool) {
@@ -188,17 +175,13 @@ impl<const B: usize, const L: u32, const W: usize, const COUNT: u32> Registers
         self.0.push_many(level, cycles);
     }
 
-    fn steady(&self, level: bool, _: &[u32], most: u64) -> u64 {
-        if self.is_full() == level {
+    fn steady(&self, level: bool, most: u64) -> u64 {
+        if self.taps() == level {
             return most;
         }
         // The count stands still while equal bits leave, and then moves by at most one in a cycle.
         let still = if self.0.oldest() == level { self.0.oldest_run(most) } else { 0 };
         let distance = u64::from(self.0.set.get().abs_diff(COUNT));
-        still.saturating_add(distance).saturating_add(self.is_full().into()).min(most)
-    }
-
-    fn mark(&self, level: bool) -> Option<()> {
-        self.0.is_all(level).then_some(())
+        still.saturating_add(distance).saturating_add(self.taps().into()).min(most)
     }
 }

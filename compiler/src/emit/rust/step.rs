@@ -1,0 +1,247 @@
+//! Writes the body of a machine's `step`: a `let` for each cell, then the new contents.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::code::{Code, joined};
+use super::formula::{Term, expression};
+use super::lookup::{Lookup, place_of_state};
+use super::machines::Statics;
+use super::names::Names;
+use super::plan::{Form, Plan, TablePlan};
+use super::registers::{is_line, paired};
+use crate::emit::names::{Labeller, Labels};
+use crate::machine::{Cell, Drive, Logic, Memory, Test};
+
+/// Writes one machine's `step`.
+pub struct Step<'a, 'w> {
+    pub plan: &'a Plan,
+    pub names: &'w Names,
+    pub labels: &'w Labels,
+    /// For further local names.
+    pub labeller: Labeller,
+    /// The parameter that has the signals.
+    pub signals: &'static str,
+    pub statics: &'w mut Statics<'a>,
+    /// Every test in the text so far.
+    pub read: BTreeSet<Test>,
+    /// The local names of the tables, by cell and purpose.
+    pub locals: BTreeMap<(u32, String), String>,
+}
+
+impl<'a> Step<'a, '_> {
+    /// The lines. They are made last to first, so that what nothing reads can be left out.
+    pub fn body(&mut self) -> String {
+        let machine = &self.plan.machine;
+        let mut blocks = vec![self.results()];
+        for (index, cell) in machine.cells.iter().enumerate().rev() {
+            let mut code = Code::default();
+            let (label, index) = (&self.labels.cells[index], index as u32);
+            match cell {
+                Cell::Gate { logic, .. } if self.is_read(index, 0) => {
+                    code.line(&format!("let {label} = {};", self.expression(logic)));
+                }
+                Cell::Gate { .. } => {}
+                Cell::Table(table) => self.table(&mut code, index, &table.tests),
+            }
+            blocks.push(code.finish());
+        }
+        blocks.into_iter().rev().collect()
+    }
+
+    /// Sets the outputs and the fields, and gives the feeds of the lines.
+    fn results(&mut self) -> String {
+        let (plan, labels, mut code) = (self.plan, self.labels, Code::default());
+        for (drive, logic) in &plan.machine.drives {
+            if let Drive::Output(signal) = *drive {
+                let value = self.expression(logic);
+                code.line(&format!("outputs.{} = {value};", self.names.access(signal)));
+            }
+        }
+        let (mut fields, mut feeds) = (Vec::new(), Vec::new());
+        for (&cell, table) in plan.tables.iter().filter(|(_, table)| table.state_bytes() > 0) {
+            let (label, next) = (&labels.cells[cell as usize], self.next(cell));
+            fields.push(match table.form {
+                Form::Formulas(_) => format!("{label}: {next},"),
+                Form::Lookups(_) => format!("{label}: rt::Number::new({next}),"),
+            });
+        }
+        for (register, label) in plan.machine.registers.iter().zip(&labels.registers) {
+            let feed = self.expression(&register.feed);
+            match register.memory {
+                memory if is_line(memory) => feeds.push(feed),
+                Memory::LATCH => fields.push(format!("{label}: {feed},")),
+                Memory::Counter { .. } => {
+                    fields.push(format!("{label}: self.{label}.count_or_clear({feed}),"));
+                }
+                _ => fields.push(format!("{label}: self.{label}.shift_in({feed}),")),
+            }
+        }
+        if !feeds.is_empty() {
+            code.line(&format!("let feeds = {};", paired(&feeds)));
+        }
+        if !fields.is_empty() {
+            code.between("*self = Self {", "};", |code| fields.iter().for_each(|f| code.line(f)));
+        }
+        if !feeds.is_empty() {
+            code.line("feeds");
+        }
+        code.finish()
+    }
+
+    fn table(&mut self, code: &mut Code, cell: u32, tests: &[Test]) {
+        let table: &'a TablePlan = &self.plan.tables[&cell];
+        let has_next = self.locals.contains_key(&(cell, "next".to_owned()));
+        let read = table.moore.bits.iter().enumerate();
+        let read: Vec<_> = read.filter(|(_, bit)| self.is_read(cell, **bit as u32)).collect();
+        match &table.form {
+            Form::Formulas(formulas) => {
+                if has_next {
+                    let value = self.expression(&formulas[0]);
+                    code.line(&format!("let {} = {value};", self.next(cell)));
+                }
+                for (place, bit) in read {
+                    let value = self.expression(&formulas[place + 1]);
+                    code.line(&format!(
+                        "let {} = {value};",
+                        self.local(cell, &format!("out{bit}"))
+                    ));
+                }
+            }
+            Form::Lookups(_) if !has_next && read.is_empty() => {}
+            Form::Lookups(lookups) => {
+                let (state_word, state_place) = place_of_state(&table.moore);
+                let words = read.iter().map(|(place, _)| place / 32);
+                let words = words.chain(has_next.then_some(state_word)).collect();
+                self.lookups(code, cell, lookups, tests, &words);
+                if has_next {
+                    let (next, word) = (self.next(cell), self.word(cell, state_word));
+                    code.line(&match state_place {
+                        0 => format!("let {next} = {word};"),
+                        place => format!("let {next} = {word} >> {place};"),
+                    });
+                }
+            }
+        }
+    }
+
+    /// Writes the look-ups that end in these words of the move.
+    fn lookups(
+        &mut self,
+        code: &mut Code,
+        cell: u32,
+        lookups: &'a [Lookup],
+        tests: &[Test],
+        words: &BTreeSet<usize>,
+    ) {
+        let tests: Vec<String> = tests.iter().map(|&t| self.expression(&Logic::Test(t))).collect();
+        let state = match self.plan.tables[&cell].state_bytes() {
+            0 => "0".to_owned(),
+            _ => format!("self.{}.get()", self.labels.cells[cell as usize]),
+        };
+        for (index, lookup) in lookups.iter().enumerate() {
+            let (result, row) = match lookups.get(index + 1) {
+                Some(Lookup::Classes(_)) => ("class".to_owned(), "0"),
+                Some(_) => ("leaf".to_owned(), &*state),
+                None => (self.word(cell, 0), &*state),
+            };
+            let value = match lookup {
+                Lookup::Letters(table) => {
+                    let bits =
+                        tests.iter().zip(0..).map(|(test, i)| format!("rt::bit({test}, {i})"));
+                    let letter = joined(&bits.collect::<Vec<_>>(), '|', "0");
+                    code.line(&format!("let letter = {letter};"));
+                    format!("rt::cell(&{}, {row}, letter)", self.statics.name(table))
+                }
+                Lookup::Walk { roots, branches } => {
+                    code.list("let tests = [", &tests, ",", "];");
+                    let root = match roots {
+                        Some(roots) => format!("rt::cell(&{}, 0, {row})", self.statics.name(roots)),
+                        None => "0".to_owned(),
+                    };
+                    format!("rt::walk(&{}, {root}, &tests)", self.statics.name(branches))
+                }
+                Lookup::Classes(table) => {
+                    format!("rt::cell(&{}, {state}, class)", self.statics.name(table))
+                }
+                Lookup::Leaves(table) => {
+                    let table = self.statics.name(table);
+                    for &index in words {
+                        let word = self.word(cell, index);
+                        code.line(&format!("let {word} = rt::cell(&{table}, leaf, {index});"));
+                    }
+                    continue;
+                }
+            };
+            code.line(&format!("let {result} = {value};"));
+        }
+    }
+
+    fn is_read(&self, cell: u32, bit: u32) -> bool {
+        self.read.contains(&Test::Bit { cell, bit })
+    }
+
+    fn local(&mut self, cell: u32, purpose: &str) -> String {
+        let wish = format!("{}_{purpose}", self.labels.cells[cell as usize]);
+        let entry = self.locals.entry((cell, purpose.to_owned()));
+        entry.or_insert_with(|| self.labeller.label(&wish, "")).clone()
+    }
+
+    fn next(&mut self, cell: u32) -> String {
+        self.local(cell, "next")
+    }
+
+    fn word(&mut self, cell: u32, index: usize) -> String {
+        self.local(cell, &if index == 0 { "move".to_owned() } else { format!("move{index}") })
+    }
+
+    fn expression(&mut self, logic: &Logic) -> String {
+        expression(logic, &mut |test| self.term(test))
+    }
+
+    fn term(&mut self, test: Test) -> Term {
+        self.read.insert(test);
+        let (plan, Labels { registers, cells }) = (self.plan, self.labels);
+        Term::Plain(match test {
+            Test::Signal(signal) => format!("{}.{}", self.signals, self.names.access(signal)),
+            Test::Watchers => "watchers".to_owned(),
+            Test::Bit { cell, bit } => {
+                let Some(table) = plan.tables.get(&cell) else {
+                    return Term::Plain(cells[cell as usize].clone());
+                };
+                match (table.moore.bits.binary_search(&(bit as usize)), &table.form) {
+                    (Err(_), _) if !table.moore.can_flag() => "false".to_owned(),
+                    (Err(_), Form::Formulas(_)) => self.next(cell),
+                    (Err(_), _) => {
+                        return Term::AtLeast(self.next(cell), table.moore.flagged.into());
+                    }
+                    (Ok(_), Form::Formulas(_)) => self.local(cell, &format!("out{bit}")),
+                    (Ok(place), _) => {
+                        format!("rt::is_set({}, {})", self.word(cell, place / 32), place % 32)
+                    }
+                }
+            }
+            Test::State { cell, bit } => match &plan.tables[&cell] {
+                table if (table.moore.states() - 1) >> bit == 0 => "false".to_owned(),
+                TablePlan { form: Form::Formulas(_), .. } => {
+                    format!("self.{}", cells[cell as usize])
+                }
+                _ => format!("rt::is_set(self.{}.get(), {bit})", cells[cell as usize]),
+            },
+            Test::Register { register, at_least } => {
+                let label = &registers[register as usize];
+                match plan.machine.registers[register as usize].memory {
+                    memory if is_line(memory) => label.clone(),
+                    Memory::LATCH => format!("self.{label}"),
+                    Memory::Counter { .. } => {
+                        return Term::AtLeast(format!("self.{label}"), at_least.into());
+                    }
+                    _ => format!("self.{label}.oldest()"),
+                }
+            }
+            Test::Lead { register, over, at_least } => {
+                let [register, over] = [register, over].map(|index| &registers[index as usize]);
+                return Term::AtLeast(format!("self.{register} - self.{over}"), at_least);
+            }
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! The part of a machine that some of its drives depend on.
+
+use super::{Cell, Design, Drive, Logic, Machine, Monitor, Register, Table, Test};
+
+impl Design {
+    /// A machine of its own for each statement that has a monitor, in declared order.
+    pub fn by_statement(&self) -> Vec<Monitor> {
+        let split = self.monitors.iter().flat_map(|machine| {
+            machine.statements().map(|statement| Monitor {
+                statement,
+                machine: machine.only(|drive| drive == Drive::Statement(statement)),
+            })
+        });
+        let mut monitors: Vec<Monitor> = split.collect();
+        monitors.sort_by_key(|monitor| monitor.statement);
+        monitors
+    }
+}
+
+impl Machine {
+    /// The machine with the wanted drives, and no cell or register that they do not depend on.
+    pub fn only(&self, wanted: impl Fn(Drive) -> bool) -> Machine {
+        let drives = || self.drives.iter().filter(|(drive, _)| wanted(*drive));
+        let mut cells = vec![false; self.cells.len()];
+        let mut registers = vec![false; self.registers.len()];
+        let mut pending: Vec<Test> = drives().flat_map(|(_, logic)| logic.tests()).collect();
+        while let Some(test) = pending.pop() {
+            let read = match test {
+                Test::Signal(_) | Test::Watchers => continue,
+                Test::Bit { cell, .. } | Test::State { cell, .. } => {
+                    if !std::mem::replace(&mut cells[cell as usize], true) {
+                        pending.extend(self.cells[cell as usize].tests());
+                    }
+                    continue;
+                }
+                Test::Register { register, .. } => [register; 2],
+                Test::Lead { register, over, .. } => [register, over],
+            };
+            for register in read.map(|register| register as usize) {
+                if !std::mem::replace(&mut registers[register], true) {
+                    pending.extend(self.registers[register].feed.tests());
+                }
+            }
+        }
+
+        let (new_cell, new_register) = (places(&cells), places(&registers));
+        let moved = |mut test: Test| {
+            match &mut test {
+                Test::Signal(_) | Test::Watchers => {}
+                Test::Bit { cell, .. } | Test::State { cell, .. } => {
+                    *cell = new_cell[*cell as usize];
+                }
+                Test::Register { register, .. } => *register = new_register[*register as usize],
+                Test::Lead { register, over, .. } => {
+                    [*register, *over] = [*register, *over].map(|old| new_register[old as usize]);
+                }
+            }
+            test
+        };
+        let cells = kept(&self.cells, &cells).map(|cell| match cell {
+            Cell::Gate { name, logic } => {
+                Cell::Gate { name: name.clone(), logic: logic.map(&moved) }
+            }
+            Cell::Table(table) => {
+                let tests = table.tests.iter().copied().map(moved).collect();
+                Cell::Table(Table { tests, ..table.clone() })
+            }
+        });
+        let registers = kept(&self.registers, &registers).map(|Register { name, memory, feed }| {
+            Register { name: name.clone(), memory: *memory, feed: feed.map(&moved) }
+        });
+        Machine {
+            name: self.name.clone(),
+            registers: registers.collect(),
+            cells: cells.collect(),
+            drives: drives().map(|(drive, logic)| (*drive, logic.map(&moved))).collect(),
+        }
+    }
+
+    /// A watcher for a controller, which tells whether any statement of this monitor is broken.
+    pub fn into_watcher(mut self) -> Machine {
+        let mut flags: Vec<Logic> = self.drives.into_iter().map(|(_, logic)| logic).collect();
+        let any = if flags.len() == 1 { flags.remove(0) } else { Logic::Any(flags) };
+        self.drives = vec![(Drive::AssumptionBroken, any)];
+        self
+    }
+}
+
+fn kept<'a, T>(items: &'a [T], keep: &'a [bool]) -> impl Iterator<Item = &'a T> {
+    items.iter().zip(keep).filter_map(|(item, keep)| keep.then_some(item))
+}
+
+/// For each item, how many before it are kept.
+fn places(keep: &[bool]) -> Vec<u32> {
+    let count =
+        |before: &mut u32, &keep: &bool| Some(std::mem::replace(before, *before + u32::from(keep)));
+    keep.iter().scan(0, count).collect()
+}
