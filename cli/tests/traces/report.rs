@@ -39,6 +39,79 @@ fn json_tells_where_and_what_was_never_triggered() {
 }
 
 #[test]
+fn a_statement_is_pending_if_the_last_sample_would_break_it() {
+    let spec = "spec S { input req, ack; require answered: responds(rose(req), ack, 5); \
+                assume brief: ubound(req, 4000000000); observe o: req; }";
+    for (req, ack, pending) in [
+        ("011", "000", json!({"answered": 6, "brief": 4_000_000_001u64})),
+        ("010", "000", json!({"answered": 6})),
+        ("010", "001", json!({})),
+        ("0100000", "0000000", json!({})),
+    ] {
+        let report = monitor(spec, table(&[("req", req), ("ack", ack)]), &["--json"]).json();
+        assert_eq!(report["pending"], pending, "{req} {ack}");
+    }
+    let open = table(&[("req", "010"), ("ack", "000"), ("rst", "001")]);
+    let text = monitor(spec, &open, &[]).out;
+    assert!(text.contains("answered  pending: breaks at cycle 6"), "{text}");
+    assert_eq!(monitor(spec, &open, &["--json", "--reset", "rst"]).json()["pending"], json!({}));
+}
+
+#[test]
+fn what_an_analyser_stopped_recording_is_held_at_its_last_level() {
+    let spec = "spec S { tick = 1ms; input p, q; require short: ubound(p, 5); }";
+    let trace = "Time [us],p,q\n0,1,0\n1900,X,0\n2100,X,X\n";
+    assert_eq!(monitor(spec, trace, &["--json"]).json()["pending"], json!({"short": 5}));
+}
+
+#[test]
+fn doubts_fail_only_on_request() {
+    let spec = "spec S { input req, ack; require answered: responds(req, ack, 5); }";
+    for (req, ack, failing) in
+        [("01", "00", "pending"), ("00", "00", "never-triggered"), ("10", "01", "")]
+    {
+        let trace = table(&[("req", req), ("ack", ack)]);
+        assert_eq!(monitor(spec, &trace, &[]).status, Some(0));
+        for doubts in ["pending", "never-triggered", "pending,never-triggered"] {
+            let outcome = monitor(spec, &trace, &["--json", "--fail-on", doubts]);
+            let fails = doubts.split(',').any(|doubt| doubt == failing);
+            assert_eq!(outcome.status, Some(fails.into()), "{req} {doubts}");
+            assert_eq!(outcome.json()["verdict"], "ok");
+        }
+    }
+}
+
+#[test]
+fn a_conjunction_is_triggered_if_any_part_is() {
+    // `on` is high throughout, and `off` never.
+    let trace = table(&[("on", "111"), ("off", "000")]);
+    let parts = [
+        ("responds(off, on, 2)", false),
+        ("responds(on, on, 2)", true),
+        ("watchdog(on, 2)", true),
+        ("(off => on)", false),
+        ("(on => on)", true),
+        ("on", true),
+        ("[[off => on]]", false),
+        ("[[on => on]]", true),
+        ("pref([[off => on]])", false),
+        ("pref([[on => on]])", true),
+    ];
+    let (mut spec, mut idle) = (String::new(), Vec::new());
+    for (i, (first, is_first_tested)) in parts.iter().enumerate() {
+        for (j, (second, is_second_tested)) in parts.iter().enumerate() {
+            spec += &format!("require s{i}_{j}: {first} && {second};");
+            idle.extend((!is_first_tested && !is_second_tested).then(|| format!("s{i}_{j}")));
+        }
+    }
+    spec += "require nested: pref(responds(off, on, 2) && watchdog(on, 2));";
+    spec += "require either: responds(off, on, 2) || watchdog(on, 2);";
+    idle.push("either".into());
+    let report = monitor(&format!("spec S {{ input on, off; {spec} }}"), trace, &["--json"]).json();
+    assert_eq!(report["never_triggered"], json!(idle));
+}
+
+#[test]
 fn an_assumption_excuses_from_the_cycle_in_which_it_breaks() {
     let spec = "spec S { input a, r, e; require r: r; ensure e: e; assume a: a; }";
     for (a, r, e, verdict, excused) in [

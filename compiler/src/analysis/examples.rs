@@ -51,7 +51,7 @@ fn exercising(
 ) -> Budgeted<Option<Vec<Letter>>> {
     const PENDING: Label = 1;
     const SETTLED: Label = 2;
-    let Some(trigger) = claim.trigger else {
+    let Some(trigger) = claim.occasion else {
         let mut can_break = Vec::with_capacity(broken.nodes.len());
         for node in &broken.nodes {
             can_break.push(node.leaf().map_or_else(

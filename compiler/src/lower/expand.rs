@@ -251,15 +251,12 @@ impl<'a> Expander<'a> {
                 }
             }
             ExprKind::Chain(connective, parts) => {
-                let earlier = self.triggers.len();
-                let parts = parts.iter().map(|part| self.expand(part, scope)).collect();
-                return self.connect(*connective, parts, earlier);
+                return self.chain(*connective, parts.iter().map(|part| (part, scope)).collect());
             }
             ExprKind::Over(connective, binders, body) => {
                 let scopes = self.repetitions(binders, scope)?;
-                let earlier = self.triggers.len();
-                let parts = scopes.iter().map(|(_, scope)| self.expand(body, scope)).collect();
-                return self.connect(*connective, parts, earlier);
+                let parts = scopes.iter().map(|(_, scope)| (&**body, scope)).collect();
+                return self.chain(*connective, parts);
             }
             ExprKind::Lift(lift, inner) => {
                 let prop = self.prop(inner, scope)?;
@@ -301,6 +298,27 @@ impl<'a> Expander<'a> {
             ExprKind::WaveDrom(drawn) => self.wavedrom(drawn, span, scope)?,
             ExprKind::Liveness(operator, operands) => self.liveness(*operator, operands, scope)?,
         }))
+    }
+
+    /// Expands each part, even after one fails, and joins them.
+    fn chain(
+        &mut self,
+        connective: Connective,
+        parts: Vec<(&'a Expr, &Scope<'a>)>,
+    ) -> Outcome<Meaning<'a>> {
+        let earlier = self.triggers.len();
+        let (mut values, mut plain) = (Vec::new(), Vec::new());
+        for (part, scope) in parts {
+            let before = self.triggers.len();
+            values.push(self.expand(part, scope));
+            plain.extend((self.triggers.len() == before).then_some(values.len() - 1));
+        }
+        if connective == Connective::And && values.iter().flatten().any(Value::is_formula) {
+            let plain = plain.into_iter().filter_map(|index| values[index].as_ref().ok());
+            let plain = plain.filter_map(|value| self.trigger_of_plain(&value.meaning)).collect();
+            self.note_conjunction(earlier, plain);
+        }
+        self.connect(connective, values, earlier)
     }
 
     /// Joins propositions into a proposition, and anything else into a formula. The triggers of

@@ -50,6 +50,8 @@ impl<'a> Expander<'a> {
         let counterexample = counterexample(&mut self.terms, kind, &in_order);
         if let Some(trigger) = trigger(&mut self.terms, kind, in_order[0]) {
             self.set_trigger(earlier, Trigger::Match(trigger));
+        } else if kind == Liveness::Pref {
+            self.fall_back_on_premise(earlier, operands[0].formula);
         }
         self.claim.operators.push(Operator { kind, operands });
         Ok(self.terms.not(counterexample))

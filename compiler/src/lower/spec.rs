@@ -55,6 +55,8 @@ pub struct Claim {
     pub formula: FormulaId,
     /// It holds at the cycles where the statement is put to the test, if that can be told.
     pub trigger: Option<FormulaId>,
+    /// The same for those of its parts that need a trigger, which is what an example should show.
+    pub occasion: Option<FormulaId>,
     /// The statement's name in the source.
     pub span: Span,
     /// The warnings that are allowed for it.

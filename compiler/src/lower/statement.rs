@@ -29,7 +29,7 @@ impl<'a> Expander<'a> {
             (formula, nominals, self.refuse_unplaced(&placed))
         {
             self.claim.formula = self.terms.place(&nominals, formula);
-            self.claim.trigger = self.trigger();
+            self.settle_trigger();
             self.claim.outline = self.outlines.pop().unwrap_or_default();
         }
 
