@@ -37,6 +37,9 @@ fn reads_every_spelling_of_a_plain_table() {
         "time_out,s\n0,0\n0,1\n1,1\n",
         "s,/S\n0,1\n1,0\n1,0\n",
         "\"; Channels (2/8): a\";\" s\"\nlogic;logic\n0;0\n0;1\n0;1\n",
+        "s,t\n-,-\n0,0\n1,0\n1,0\n",
+        "| a | s |\n|---|:-:|\n| 0 | 0 |\n| 0 | 1 |\n| 0 | 1 |\n",
+        "a  s\n-----\n0  0\n0  1\n0  1\n",
         "t,tick,s\n0,0,0\n1,1,1\n0,0,1\n",
     ] {
         assert_samples(trace, &[], "011");
@@ -64,6 +67,7 @@ fn reads_every_spelling_of_a_time() {
         "s;time (s)\n0;0\n1;0,002\n0;3E-03\n",
         "t_us,s\n\"999,000\",0\n\"1,001,000\",1\n\"1,002,000\",0\n",
         "Time,s\nms,V\n0,0\n2,1\n3,0\n",
+        "Time,s\nms,-\n----,---\n0,0\n2,1\n3,0\n",
         "millis,s\n10,0\n12,1\n13,0\n",
         "when,s\n0,0\n2 ms,1\n3000us,0\n",
         "Time [s],s\n2026-12-31T23:59:59.999+00:00,0\n2027-01-01T01:00:00.001+01:00,1\n2027-01-01T00:00:00.002Z,0\n",

@@ -62,6 +62,41 @@ fn reads_the_odd_corners_of_vcd() {
 }
 
 #[test]
+fn does_without_the_end_of_the_definitions() {
+    for start in ["$dumpvars $end #0 0!", "#0 0!", "0! #0", "b0 ! #0", "$enddefinitions #0 0!"] {
+        let trace = format!("$timescale 1ns $end $var wire 1 ! s $end {start} #2 1!\n");
+        assert_samples(trace, NANOSECOND, "001");
+    }
+}
+
+#[test]
+fn only_a_period_needs_a_timescale() {
+    let trace = dump("#0 0!! 1! #1 1!! 0!\n").replace("1ns", "0ps");
+    assert_samples(&trace, &["--clock", "clk"], "1");
+    show(&trace, NANOSECOND).refused(&["`0ps`", "--time-unit"]);
+    assert_samples(&trace, &["--period", "1ns", "--time-unit", "ns"], "10");
+}
+
+#[test]
+fn a_string_is_a_level_if_it_is_a_vhdl_literal() {
+    let trace = |body| dump(body).replace("wire 1 ! s", "string 0 ! s");
+    assert_samples(trace("#0 sfalse ! #1 sTRUE ! #2 s'0' ! #3 s'H' !\n"), NANOSECOND, "0101");
+    show(trace("#0 sidle !\n"), NANOSECOND).refused(&["`s` is the string `idle`"]);
+}
+
+#[test]
+fn an_element_wins_over_the_bit_of_its_own_bus_only() {
+    let trace = "$timescale 1ns $end \
+        $scope module a $end $var wire 2 ! f $end $var wire 1 # \\f[0] $end $var wire 2 ! g $end \
+        $scope module list $end $var wire 1 # [3] $end $upscope $end $upscope $end \
+        $scope module b $end $var wire 1 # g[0] $end $upscope $end $enddefinitions $end #0 b10 ! 1#\n";
+    for column in ["s=a.f[0]", "s=f[0]", "s=f[1]", "s=a.list[3]"] {
+        assert_samples(trace, &["--per-row", "--map", column], "1");
+    }
+    show(trace, &["--per-row", "--map", "s=g[0]"]).refused(&["ambiguous"]);
+}
+
+#[test]
 fn fills_a_short_vector_from_the_left() {
     let trace = "$timescale 1ns $end $var reg 4 ! v[4:1] $end $enddefinitions $end \
                  #0 b1 ! #1 b100 ! #2 bz0 ! #3 b10 !\n";

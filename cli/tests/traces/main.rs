@@ -3,10 +3,14 @@
 mod csv;
 mod dumps;
 mod held;
+mod holes;
 mod public;
 mod report;
 mod run;
 mod sampling;
+mod sigrok;
+mod time_column;
+mod twins;
 
 use std::fs;
 use std::io::Write;
@@ -97,6 +101,14 @@ fn assert_samples(trace: impl AsRef<[u8]>, flags: &[&str], expected: &str) {
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/traces/fixtures").join(name)
+}
+
+/// Runs another program in `folder`, and gives its output. It must be there, and succeed.
+fn tool(folder: &Path, program: &str, arguments: &[&str]) -> String {
+    let output = Command::new(program).args(arguments).current_dir(folder).output();
+    let output = output.unwrap_or_else(|error| panic!("cannot run {program}: {error}"));
+    assert!(output.status.success(), "{program}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
 }
 
 /// A plain table, from a string of digits for each name.
