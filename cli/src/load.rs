@@ -9,6 +9,7 @@ use timing_spec_compiler::budget::Budget;
 use timing_spec_compiler::diagnostic::Severity;
 use timing_spec_compiler::disk::{self, Disk};
 use timing_spec_compiler::interface::module_name;
+use timing_spec_compiler::machine::Encoding;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::text::listed;
 use timing_spec_compiler::{Compiled, Goal, Options, compile};
@@ -38,6 +39,17 @@ pub struct SpecArgs {
     /// Allows so many times the default work, whatever the spec's own `#[budget]`
     #[arg(long, value_name = "TIMES", value_parser = clap::value_parser!(u32).range(1..=1000))]
     budget: Option<u32>,
+    /// Keeps time in this way, in place of the one that is smaller
+    #[arg(long, value_enum)]
+    encoding: Option<Forced>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Forced {
+    /// A state for each count
+    Table,
+    /// A counter for every bound from 4 on, where the formula allows
+    Counters,
 }
 
 /// A compiled spec, and the body that its spans refer to.
@@ -84,6 +96,11 @@ impl SpecArgs {
     /// The specs share their time: beside what each asks for beyond the default budget, there is
     /// that default and half as much again for all of them.
     pub fn compile<'a>(&self, bodies: &'a [Body], goal: Goal) -> anyhow::Result<Vec<Loaded<'a>>> {
+        let encoding = match self.encoding {
+            None => Encoding::Smallest,
+            Some(Forced::Table) => Encoding::Table,
+            Some(Forced::Counters) => Encoding::RegistersFrom(4),
+        };
         let mut loaded = Vec::new();
         let mut shared = Budget::STEPS * 3 / 2;
         for (body, index, name) in self.select(bodies)? {
@@ -97,7 +114,7 @@ impl SpecArgs {
             let compiled = compile(
                 body,
                 index,
-                &Options { goal, budget: Some(Budget::times(times)), ..Options::default() },
+                &Options { goal, budget: Some(Budget::times(times)), encoding },
             );
             shared = shared.saturating_sub(compiled.work + 4 * compiled.spec.expansion as u64);
             compiled

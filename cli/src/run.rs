@@ -18,6 +18,9 @@ pub struct Args {
     spec: SpecArgs,
     #[command(flatten)]
     trace: trace::Options,
+    /// Prints a first column `cycle`, and only cycle 0, the cycles that differ from the one before, and the last
+    #[arg(long)]
+    changes: bool,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -31,7 +34,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let shown = interface.signals.iter().filter(|signal| signal.role != Role::Hidden);
     let names: Vec<String> = shown.map(ToString::to_string).collect();
 
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let mut rows = Rows { out, only_changes: args.changes, cycles: 0, last: Vec::new(), shown: 0 };
     let mut sample = vec![false; interface.signals.len()];
     let mut row = format!("{}\n", vec!["0"; names.len()].join(",")).into_bytes();
     let mut run = ControllerRun::new(controller);
@@ -39,24 +43,26 @@ pub fn run(args: Args) -> Result<ExitCode> {
     trace::read(&args.trace, interface, inputs, |stretch| {
         // Not sooner, so that a trace that is refused at once prints nothing.
         if stretch.first_cycle == 0 {
-            writeln!(out, "{}", names.join(","))?;
+            rows.header(&names)?;
         }
         if stretch.after_reset {
             run = ControllerRun::new(controller);
         }
         sample[..inputs].copy_from_slice(stretch.sample);
-        for offset in 0..stretch.cycles {
-            if run.step(&mut sample) && broken.is_none() {
+        let mut offset = 0;
+        run.hold(&mut sample, stretch.cycles, |sample, is_broken, cycles| {
+            if is_broken && broken.is_none() {
                 broken = Some((stretch.first_cycle + offset, stretch.place(offset)));
             }
-            for (digit, &value) in row.iter_mut().step_by(2).zip(&sample) {
+            offset += cycles;
+            for (digit, &value) in row.iter_mut().step_by(2).zip(sample) {
                 *digit = b'0' + u8::from(value);
             }
-            out.write_all(&row)?;
-        }
+            rows.add(&row, cycles)
+        })?;
         Ok(())
     })?;
-    out.flush()?;
+    rows.finish()?;
     if let Some((cycle, place)) = broken {
         print_warning(&format!(
             "the inputs break an assumption at cycle {cycle} ({place}): from there the controller \
@@ -64,4 +70,46 @@ pub fn run(args: Args) -> Result<ExitCode> {
         ));
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// Prints the table.
+struct Rows<W> {
+    out: W,
+    only_changes: bool,
+    /// How many have been added.
+    cycles: u64,
+    /// For `only_changes`, the row that was printed last, and its cycle.
+    last: Vec<u8>,
+    shown: u64,
+}
+
+impl<W: Write> Rows<W> {
+    fn header(&mut self, names: &[String]) -> io::Result<()> {
+        writeln!(self.out, "{}{}", if self.only_changes { "cycle," } else { "" }, names.join(","))
+    }
+
+    /// Adds so many cycles of one row, which has its line end.
+    fn add(&mut self, row: &[u8], cycles: u64) -> io::Result<()> {
+        if !self.only_changes {
+            (0..cycles).try_for_each(|_| self.out.write_all(row))?;
+        } else if row != self.last {
+            row.clone_into(&mut self.last);
+            self.show(self.cycles)?;
+        }
+        self.cycles += cycles;
+        Ok(())
+    }
+
+    fn show(&mut self, cycle: u64) -> io::Result<()> {
+        self.shown = cycle;
+        write!(self.out, "{cycle},")?;
+        self.out.write_all(&self.last)
+    }
+
+    fn finish(mut self) -> io::Result<()> {
+        if self.only_changes && self.shown + 1 < self.cycles {
+            self.show(self.cycles - 1)?;
+        }
+        self.out.flush()
+    }
 }

@@ -48,3 +48,31 @@ fn says_why_there_is_nothing_to_run() {
     assert_eq!((unrealizable.status, unrealizable.out.as_str()), (Some(1), ""));
     assert!(unrealizable.err.contains("unrealizable"), "{unrealizable:?}");
 }
+
+#[test]
+fn changes_are_the_first_cycle_those_that_differ_and_the_last() {
+    let changes = |inputs: &str| run(SPEC, &table(&[("i", inputs)]), &["--changes"]).out;
+    assert_eq!(changes("0011000"), "cycle,i,o\n0,0,0\n2,1,0\n3,1,1\n4,0,1\n5,0,0\n6,0,0\n");
+    assert_eq!(changes("001"), "cycle,i,o\n0,0,0\n2,1,0\n");
+    assert_eq!(changes("1"), "cycle,i,o\n0,1,0\n");
+}
+
+#[test]
+fn changes_take_no_time_between_them() {
+    let trace = "Time [s],i\n0,0\n1000,1\n2000,1\n";
+    let outcome = run(SPEC, trace, &["--changes", "--period", "1ns"]);
+    let rows = "0,0,0\n1000000000000,1,0\n1000000000001,1,1\n";
+    assert!(outcome.out.starts_with(&format!("cycle,i,o\n{rows}")), "{outcome:?}");
+    assert!(outcome.out.lines().last().unwrap().starts_with("2000000000000,1,"), "{outcome:?}");
+    assert!(outcome.err.contains("assumption at cycle 1000000000003"), "{outcome:?}");
+}
+
+#[test]
+fn both_encodings_give_one_answer() {
+    let spec = "spec S { input i; output o; require r: lags(i, o, 5); }";
+    let trace = table(&[("i", "0111111101")]);
+    for encoding in ["table", "counters"] {
+        let outcome = run(spec, &trace, &["--encoding", encoding]);
+        assert_eq!(outcome.out, table(&[("i", "0111111101"), ("o", "0000001100")]));
+    }
+}
