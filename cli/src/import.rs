@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use anyhow::{Context, anyhow, ensure};
 use timing_spec_compiler::syntax::lhrs;
 use timing_spec_compiler::syntax::wavedrom::{File, Refusal};
-use timing_spec_compiler::time::Time;
+use timing_spec_compiler::time::Tick;
 use timing_spec_compiler::{limits, text};
 
 use crate::diagnostics;
@@ -17,9 +17,9 @@ pub struct Args {
     /// A WaveDrom file in JSON5 or JSON (`-` for standard input), or a `.lhrs` file
     #[arg(value_name = "FILE")]
     file: PathBuf,
-    /// The length of a cycle, such as 100us. With it, a label that gives a time becomes a bound
+    /// The length of a cycle, such as 100us or 8MHz. With it, a label that gives a time becomes a bound
     #[arg(long, value_name = "TIME")]
-    tick: Option<Time>,
+    tick: Option<Tick>,
     /// Leaves the levels of this lane unchecked. May be repeated
     #[arg(long, value_name = "LANE")]
     leave_out: Vec<String>,
@@ -39,7 +39,6 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 fn wavedrom(args: &Args, text: &str) -> anyhow::Result<String> {
-    ensure!(args.tick != Some(Time(0)), "--tick must be longer than zero");
     let refused = |Refusal { line, message, avoidable }| {
         let help = avoidable.map(|lane| format!("\n`--leave-out {lane}` imports the rest"));
         anyhow!("{}:{line}: {message}{}", args.file.display(), help.unwrap_or_default())

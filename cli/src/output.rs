@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use timing_spec_compiler::emit::picture::trace_svg;
 use timing_spec_compiler::emit::vcd::trace_vcd;
-use timing_spec_compiler::time::Time;
+use timing_spec_compiler::time::Tick;
 use timing_spec_compiler::trace::Trace;
 
 /// What a trace can be saved as.
@@ -29,7 +29,7 @@ impl TraceFormat {
         }
     }
 
-    pub fn write(self, trace: &Trace, tick: Option<Time>, marked: u64, caption: &str) -> String {
+    pub fn write(self, trace: &Trace, tick: Option<Tick>, marked: u64, caption: &str) -> String {
         match self {
             TraceFormat::Svg => trace_svg(trace, Some(marked), caption),
             TraceFormat::Vcd => trace_vcd(trace, tick, Some(marked), caption),

@@ -14,6 +14,7 @@ pub mod interface;
 pub mod limits;
 pub mod lower;
 pub mod machine;
+pub mod ratio;
 mod stack;
 pub mod syntax;
 mod synthesis;

@@ -24,7 +24,6 @@ use crate::diagnostics::print_warning;
 use column::{Probe, Tap};
 use input::{Format, Input};
 pub use instant::Place;
-use instant::femtos;
 pub use options::Options;
 use pace::Pace;
 use sample::{Sampler, Sampling, Wire};
@@ -212,7 +211,9 @@ fn sampling(
         Timing::GuessedSeconds(column) => warnings.push(format!(
             "`{column}` has no unit, and is read as seconds: say which it has with --time-unit"
         )),
-        Timing::Samples { pace: Pace::Period(step), is_timed: false } if femtos(period) != step => {
+        Timing::Samples { pace: step @ Pace::Period(_), is_timed: false }
+            if Pace::of(period) != step =>
+        {
             bail!(
                 "the times only count the samples, so a period cannot be applied: leave out \
                  --period to take each as a cycle, or give their length with --time-unit"

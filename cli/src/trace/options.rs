@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use timing_spec_compiler::time::Time;
+use timing_spec_compiler::time::{Tick, Time};
 
 use super::column::Probe;
 
@@ -22,10 +22,10 @@ pub struct Options {
     #[arg(long, value_name = "COLUMN", group = "sampling", help_heading = HEADING)]
     pub(super) clock: Option<Probe>,
 
-    /// Takes a cycle every TIME, such as `1us` [default: the spec's tick]
-    #[arg(long, value_name = "TIME", value_parser = period)]
+    /// Takes a cycle every TIME, such as `1us` or `32768Hz` [default: the spec's tick]
+    #[arg(long, value_name = "TIME")]
     #[arg(group = "sampling", help_heading = HEADING)]
-    pub(super) period: Option<Time>,
+    pub(super) period: Option<Tick>,
 
     /// Takes a cycle for each row, whatever its timestamp
     #[arg(long, group = "sampling", help_heading = HEADING)]
@@ -82,13 +82,10 @@ fn time_column(text: &str) -> Result<Probe, String> {
     if probe.inverted { Err("a time has no inverse".into()) } else { Ok(probe) }
 }
 
-fn period(text: &str) -> Result<Time, String> {
-    match text.parse::<Time>() {
+fn unit(text: &str) -> Result<Time, String> {
+    let count = if text.starts_with(char::is_alphabetic) { "1" } else { "" };
+    match format!("{count}{text}").parse::<Time>() {
         Ok(Time(0)) => Err("it must be longer than zero".into()),
         other => other.map_err(|error| error.to_string()),
     }
-}
-
-fn unit(text: &str) -> Result<Time, String> {
-    period(&format!("{}{text}", if text.starts_with(char::is_alphabetic) { "1" } else { "" }))
 }

@@ -1,5 +1,7 @@
 //! Evenly spaced points in time.
 
+use timing_spec_compiler::time::Tick;
+
 use super::instant::{Decimal, Femtos, PICOSECOND, SECOND};
 
 const PICOS_PER_SECOND: i128 = SECOND / PICOSECOND;
@@ -41,15 +43,34 @@ pub enum Pace {
     Period(Femtos),
     /// Every time that it is given must be that of a sample.
     Rate(Rate),
+    /// Every `span / cycles` from `origin` on. The time of a cycle is cut to whole femtoseconds, which
+    /// keeps it on the same side of every timestamp.
+    Fraction {
+        origin: Femtos,
+        span: Femtos,
+        cycles: i128,
+    },
 }
 
 impl Pace {
+    /// That of a tick, from time 0.
+    pub fn of(tick: Tick) -> Pace {
+        match tick.picoseconds().parts() {
+            (period, 1) => Pace::Period(period * PICOSECOND),
+            (span, cycles) => Pace::Fraction { origin: 0, span: span * PICOSECOND, cycles },
+        }
+    }
+
     /// The time that comes `cycles` after `start`.
     #[inline]
     pub fn after(self, start: Femtos, cycles: i128) -> Femtos {
         match self {
             Pace::Period(period) => start + period * cycles,
             Pace::Rate(rate) => rate.time(rate.sample(start) + cycles),
+            Pace::Fraction { origin, span, cycles: per_span } => {
+                let cycle = cycles + self.cycles(origin, start);
+                origin + cycle / per_span * span + cycle % per_span * span / per_span
+            }
         }
     }
 
@@ -60,6 +81,13 @@ impl Pace {
             Pace::Period(period) if end - start <= period => 1,
             Pace::Period(period) => (end - start - 1) / period + 1,
             Pace::Rate(rate) => rate.sample(end) - rate.sample(start),
+            Pace::Fraction { origin, span, cycles } => {
+                let before = |time: Femtos| {
+                    let (spans, rest) = ((time - origin) / span, (time - origin) % span);
+                    spans * cycles + (rest * cycles + span - 1) / span
+                };
+                before(end) - before(start)
+            }
         }
     }
 }
@@ -67,6 +95,15 @@ impl Pace {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_tick_that_is_a_rate_does_not_drift() {
+        let pace = Pace::of("3Hz".parse().unwrap());
+        let third = pace.after(0, 1);
+        assert_eq!((third, pace.after(third, 2_999)), (SECOND / 3, 1000 * SECOND));
+        assert_eq!([third, third + 1, SECOND].map(|end| pace.cycles(0, end)), [1, 2, 3]);
+        assert_eq!(pace.cycles(third, SECOND + 1), 3);
+    }
 
     #[test]
     fn a_rate_without_an_exact_period_does_not_drift() {

@@ -1,6 +1,6 @@
 //! What the reading of a trace hands on.
 
-use timing_spec_compiler::time::Time;
+use timing_spec_compiler::time::Tick;
 
 use super::instant::Place;
 use super::pace::Pace;
@@ -42,7 +42,7 @@ pub struct Summary {
     /// How often the recording stopped and went on.
     pub holes: u64,
     /// The length of a cycle, if they were taken by a period.
-    pub period: Option<Time>,
+    pub period: Option<Tick>,
     /// The column of a table that gave the times.
     pub time_column: Option<String>,
     /// They have been printed.

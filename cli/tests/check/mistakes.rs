@@ -69,7 +69,7 @@ fn numbers() {
     refused("require a: ubound(go, 5ms);", &["the spec has no tick"]);
     refused(
         "tick = 100us; require a: ubound(go, 250us);",
-        &["`200us` (2 ticks)", "`300us` (3 ticks)"],
+        &["`floor(250us)` (2 ticks, `200us`)", "`ceil(250us)` (3 ticks, `300us`)"],
     );
     refused("tick = 1ms; require a: ubound(go, 7ms / 2);", &["between 3 and 4 ticks"]);
 }

@@ -8,7 +8,6 @@ use crate::interface::Kind;
 use crate::lower::{Literal, Spec, lower_with};
 use crate::syntax::Body;
 use crate::synthesis::losing_group;
-use crate::time::Time;
 
 /// Every value up to this distance is tried. Beyond it the distance doubles, and then is bisected.
 const ONE_BY_ONE: i128 = 8;
@@ -27,7 +26,7 @@ pub struct Repair {
 impl Repair {
     pub(super) fn describe(&self, spec: &Spec) -> String {
         let written = |value: i128| match spec.interface.tick.filter(|_| self.literal.is_time) {
-            Some(tick) => Time(tick.0 * value.unsigned_abs()).to_string(),
+            Some(tick) => tick.describe(value),
             None => value.to_string(),
         };
         let users: Vec<usize> = (0..spec.claims.len())

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::time::Time;
+use crate::time::{Tick, Time};
 use crate::trace::Trace;
 
 /// The length of a cycle when no tick gives one.
@@ -13,9 +13,9 @@ const NOMINAL_TICK: Time = Time(1_000_000);
 /// A cycle lasts one `tick`. Beside the signals stand `clk`, which rises in the middle of each
 /// cycle, the number of the `cycle`, and `marked`, which is high in the cycle of that number. The
 /// dump ends on the last rise of `clk`, so that sampling it by clock or by period gives the trace.
-pub fn trace_vcd(trace: &Trace, tick: Option<Time>, marked: Option<u64>, caption: &str) -> String {
+pub fn trace_vcd(trace: &Trace, tick: Option<Tick>, marked: Option<u64>, caption: &str) -> String {
     let end = u128::from(trace.first_cycle) + trace.samples.len() as u128;
-    let real = tick.and_then(|tick| Scale::new(tick, end));
+    let real = tick.and_then(|tick| Scale::new(tick.times(1)?, end));
     let mut dump = String::new();
     if !caption.is_empty() {
         // A word that starts with `$` could end the comment.
@@ -109,7 +109,8 @@ mod tests {
     #[test]
     fn a_tick_that_would_overflow_is_replaced_and_the_dump_says_so() {
         let trace = Trace { names: vec![], samples: vec![vec![]], first_cycle: 1 << 40 };
-        let dump = trace_vcd(&trace, Some(Time((1 << 89) + 1)), None, "");
+        let dump =
+            trace_vcd(&trace, Tick::new(&((1u128 << 89) + 1).to_string(), "ps").ok(), None, "");
         assert!(dump.starts_with("$comment A cycle is drawn 1us long. $end\n$timescale 100ns"));
     }
 }

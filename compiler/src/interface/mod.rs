@@ -16,7 +16,7 @@ pub use front::{Front, Source, Sum, Term};
 pub use port::{Enum, Integer, Port, PortId, Type, Variant};
 pub(crate) use spelling::raw;
 
-use crate::time::Time;
+use crate::time::Tick;
 
 /// The declarations of a spec. Every stage after `syntax` refers to them by index.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,7 @@ pub struct Interface {
     /// The doc comment. It is the user's text: any character may occur.
     pub docs: String,
     /// The length of a cycle.
-    pub tick: Option<Time>,
+    pub tick: Option<Tick>,
     /// Inputs, then outputs, then hidden signals, each in declared order.
     /// The elements of an array are adjacent and ascending.
     pub ports: Vec<Port>,

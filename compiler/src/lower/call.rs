@@ -23,6 +23,9 @@ const PAST: [(&str, Option<Edge>); 4] = [
     ("stable", Some(Edge::Stable)),
 ];
 
+/// The functions over numbers. A def may have one of these names.
+const ROUNDINGS: [&str; 2] = ["ceil", "floor"];
+
 impl<'a> Expander<'a> {
     /// The nearest definition of this name that the scope sees.
     fn definition(&self, name: &'a str, scope: &Scope<'a>) -> Option<(Level, &'a Definition)> {
@@ -107,6 +110,12 @@ impl<'a> Expander<'a> {
         {
             return self.apply(definition, level, arguments, span, scope);
         }
+        if ROUNDINGS.contains(&text) {
+            let [of] = arguments else {
+                return Err(self.wrong_arity(&format!("{text}(t)"), 1, arguments.len(), span));
+            };
+            return self.rounded(text == "ceil", of, span, scope).map(Meaning::Number);
+        }
         if self.incomplete {
             return Err(Failed);
         }
@@ -128,7 +137,7 @@ impl<'a> Expander<'a> {
                 error.help("it needs a deadline, as in `responds(event, response, n)`")
             }
             "next" | "X" => error.help("look back from the later cycle, as in `prev(p) => q`"),
-            _ => error.suggest(text, defs.chain(built_in)),
+            _ => error.suggest(text, defs.chain(built_in).chain(ROUNDINGS)),
         };
         Err(self.fail(error))
     }
@@ -206,7 +215,7 @@ impl<'a> Expander<'a> {
         }
         let value = self.expand(&definition.body, &inner);
         if definition.constant {
-            let number = value.and_then(|value| self.expect_number(value));
+            let number = value.and_then(|value| self.expect_number(value)).map(Number::settled);
             self.constants.insert(key, number.clone());
             return number.map(Meaning::Number);
         }

@@ -162,12 +162,16 @@ impl<'a> Expander<'a> {
     pub fn expect_sum(&mut self, value: Value<'a>) -> Outcome<Linear> {
         let error = match value.meaning {
             Meaning::Sum(sum) => return Ok(sum),
-            Meaning::Number(number) => match number.whole().map(Linear::constant) {
-                Some(Ok(constant)) => return Ok(constant),
-                Some(Err(message)) => Diagnostic::invalid(value.span, message),
-                None => Diagnostic::invalid(value.span, "expected an integer, found a time").help(
-                    "a signal has no unit: divide by the one that it counts, as in `5s / 1ms`",
-                ),
+            Meaning::Number(number) if number.is_time() => Diagnostic::invalid(
+                value.span,
+                "expected an integer, found a time",
+            )
+            .help(
+                "a signal has no unit: divide by the one that it counts, as in `floor(5s / 1ms)`",
+            ),
+            Meaning::Number(number) => match Linear::constant(self.whole(&number)?) {
+                Ok(constant) => return Ok(constant),
+                Err(message) => Diagnostic::invalid(value.span, message),
             },
             _ => return Err(self.mismatch(&value, "an integer")),
         };

@@ -1,6 +1,7 @@
 //! Arithmetic, times and bounds.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::expand::{Expander, Failed, Outcome};
 use super::scope::{Level, Scope};
@@ -8,48 +9,73 @@ use super::value::{Meaning, Value};
 use super::{Bounds, Literal};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::limits;
+use crate::ratio::Ratio;
 use crate::syntax::ast::{self, Comparison, Expr};
 use crate::time::Time;
 
 #[derive(Clone, Debug)]
 pub(super) struct Number {
-    /// A time is already in ticks.
-    value: i128,
+    /// A time is already in ticks, and a quotient is cut to a whole number. A time that is no whole
+    /// number of ticks has only the error that using it gives.
+    value: Result<i128, Rc<Diagnostic>>,
+    /// With nothing rounded, for `ceil` and `floor`, unless that overflows or divides by zero.
+    exact: Option<Ratio>,
     is_time: bool,
     /// The first few of the user's literals that it comes from.
     literals: Vec<Literal>,
 }
 
 const LITERALS: usize = 8;
+const OVERFLOW: &str = "this arithmetic overflows";
 
 impl Number {
     pub fn plain(value: i128) -> Number {
-        Number { value, is_time: false, literals: Vec::new() }
+        let exact = Some(Ratio::of(value));
+        Number { value: Ok(value), exact, is_time: false, literals: Vec::new() }
     }
 
-    /// Its value, unless it is a time.
-    pub fn whole(&self) -> Option<i128> {
-        (!self.is_time).then_some(self.value)
+    pub fn is_time(&self) -> bool {
+        self.is_time
     }
 
-    fn combine(mut self, operator: char, other: Number) -> Result<Number, String> {
-        let (a, b) = (self.value, other.value);
-        let value = match operator {
-            '+' => a.checked_add(b),
-            '-' => a.checked_sub(b),
-            '*' if self.is_time && other.is_time => {
-                return Err("two times cannot be multiplied".into());
+    /// As a const: one that is whole is that number, inside `ceil` and `floor` too.
+    pub fn settled(self) -> Number {
+        let whole = self.value.as_ref().ok().map(|&value| Ratio::of(value));
+        Number { exact: whole.or(self.exact), ..self }
+    }
+
+    fn combine(
+        mut self,
+        operator: char,
+        other: Number,
+        span: Span,
+    ) -> Result<Number, &'static str> {
+        if operator == '*' && self.is_time && other.is_time {
+            return Err("two times cannot be multiplied");
+        }
+        if matches!(operator, '/' | '%') && other.exact == Some(Ratio::of(0)) {
+            return Err("this divides by zero");
+        }
+        self.value = match (self.value, other.value) {
+            (Err(error), _) | (_, Err(error)) => Err(error),
+            (Ok(_), Ok(0)) if matches!(operator, '/' | '%') => {
+                Err(Diagnostic::invalid(span, "this divides by zero").into())
             }
-            '*' => a.checked_mul(b),
-            _ if b == 0 => return Err("this divides by zero".into()),
-            '/' if self.is_time && a.checked_rem(b).is_some_and(|rest| rest != 0) => {
-                let below = a.div_euclid(b);
-                return Err(format!("this time lies between {below} and {} ticks", below + 1));
-            }
-            '/' => a.checked_div(b),
-            _ => a.checked_rem(b),
+            (Ok(a), Ok(b)) => match operator {
+                '+' => Ok(a.checked_add(b).ok_or(OVERFLOW)?),
+                '-' => Ok(a.checked_sub(b).ok_or(OVERFLOW)?),
+                '*' => Ok(a.checked_mul(b).ok_or(OVERFLOW)?),
+                '/' if self.is_time && a.checked_rem(b).is_some_and(|rest| rest != 0) => {
+                    let below = Ratio::new(a, b).ok_or(OVERFLOW)?.floor();
+                    let message = format!("this time lies between {below} and {} ticks", below + 1);
+                    let help = "round it up with `ceil(…)`, or down with `floor(…)`";
+                    Err(Diagnostic::invalid(span, message).help(help).into())
+                }
+                '/' => Ok(a.checked_div(b).ok_or(OVERFLOW)?),
+                _ => Ok(a.checked_rem(b).ok_or(OVERFLOW)?),
+            },
         };
-        self.value = value.ok_or("this arithmetic overflows")?;
+        self.exact = self.exact.zip(other.exact).and_then(|(a, b)| a.apply(operator, b));
         self.is_time = if operator == '/' {
             self.is_time && !other.is_time
         } else {
@@ -64,37 +90,61 @@ impl Number {
 impl<'a> Expander<'a> {
     pub fn literal(&self, value: i128, is_time: bool, span: Span, scope: &Scope<'a>) -> Number {
         if scope.level == Level::Library {
-            return Number { value, is_time, literals: Vec::new() };
+            return Number { is_time, ..Number::plain(value) };
         }
         let value = self.replacement.filter(|(at, _)| *at == span).map_or(value, |(_, new)| new);
-        Number { value, is_time, literals: vec![Literal { span, value, is_time }] }
+        Number { is_time, literals: vec![Literal { span, value, is_time }], ..Number::plain(value) }
     }
 
     pub fn ticks(&mut self, time: Time, span: Span, scope: &Scope<'a>) -> Outcome<Number> {
-        let error = match self.interface.tick {
-            Some(tick) if time.0.is_multiple_of(tick.0) => {
-                return Ok(self.literal((time.0 / tick.0) as i128, true, span, scope));
-            }
+        let Some(tick) = self.interface.tick else {
             // Another spec may be the one that uses it.
-            _ if self.probing || self.incomplete => return Err(Failed),
-            Some(tick) => {
-                let below = time.0 / tick.0;
-                let [less, more] = [below, below + 1].map(|ticks| {
-                    format!(
-                        "`{}` ({})",
-                        Time(ticks * tick.0),
-                        crate::text::counted(ticks as usize, "tick")
-                    )
-                });
-                Diagnostic::invalid(span, format!("`{time}` is no whole number of ticks of {tick}"))
-                    .help(format!("write {less} or {more}"))
+            if self.probing || self.incomplete {
+                return Err(Failed);
             }
-            None => {
-                Diagnostic::invalid(span, format!("`{time}` is a time, but the spec has no tick"))
-                    .help("give the length of a cycle, as in `tick = 100us;`")
-            }
+            let message = format!("`{time}` is a time, but the spec has no tick");
+            let help = "give the length of a cycle, as in `tick = 100us;`";
+            return Err(self.fail(Diagnostic::invalid(span, message).help(help)));
         };
-        Err(self.fail(error))
+        let ticks =
+            tick.count(time).ok_or_else(|| self.fail(Diagnostic::invalid(span, OVERFLOW)))?;
+        if let Some(whole) = ticks.whole() {
+            return Ok(self.literal(whole, true, span, scope));
+        }
+        let [less, more] = [("floor", ticks.floor()), ("ceil", ticks.ceil())].map(|(round, n)| {
+            let count = crate::text::counted(n as usize, "tick");
+            let length = tick.times(n).map_or(String::new(), |time| format!(", `{time}`"));
+            format!("`{round}({time})` ({count}{length})")
+        });
+        let message = format!("`{time}` is no whole number of ticks of {tick}");
+        let error = Diagnostic::invalid(span, message).help(format!("write {less} or {more}"));
+        Ok(Number {
+            value: Err(error.into()),
+            exact: Some(ticks),
+            is_time: true,
+            literals: Vec::new(),
+        })
+    }
+
+    /// `ceil(of)` or `floor(of)`. A repair changes the call as a whole.
+    pub fn rounded(
+        &mut self,
+        up: bool,
+        of: &'a Expr,
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Outcome<Number> {
+        let (number, _) = self.number(of, scope)?;
+        let exact = number.exact.ok_or_else(|| self.fail(Diagnostic::invalid(span, OVERFLOW)))?;
+        Ok(self.literal(if up { exact.ceil() } else { exact.floor() }, number.is_time, span, scope))
+    }
+
+    /// The value of a number that is used as it stands.
+    pub fn whole(&mut self, number: &Number) -> Outcome<i128> {
+        number.value.clone().map_err(|error| {
+            // Another spec, with another tick, may be the one that uses it.
+            if self.probing { Failed } else { self.fail(Diagnostic::clone(&error)) }
+        })
     }
 
     /// The number, and where to blame it.
@@ -117,8 +167,9 @@ impl<'a> Expander<'a> {
             return self.signal_arithmetic(operands, span).map(Meaning::Sum);
         }
         let numbers = self.each(operands, |this, (sign, n)| Ok((sign, this.expect_number(n)?)))?;
-        let result =
-            numbers.into_iter().try_fold(Number::plain(0), |sum, (sign, n)| sum.combine(sign, n));
+        let result = numbers
+            .into_iter()
+            .try_fold(Number::plain(0), |sum, (sign, n)| sum.combine(sign, n, span));
         result.map(Meaning::Number).map_err(|message| self.fail(Diagnostic::invalid(span, message)))
     }
 
@@ -172,7 +223,7 @@ impl<'a> Expander<'a> {
         span: Span,
         scope: &Scope<'a>,
     ) -> Outcome<u32> {
-        let value = number.value;
+        let value = self.whole(number)?;
         u32::try_from(value).map_err(|_| {
             let mut error = if value < 0 {
                 Diagnostic::invalid(

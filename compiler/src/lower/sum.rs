@@ -9,6 +9,7 @@ use super::{Prop, PropId, Wording};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::{PortId, Source, Sum, Term};
 use crate::limits;
+use crate::ratio::gcd;
 use crate::syntax::ast::Relation;
 
 /// Integer ports, each times a constant, and one more constant.
@@ -190,8 +191,4 @@ impl Expander<'_> {
         }
         Ok(self.terms.add_prop(Prop::Const(false)))
     }
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -6,7 +6,7 @@
 use super::waveform::Cell;
 use crate::diagnostic::{Code, Span};
 use crate::interface::{Kind, Role};
-use crate::time::Time;
+use crate::time::{Tick, Time};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Name {
@@ -28,7 +28,7 @@ pub(crate) struct Spec {
     pub name: Name,
     /// All its tokens.
     pub span: Span,
-    pub tick: Option<(Time, Span)>,
+    pub tick: Option<(Tick, Span)>,
     pub signals: Vec<Signal>,
     pub enums: Vec<Enum>,
     pub definitions: Vec<Definition>,

@@ -12,5 +12,6 @@ mod language;
 mod patterns;
 mod support;
 mod tabulate;
+mod times;
 mod types;
 mod warnings;

@@ -5,9 +5,9 @@ mod holes;
 mod paced;
 
 use anyhow::{Error, Result, anyhow, bail};
-use timing_spec_compiler::time::Time;
+use timing_spec_compiler::time::Tick;
 
-use super::instant::{Place, femtos};
+use super::instant::Place;
 use super::options::Options;
 use super::pace::Pace;
 use super::source::{Level, Source, Step, TimeColumn};
@@ -25,7 +25,7 @@ pub enum Sampling {
     Samples(Pace),
     /// The last wire rises.
     Clock,
-    Period(Time),
+    Period(Tick),
 }
 
 /// A selected bit. The signals come first, then any reset, then any clock.
@@ -113,7 +113,7 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
             Sampling::Clock => self.by_clock(source)?,
             Sampling::Period(period) => {
                 self.summary.period = Some(period);
-                self.by_pace(source, Pace::Period(femtos(period)))?;
+                self.by_pace(source, Pace::of(period))?;
                 self.suspect_collapse(period, time_column.as_ref())?;
             }
         }
@@ -147,7 +147,7 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
     }
 
     /// A trace that shrinks to one cycle breaks no deadline, and so must not pass unremarked.
-    fn suspect_collapse(&mut self, period: Time, column: Option<&TimeColumn>) -> Result<()> {
+    fn suspect_collapse(&mut self, period: Tick, column: Option<&TimeColumn>) -> Result<()> {
         if self.rows < MANY_ROWS || (self.summary.cycles, self.summary.reset_cycles) != (1, 0) {
             return Ok(());
         }

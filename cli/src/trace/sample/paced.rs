@@ -10,7 +10,7 @@ use crate::trace::stretch::Stretch;
 
 impl<Sink: FnMut(&Stretch) -> Result<()>> Sampler<'_, Sink> {
     /// The cycles keep the phase of the first timestamp, also across a hole.
-    pub(super) fn by_pace(&mut self, source: &mut dyn Source, pace: Pace) -> Result<()> {
+    pub(super) fn by_pace(&mut self, source: &mut dyn Source, mut pace: Pace) -> Result<()> {
         self.pace = pace;
         let mut row = vec![Level::Unset; self.wires.len()];
         let mut held = row.clone();
@@ -20,6 +20,10 @@ impl<Sink: FnMut(&Stretch) -> Result<()>> Sampler<'_, Sink> {
         let mut next_cycle: Option<Place> = None;
         while let Some(step) = self.next(source, &mut row)? {
             let next = step.place();
+            if let (None, Pace::Fraction { origin, .. }) = (next_cycle, &mut pace) {
+                *origin = next.time;
+                self.pace = pace;
+            }
             let due = next_cycle.get_or_insert(next);
             if next.time > due.time {
                 let cycles = pace.cycles(due.time, next.time);

@@ -3,7 +3,7 @@
 use super::figure::Role;
 use crate::lower::{Bounds, Claim, Outline, Printer};
 use crate::syntax::ast::{Connective, Liveness};
-use crate::time::Time;
+use crate::time::Tick;
 
 /// A longer formula or proposition is cut short.
 pub const LONGEST: usize = 200;
@@ -25,8 +25,8 @@ pub fn operands(operator: Liveness) -> &'static [(usize, Role, &'static str)] {
 }
 
 /// The label of a bound, in the unit of time if the statement gives it so.
-pub fn bound(bounds: Bounds, claim: &Claim, tick: Option<Time>) -> String {
-    let time = |cycles: u64| Some(Time(tick?.0 * u128::from(cycles)));
+pub fn bound(bounds: Bounds, claim: &Claim, tick: Option<Tick>) -> String {
+    let time = |cycles: u64| tick?.times(cycles.into());
     let written = |cycles: u64| {
         time(cycles)
             .filter(|_| claim.literals.iter().any(|n| n.is_time && n.value == cycles.into()))

@@ -137,6 +137,12 @@ fn write_size_check(code: &mut Code, interface: &Interface, plans: &Plans) {
 
 fn write_tick(code: &mut Code, interface: &Interface) {
     let Some(tick) = interface.tick else { return };
+    if let Some(hertz) = tick.hertz() {
+        code.blank();
+        code.docs("The cycles in a second.");
+        code.line(&format!("pub const TICK_HERTZ: u64 = {hertz};"));
+    }
+    let Some(tick) = tick.times(1) else { return };
     code.blank();
     code.docs(&format!("The length of a cycle, {tick}, in picoseconds."));
     code.line(&format!("pub const TICK_PICOSECONDS: u128 = {};", tick.0));

@@ -50,11 +50,16 @@ impl Parser<'_> {
         let word = self.word_at(0);
         match FOREIGN.iter().find(|&&(operator, _)| self.at(operator) || word == Some(operator)) {
             Some((_, advice)) => error.help(*advice).into(),
-            None if word.is_some_and(Time::is_unit) => {
+            None if word.is_some_and(Time::is_unit) && self.follows_a_number() => {
                 error.help("a time has no space before its unit, as in `5ms`").into()
             }
             None => error,
         }
+    }
+
+    fn follows_a_number(&self) -> bool {
+        let before = self.body.sources.tokens[..self.position].last();
+        before.is_some_and(|token| matches!(token.kind, TokenKind::Number { .. }))
     }
 
     fn finish(&self, start: Span, kind: ExprKind) -> Parsed<Expr> {

@@ -12,12 +12,15 @@ use crate::syntax::ast::{
     Attributes, Definition, Expr, ExprKind, Liveness, Operand, Signal, Spec, Statement,
 };
 use crate::syntax::source::TokenKind;
+use crate::time::Tick;
 
 /// The words that start an item of a spec.
 const SPEC_ITEMS: [&str; 13] = [
     "input", "output", "hidden", "const", "def", "tick", "include", "assume", "require", "ensure",
     "prefer", "observe", "enum",
 ];
+
+const TICK: &str = "a tick is a time above zero, such as `100us`, or a rate, such as `32768Hz`";
 
 /// Functions that belong to the language.
 const BUILT_IN: [&str; 4] = ["prev", "rose", "fell", "stable"];
@@ -293,16 +296,29 @@ impl Parser<'_> {
     fn tick(&mut self, spec: &mut Spec) -> Parsed<()> {
         self.position += 1;
         self.expect("=")?;
-        let value = self.expr()?;
-        let time = match value.kind {
-            ExprKind::Time(time) if time.0 > 0 => time,
+        let depth = (0..)
+            .take_while(|&n| *self.peek_at(n) == TokenKind::Open(Delimiter::Parenthesis))
+            .count();
+        let span = Span::at(self.position + depth);
+        let tick = match self.peek_at(depth) {
+            TokenKind::Number { digits, suffix } if !suffix.is_empty() => {
+                Tick::new(digits, suffix).map_err(|error| error.to_string())
+            }
             _ => {
-                let message = "a tick is a time above zero, such as `100us`";
-                return Err(Diagnostic::invalid(value.span, message).into());
+                let span = self.expr()?.span;
+                return Err(Diagnostic::invalid(span, TICK).into());
             }
         };
-        if let Some((_, first)) = spec.tick.replace((time, value.span)) {
-            let error = Diagnostic::invalid(value.span, "the spec has two ticks");
+        let tick = tick.map_err(|message| Diagnostic::invalid(span, message))?;
+        self.position += depth + 1;
+        let closed =
+            (0..depth).take_while(|&n| matches!(self.peek_at(n), TokenKind::Close(_))).count();
+        self.position += closed;
+        if closed < depth || self.at("/") || self.at("*") {
+            return Err(Diagnostic::invalid(span.to(self.here()), TICK).into());
+        }
+        if let Some((_, first)) = spec.tick.replace((tick, span)) {
+            let error = Diagnostic::invalid(span, "the spec has two ticks");
             return Err(error.label(first, "this is the first").into());
         }
         self.end_of_item()

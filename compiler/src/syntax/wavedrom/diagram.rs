@@ -5,7 +5,7 @@ use super::file::{Edge, File, Lane};
 use super::label::{Bound, Unread};
 use super::{Refusal, names};
 use crate::text::{counted, listed};
-use crate::time::Time;
+use crate::time::Tick;
 
 /// The marker at the end of each gap is this and a number. Pictures leave out such names.
 pub const GAP: &str = "_gap";
@@ -48,7 +48,7 @@ pub struct Constraint {
 impl File {
     /// What the file draws, but for the levels of the lanes `left_out`. Their nodes and gaps still
     /// count. Without a `tick`, a label that gives a time is no bound.
-    pub fn diagram(&self, tick: Option<Time>, left_out: &[usize]) -> Result<Diagram, Refusal> {
+    pub fn diagram(&self, tick: Option<Tick>, left_out: &[usize]) -> Result<Diagram, Refusal> {
         let mut cycles = cycles::cut(self, left_out)?;
         let mut notes = self.notes.clone();
         notes.append(&mut cycles.notes);
@@ -97,7 +97,7 @@ impl Diagram {
         &mut self,
         edge: &Edge,
         cycles: &Cycles,
-        tick: Option<Time>,
+        tick: Option<Tick>,
     ) -> Result<(), Refusal> {
         let Edge { spelling, label, .. } = edge;
         let text = format!("edge `{}`", format!("{spelling} {label}").trim_end());

@@ -8,7 +8,7 @@ use super::diagram::Diagram;
 use super::file::File;
 use super::{Refusal, names};
 use crate::interface::module_name;
-use crate::time::Time;
+use crate::time::Tick;
 
 /// The result of [`File::import`].
 #[derive(Debug)]
@@ -24,7 +24,7 @@ impl File {
     pub fn import(
         &self,
         stem: &str,
-        tick: Option<Time>,
+        tick: Option<Tick>,
         left_out: &[usize],
     ) -> Result<Import, Refusal> {
         let Diagram { rows, constraints, mut notes, mut unchecked } =

@@ -5,7 +5,7 @@
 use std::fmt;
 
 use super::names::without_markup;
-use crate::time::{Time, TimeError};
+use crate::time::{Tick, Time, TimeError};
 
 /// What a label says of the distance between two nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Bound {
     pub const ORDER: Bound = Bound::Compare(">=", Length { cycles: 0, time: None });
 
     /// Reads a label such as `min. 9 cycles`, `2-5 cycles` or `tSU <= 3 ms`.
-    pub fn read(label: &str, tick: Option<Time>) -> Result<Bound, Unread> {
+    pub fn read(label: &str, tick: Option<Tick>) -> Result<Bound, Unread> {
         // `10<sup>3</sup>` is not 103.
         let text = without_markup(&label.replace("<sup>", "^")).to_lowercase();
         let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -104,7 +104,7 @@ impl fmt::Display for Bound {
 }
 
 impl Length {
-    fn new((number, unit): Quantity, tick: Option<Time>) -> Result<Length, Unread> {
+    fn new((number, unit): Quantity, tick: Option<Tick>) -> Result<Length, Unread> {
         let impossible = |cause: &dyn fmt::Display| Unread::Impossible(cause.to_string());
         let too_long = || impossible(&format_args!("it is over {} cycles", u32::MAX));
         let unit = unit.ok_or(Unread::Prose)?;
@@ -115,16 +115,16 @@ impl Length {
             }
             return Ok(Length { cycles: whole.parse().map_err(|_| too_long())?, time: None });
         }
-        let tick = tick.filter(|tick| tick.0 > 0).ok_or(Unread::NoTick)?;
+        let tick = tick.ok_or(Unread::NoTick)?;
         let time = Time::new(number, unit).map_err(|error: TimeError| impossible(&error))?;
-        let below = Time(time.0 - time.0 % tick.0);
-        if below != time {
-            let above = Time(below.0 + tick.0);
+        let ticks = tick.count(time).ok_or_else(too_long)?;
+        if ticks.whole().is_none() {
+            let (below, above) = (tick.describe(ticks.floor()), tick.describe(ticks.ceil()));
             return Err(impossible(&format_args!(
                 "{time} is no whole number of ticks of {tick}: the nearest are {below} and {above}"
             )));
         }
-        let cycles = (time.0 / tick.0).try_into().map_err(|_| too_long())?;
+        let cycles = ticks.floor().try_into().map_err(|_| too_long())?;
         Ok(Length { cycles, time: Some(time) })
     }
 }
