@@ -146,8 +146,8 @@ impl Control {
     ) -> Supported<Control> {
         let searches = split.atoms.iter().map(|atom| Search::best(atom, closed, builder, budget));
         let mut searches = searches.collect::<Supported<Vec<_>>>()?;
-        for search in searches.iter_mut().filter(|search| search.starts && flag == Flag::Broken) {
-            if !search.is_ordered(budget)? {
+        for (search, atom) in searches.iter_mut().zip(&split.atoms) {
+            if search.starts && atom.fatal && !search.is_ordered(budget)? {
                 *search = search.hastened(budget)?;
             }
         }

@@ -18,6 +18,8 @@ pub(super) struct Atom {
     pub start: Option<Var>,
     /// In ascending order.
     pub timers: Vec<(u64, Var)>,
+    /// A match breaks the statement, whatever the other atoms say.
+    pub fatal: bool,
 }
 
 pub(super) enum Tree {
@@ -107,7 +109,13 @@ impl Splitter<'_> {
         }
         let fails = self.terms.not(formula);
         let has_failed = self.terms.chop([fails, Terms::TRUE]);
-        Ok(Tree::Not(self.search(has_failed, Flag::Broken, atoms)?.into()))
+        let first = atoms.len();
+        let Ok(search) = self.search(has_failed, Flag::Broken, atoms) else {
+            atoms.truncate(first);
+            return self.tree(formula, Flag::Holds, atoms);
+        };
+        atoms[first..].iter_mut().for_each(|atom| atom.fatal = true);
+        Ok(Tree::Not(search.into()))
     }
 
     fn tree(&mut self, formula: FormulaId, flag: Flag, atoms: &mut Vec<Atom>) -> Supported<Tree> {
@@ -146,7 +154,7 @@ impl Splitter<'_> {
     fn float(&mut self, formula: FormulaId) -> Supported<Vec<Atom>> {
         self.budget.spend(16)?;
         if !self.is_long(formula) {
-            return Ok(vec![Atom { formula, start: None, timers: Vec::new() }]);
+            return Ok(vec![Atom { formula, start: None, timers: Vec::new(), fatal: false }]);
         }
         let top = self.terms.formula(formula).clone();
         let parts = top.parts();
@@ -231,6 +239,7 @@ impl Splitter<'_> {
             formula: self.terms.and([started, timed]),
             start: Some(start),
             timers: clock.timers,
+            fatal: false,
         })
     }
 
