@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, ensure};
 use timing_spec_compiler::syntax::lhrs;
-use timing_spec_compiler::syntax::wavedrom::{File, Refusal};
+use timing_spec_compiler::syntax::wavedrom::{Diagram, File, Import, Refusal};
 use timing_spec_compiler::time::Tick;
 use timing_spec_compiler::{limits, text};
 
@@ -17,39 +17,92 @@ pub struct Args {
     /// A WaveDrom file in JSON5 or JSON (`-` for standard input), or a `.lhrs` file
     #[arg(value_name = "FILE")]
     file: PathBuf,
+    /// Gives a `require`: whenever the picture occurs up to this node's cycle, the rest follows
+    #[arg(long, value_name = "NODE")]
+    when: Option<char>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// How to read a WaveDrom file.
+#[derive(Clone, Default, PartialEq, clap::Args)]
+pub struct Reading {
     /// The length of a cycle, such as 100us or 8MHz. With it, a label that gives a time becomes a bound
-    #[arg(long, value_name = "TIME")]
+    #[arg(long, value_name = "TIME", help_heading = HEADING)]
     tick: Option<Tick>,
     /// Leaves the levels of this lane unchecked. May be repeated
-    #[arg(long, value_name = "LANE")]
+    #[arg(long, value_name = "LANE", help_heading = HEADING)]
     leave_out: Vec<String>,
 }
 
+const HEADING: &str = "WaveDrom files";
+
+/// A WaveDrom file, and how to read it.
+pub struct Drawn<'a> {
+    path: &'a Path,
+    file: File,
+    tick: Option<Tick>,
+    left_out: Vec<usize>,
+}
+
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let text = read(&args.file).with_context(|| format!("cannot read {}", args.file.display()))?;
     let spec = if lhrs::is_lhrs(&args.file) {
-        let plain = args.tick.is_none() && args.leave_out.is_empty();
-        ensure!(plain, "--tick and --leave-out are for WaveDrom files");
-        lhrs::to_tspec(&args.file, &text)?
+        args.reading.refuse_any()?;
+        ensure!(args.when.is_none(), "--when is for WaveDrom files");
+        lhrs::to_tspec(&args.file, &text_of(&args.file)?)?
     } else {
-        wavedrom(&args, &text)?
+        let import = args.reading.open(&args.file)?.import(args.when)?;
+        import.notes.iter().for_each(|note| diagnostics::print_note(note));
+        import.spec
     };
     std::io::stdout().write_all(spec.as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }
 
-fn wavedrom(args: &Args, text: &str) -> anyhow::Result<String> {
-    let refused = |Refusal { line, message, avoidable }| {
-        let help = avoidable.map(|lane| format!("\n`--leave-out {lane}` imports the rest"));
-        anyhow!("{}:{line}: {message}{}", args.file.display(), help.unwrap_or_default())
-    };
-    let file = File::parse(text).map_err(refused)?;
-    let left_out = args.leave_out.iter().map(|lane| file.lane(lane).map_err(anyhow::Error::msg));
-    let left_out = left_out.collect::<anyhow::Result<Vec<_>>>()?;
-    let stem = args.file.file_stem().unwrap_or_default().to_string_lossy();
-    let import = file.import(&stem, args.tick, &left_out).map_err(refused)?;
-    import.notes.iter().for_each(|note| diagnostics::print_note(note));
-    Ok(import.spec)
+impl Reading {
+    /// Fails if any flag is given.
+    pub fn refuse_any(&self) -> anyhow::Result<()> {
+        ensure!(*self == Reading::default(), "--tick and --leave-out are for WaveDrom files");
+        Ok(())
+    }
+
+    /// The same, with this tick if it has none.
+    pub fn or_tick(&self, tick: Option<Tick>) -> Reading {
+        Reading { tick: self.tick.or(tick), ..self.clone() }
+    }
+
+    pub fn open<'a>(&self, path: &'a Path) -> anyhow::Result<Drawn<'a>> {
+        let text = text_of(path)?;
+        let file = File::parse(&text).map_err(|refusal| refused(path, refusal))?;
+        let left_out =
+            self.leave_out.iter().map(|lane| file.lane(lane).map_err(anyhow::Error::msg));
+        let left_out = left_out.collect::<anyhow::Result<_>>()?;
+        Ok(Drawn { path, file, tick: self.tick, left_out })
+    }
+}
+
+impl Drawn<'_> {
+    pub fn diagram(&self) -> anyhow::Result<Diagram> {
+        self.file.diagram(self.tick, &self.left_out).map_err(|refusal| refused(self.path, refusal))
+    }
+
+    pub fn import(&self, when: Option<char>) -> anyhow::Result<Import> {
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        let import = match when {
+            Some(node) => self.file.import_when(&stem, self.tick, &self.left_out, node),
+            None => self.file.import(&stem, self.tick, &self.left_out),
+        };
+        import.map_err(|refusal| refused(self.path, refusal))
+    }
+}
+
+fn refused(path: &Path, Refusal { line, message, avoidable }: Refusal) -> anyhow::Error {
+    let help = avoidable.map(|lane| format!("\n`--leave-out {lane}` reads the rest"));
+    anyhow!("{}:{line}: {message}{}", path.display(), help.unwrap_or_default())
+}
+
+fn text_of(path: &Path) -> anyhow::Result<String> {
+    read(path).with_context(|| format!("cannot read {}", path.display()))
 }
 
 fn read(path: &Path) -> anyhow::Result<String> {

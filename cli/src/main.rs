@@ -9,6 +9,7 @@ mod import;
 mod load;
 mod monitor;
 mod output;
+mod picture;
 mod run;
 mod trace;
 
@@ -26,7 +27,7 @@ use clap::Parser;
 enum Command {
     /// Compiles a spec, and reports its errors, its warnings and the size of its machines
     Check(check::Args),
-    /// Judges a trace against a spec, and reports which statements broke, and when
+    /// Judges a trace against a spec or a WaveDrom picture, and reports what broke, and when
     Monitor(monitor::Args),
     /// Feeds a trace's inputs to a spec's controller, and prints its outputs as CSV
     Run(run::Args),

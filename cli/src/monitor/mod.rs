@@ -17,7 +17,7 @@ use timing_spec_compiler::text::listed;
 use crate::diagnostics::print_note;
 use crate::load::SpecArgs;
 use crate::output::{TraceFormat, write_files};
-use crate::trace;
+use crate::{import, picture, trace};
 use judge::Judge;
 use report::{Doubt, Report, caption};
 
@@ -36,6 +36,8 @@ pub struct Args {
     fail_on: Vec<Doubt>,
     #[command(flatten)]
     trace: trace::Options,
+    #[command(flatten)]
+    reading: import::Reading,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -44,6 +46,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if let Some(path) = args.save.iter().find(|path| args.trace.is_at(path)) {
         bail!("--save {} would overwrite the trace", path.display());
     }
+    if picture::is_picture(&args.spec.file) {
+        let save = args.save.into_iter().zip(formats).collect();
+        return picture::run(&args.spec.file, &args.reading, &args.trace, args.json, save);
+    }
+    args.reading.refuse_any()?;
     let compiled = args.spec.one(Goal::Monitor)?;
     let design = compiled.design.as_ref().context("the spec has no monitor")?;
     let interface = &design.interface;

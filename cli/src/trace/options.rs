@@ -63,6 +63,11 @@ impl Options {
         path.canonicalize().is_ok_and(|path| self.trace.canonicalize().is_ok_and(|own| own == path))
     }
 
+    /// The length of a cycle, if `--period` gives it.
+    pub fn period(&self) -> Option<Tick> {
+        self.period
+    }
+
     /// What messages call the trace.
     pub fn trace_name(&self) -> String {
         match self.trace.to_str() {

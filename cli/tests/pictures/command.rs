@@ -10,7 +10,7 @@ use timing_spec_compiler::trace::Trace;
 use crate::support::root;
 
 /// The exit status, the standard output and the standard error.
-fn run(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
+pub fn run(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_timing-spec"));
     let output = command.args(arguments).current_dir(folder).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
@@ -28,7 +28,13 @@ fn the_docs_show_what_the_commands_give() {
     let (status, spec, notes) =
         run(root(), &["import", "docs/pictures/read.json5", "--tick", "2us"]);
     assert!(status == 0 && notes.contains("bus values are not checked: `data`"), "{notes}");
-    for shown in [spec, read("docs/pictures/read.json5"), read("docs/pictures/spi.tspec")] {
+    let printed = |command: &str| run(root(), &command.split(' ').collect::<Vec<_>>()).1;
+    let when = printed("import docs/pictures/read.json5 --tick 2us --when a");
+    let test = printed("monitor docs/pictures/read.json5 docs/pictures/early.csv --tick 2us");
+    assert!(when.contains("require drawn") && test.contains("differs"), "{when}{test}");
+    for shown in
+        [spec, when, test, read("docs/pictures/read.json5"), read("docs/pictures/spi.tspec")]
+    {
         assert!(page.contains(&format!("\n{shown}```")), "docs/diagrams.md should show:\n{shown}");
     }
 

@@ -75,6 +75,15 @@ fn a_time_with_no_tick_is_a_warning() {
 }
 
 #[test]
+fn a_number_that_is_no_bound_is_a_warning_until_the_braces_give_one() {
+    let file = FILE.replace("max 3 ms", "about 3 ms");
+    let compiled = attempt(&spec(r#"wavedrom "f" { ack_late: ack; }"#), &file, Goal::Build);
+    let [warning] = &compiled.diagnostics[..] else { panic!("{:?}", compiled.diagnostics) };
+    assert!(warning.code == Code::UncheckedEdge && warning.message.contains("has a number"));
+    accepted(&spec(r#"wavedrom "f" { ack_late: ack; b - a <= 4; }"#), &file, Goal::Build);
+}
+
+#[test]
 fn mistakes_are_named() {
     let cased = "{signal: [{name: 'REQ', wave: '1'}, {name: 'req', wave: '0'}]}";
     for (entries, file, cause) in [

@@ -6,4 +6,5 @@ mod in_a_spec;
 mod public;
 mod reading;
 mod reference;
+mod requirement;
 mod support;

@@ -139,6 +139,26 @@ fn a_label_bounds_a_gap_exactly() {
 }
 
 #[test]
+fn what_is_not_checked_gets_a_note_and_causes_no_refusal() {
+    for (lane, rest, note) in [
+        ("{name: 'b', wave: '1.H'}", "", "where the level does not change is not checked: `b`"),
+        ("{name: 'b', wave: '00'}", "", "where the level does not change is not checked: `b`"),
+        ("{name: 'b', wave: 'x<=.>?'}", "", "no cell, is not checked: `b`"),
+        ("{name: 'b', wave: ['pw', {d: 'M 0 0'}]}", "", "lane `b` draws a path"),
+        ("{name: 'b', wave: '1', over: '1.0'}", "", "lane `b` has keys that are not read: `over`"),
+        ("", "edges: ['a-b 1 cycle']", "the file has keys that are not read: `edges`"),
+        ("", "foot: {text: 'tSU = 3 ns'}", "is not read: `tSU = 3 ns`"),
+        ("", "gaps: '. . . . s'", "a gap outside the drawn cycles"),
+        ("", "edge: ['a-b about 2 cycles']", "(unchecked-edge)"),
+    ] {
+        let lanes = format!("{{name: 'a', wave: '010', node: 'a.b'}}, {lane}");
+        assert!(notes(&lanes, rest).contains(note), "{}", notes(&lanes, rest));
+    }
+    assert_eq!(notes("{name: 'a', wave: '0H.hL1'}", ""), "");
+    assert_eq!(rows("{name: 'a', wave: '010'}, {wave: 'x<=.=|>x'}", ""), "a:0100|");
+}
+
+#[test]
 fn names_become_identifiers_without_clashes() {
     let names = [
         ("csb[0]", "csb_0_2"),
@@ -191,7 +211,7 @@ fn refusals_name_the_lane_and_the_cause() {
         ("wave: 'p.', period: 1.5", "no whole number of cycles of the clock `clk`"),
         ("wave: 'p.', period: 0.5", "raise `config.hscale`"),
         ("wave: '0', period: 0.3", "raise `config.hscale`"),
-        ("wave: ['pw', {d: 'M 0 0'}]", "`wave` is not a string"),
+        ("wave: [0, 1]", "`wave` is not a string"),
         ("wave: '01', period: -1", "`period` is not positive"),
         ("wave: '01', period: NaN", "`period` is not a number"),
         ("wave: '01', phase: 1e300", "`phase` is not a number"),

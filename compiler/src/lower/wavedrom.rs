@@ -7,8 +7,8 @@ use super::expand::{Expander, Failed, Outcome};
 use super::scope::{Level, Scope};
 use super::{Bounds, Diagram, FormulaId, PropId, Row, RowKind, Var, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::syntax::ast::{Drawn, DrawnRow, Expr, ExprKind};
-use crate::syntax::wavedrom::{GAP, Lane};
+use crate::syntax::ast::{self, Drawn, DrawnRow, Expr, ExprKind};
+use crate::syntax::wavedrom::{GAP, Lane, Unchecked};
 use crate::syntax::waveform::Cell;
 
 impl<'a> Expander<'a> {
@@ -23,9 +23,11 @@ impl<'a> Expander<'a> {
         let diagram = drawn.file.diagram(self.interface.tick, &drawn.left_out);
         let diagram = diagram.map_err(|refusal| self.fail(refusal.in_file(&drawn.name)))?;
         let at = drawn.name.span;
-        if let Some((first, others)) = diagram.unchecked.split_first() {
+        let unchecked = diagram.unchecked.iter().filter(|edge| !is_bounded_in(drawn, edge));
+        let mut unchecked = unchecked.map(|edge| &edge.sentence);
+        if let Some(first) = unchecked.next() {
             let warning = Diagnostic::new(Code::UncheckedEdge, at, first);
-            self.claim.warnings.push(others.iter().fold(warning, Diagnostic::note));
+            self.claim.warnings.push(unchecked.fold(warning, Diagnostic::note));
         }
 
         let subjects = self.subjects(drawn, scope)?;
@@ -106,6 +108,16 @@ impl<'a> Expander<'a> {
         }
         subjects
     }
+}
+
+/// Whether the braces give the bound that an edge's label does not.
+fn is_bounded_in(drawn: &Drawn, edge: &Unchecked) -> bool {
+    drawn.constraints.iter().any(|row| match (&row.kind, &edge.markers) {
+        (ast::RowKind::Constraint { from, to, .. }, Some([earlier, later])) => {
+            from.name.text == *earlier && to.name.text == *later
+        }
+        _ => false,
+    })
 }
 
 /// The one name among `known` that a lane is named like. Case matters only if it tells two apart.

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::Refusal;
-use super::file::{CELL, File, LONGEST, Lane, level};
+use super::file::{BUS, CELL, File, LONGEST, Lane, level};
 use crate::text::listed;
 
 /// The most cycles times signals. Short lanes and long periods let a small file ask for many.
 const LARGEST: usize = 20_000;
 
 /// The picture in whole cycles.
+#[derive(Clone, Debug)]
 pub struct Cycles {
     /// For each lane, its level in each cycle. Empty for a lane whose levels are not checked.
     pub levels: Vec<Vec<Option<bool>>>,
@@ -20,12 +21,26 @@ pub struct Cycles {
     pub gaps: BTreeSet<usize>,
     /// In the order of the file, with a repeated node only where it last stands.
     pub nodes: Vec<Node>,
-    pub notes: Vec<String>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Cycles {
+    /// The picture up to and including the cycle `last`.
+    pub(super) fn through(&self, last: usize) -> Cycles {
+        let mut part = Cycles { count: last + 1, ..self.clone() };
+        part.levels.iter_mut().for_each(|levels| levels.truncate(last + 1));
+        part.gaps.retain(|&gap| gap <= last);
+        part.nodes.retain(|node| node.cycle <= last);
+        part
+    }
 }
 
 /// A node that the picture shows.
+#[derive(Clone, Debug)]
 pub struct Node {
+    /// Its character in the file.
     pub name: char,
+    /// The index of the lane that has it.
     pub lane: usize,
     /// The cycle that it is in, or [`Cycles::count`] at the end of the last.
     pub cycle: usize,
@@ -39,7 +54,7 @@ pub fn cut(file: &File, left_out: &[usize]) -> Result<Cycles, Refusal> {
         let lanes = file.lanes.iter().enumerate();
         lanes.filter(|(index, _)| !left_out.contains(index)).map(|(_, lane)| lane)
     };
-    kept().try_for_each(check_cells)?;
+    kept().filter(|lane| lane.is_signal() || lane.is_clock()).try_for_each(check_cells)?;
     let mut notes = Vec::new();
     let clock = clock(&kept().filter(|lane| lane.is_clock()).collect::<Vec<_>>(), &mut notes)?;
     let width = clock.map_or(file.column, |clock| clock.width);
@@ -54,9 +69,13 @@ pub fn cut(file: &File, left_out: &[usize]) -> Result<Cycles, Refusal> {
     Ok(cycles)
 }
 
+/// Whether a character of a wave is a cell that is as wide as the others.
+pub fn is_cell(cell: char) -> bool {
+    level(cell).is_some() || BUS.contains(cell) || ".|xzpPnN".contains(cell)
+}
+
 fn check_cells(lane: &Lane) -> Result<(), Refusal> {
-    let known = |cell: char| level(cell).is_some() || ".|xz=23456789pPnN".contains(cell);
-    match lane.wave.iter().zip(0..).find(|&(&cell, _)| !known(cell)) {
+    match lane.wave.iter().zip(0..).find(|&(&cell, _)| !is_cell(cell)) {
         Some(('<' | '>', index)) => Err(lane.refuse_levels(format!(
             "it draws inside a cycle with `<…>` at cell {index}, which has no meaning in whole cycles"
         ))),
@@ -157,7 +176,8 @@ impl<'a> Grid<'a> {
                 levels[index] = self.levels(lane, count, &mut notes)?;
             }
         }
-        Ok(Cycles { levels, count, gaps: self.gaps(file, count), nodes, notes })
+        let gaps = self.gaps(file, count, &mut notes);
+        Ok(Cycles { levels, count, gaps, nodes, notes })
     }
 
     /// The cycles up to the end of a lane's wave.
@@ -221,22 +241,25 @@ impl<'a> Grid<'a> {
     }
 
     /// A gap in any lane stretches that cycle in all of them.
-    fn gaps(&self, file: &File, count: usize) -> BTreeSet<usize> {
+    fn gaps(&self, file: &File, count: usize, notes: &mut Vec<String>) -> BTreeSet<usize> {
         let mut cells: Vec<(i64, i64)> =
             file.gaps.iter().map(|left| (file.column, left - self.origin)).collect();
-        for lane in file.lanes.iter().filter(|lane| !lane.wave.contains(&'<')) {
-            let broken = (0..lane.wave.len()).filter(|&index| lane.wave[index] == '|');
-            cells.extend(broken.map(|index| (lane.width, self.position(lane, index))));
+        for lane in &file.lanes {
+            let shift = self.position(lane, 0) - lane.left;
+            cells.extend(lane.gaps(file.column).iter().map(|&(width, left)| (width, left + shift)));
         }
         // A cell that overlaps several cycles shares the gap of any narrower or aligned one.
         cells.sort_by_key(|&(width, left)| (width, left % self.width != 0));
-        let mut gaps = BTreeSet::new();
+        let (mut gaps, mut outside) = (BTreeSet::new(), false);
         for (width, left) in cells {
             if gaps.range(self.overlapped(left, left + width, count)).next().is_none() {
                 let middle = left + width / 2;
-                gaps.extend(self.overlapped(middle, middle + 1, count));
+                let cycle = self.overlapped(middle, middle + 1, count);
+                outside |= cycle.is_empty();
+                gaps.extend(cycle);
             }
         }
+        notes.extend(outside.then(|| "a gap outside the drawn cycles is not read".into()));
         gaps
     }
 

@@ -1,7 +1,9 @@
 //! The rows and constraints that say what a file draws.
 
-use super::cycles::{self, Cycles, Node};
-use super::file::{Edge, File, Lane};
+use std::ops::Range;
+
+use super::cycles::{self, Cycles, Node, is_cell};
+use super::file::{BUS, Edge, File, Lane, level};
 use super::label::{Bound, Unread};
 use super::{Refusal, names};
 use crate::text::{counted, listed};
@@ -19,8 +21,19 @@ pub struct Diagram {
     pub constraints: Vec<Constraint>,
     /// How the picture was read, where a person might expect otherwise.
     pub notes: Vec<String>,
-    /// The edges that look like bounds but give none, each as a sentence.
-    pub unchecked: Vec<String>,
+    /// The edges that look like bounds but give none.
+    pub unchecked: Vec<Unchecked>,
+    /// What the rows were written from.
+    pub cycles: Cycles,
+}
+
+/// An edge that looks like a bound but gives none.
+#[derive(Debug)]
+pub struct Unchecked {
+    /// Which edge, and why.
+    pub sentence: String,
+    /// Its earlier and its later marker, if a constraint on them would do in place of the label.
+    pub markers: Option<[String; 2]>,
 }
 
 /// A waveform.
@@ -43,6 +56,8 @@ pub struct Constraint {
     pub bound: Bound,
     /// The edge's label as written.
     pub label: String,
+    /// The cycles of the picture in which the two markers stand.
+    pub cycles: Range<usize>,
 }
 
 impl File {
@@ -54,9 +69,10 @@ impl File {
         notes.append(&mut cycles.notes);
         notes.extend(self.lane_notes(left_out));
         let rows = rows(&cycles);
-        let mut diagram = Diagram { rows, constraints: Vec::new(), notes, unchecked: Vec::new() };
+        let (constraints, unchecked) = Default::default();
+        let mut diagram = Diagram { rows, constraints, notes, unchecked, cycles };
         for edge in &self.edges {
-            diagram.add_edge(edge, &cycles, tick)?;
+            diagram.add_edge(edge, tick)?;
         }
         Ok(diagram)
     }
@@ -73,7 +89,14 @@ impl File {
         };
         let draws = |lane: &Lane, cells: &str| lane.wave.iter().any(|&cell| cells.contains(cell));
         note("left out", &|_, out| out);
-        note("bus values are not checked", &|lane, out| !out && draws(lane, "=23456789"));
+        note("bus values are not checked", &|lane, out| !out && draws(lane, BUS));
+        note("`<…>`, or a character that is no cell, is not checked", &|lane, out| {
+            !out && !lane.wave.iter().all(|&cell| is_cell(cell))
+        });
+        note(
+            "an arrow or a glitch where the level does not change is not checked",
+            &|lane, out| !out && lane.is_signal() && marks_a_level(lane),
+        );
         note("`z` is not checked", &|lane, out| !out && draws(lane, "z"));
         note("only `x` is drawn, so there is nothing to check", &|lane, out| {
             !out && draws(lane, "x") && lane.wave.iter().all(|&cell| "x.|".contains(cell))
@@ -92,13 +115,15 @@ impl File {
     }
 }
 
+/// Whether a lane draws a level again, with an arrow or with the notch that a repeated digit gets.
+fn marks_a_level(lane: &Lane) -> bool {
+    let cells: Vec<char> = lane.wave.iter().copied().filter(|&cell| !".|".contains(cell)).collect();
+    cells.windows(2).any(|pair| "01HL".contains(pair[1]) && level(pair[0]) == level(pair[1]))
+}
+
 impl Diagram {
-    fn add_edge(
-        &mut self,
-        edge: &Edge,
-        cycles: &Cycles,
-        tick: Option<Tick>,
-    ) -> Result<(), Refusal> {
+    fn add_edge(&mut self, edge: &Edge, tick: Option<Tick>) -> Result<(), Refusal> {
+        let cycles = &self.cycles;
         let Edge { spelling, label, .. } = edge;
         let text = format!("edge `{}`", format!("{spelling} {label}").trim_end());
         let read = Bound::read(label, tick);
@@ -106,9 +131,12 @@ impl Diagram {
         let (from, to) = match (node(edge.from), node(edge.to)) {
             (Ok(from), Ok(to)) => (from, to),
             (Err(name), _) | (_, Err(name)) => {
-                let prose = read == Err(Unread::Prose);
-                let list = if prose { &mut self.notes } else { &mut self.unchecked };
-                list.push(format!("{text} is not drawn, since there is no node `{name}`"));
+                let sentence = format!("{text} is not drawn, since there is no node `{name}`");
+                if read == Err(Unread::Prose) {
+                    self.notes.push(sentence);
+                } else {
+                    self.unchecked.push(Unchecked { sentence, markers: None });
+                }
                 return Ok(());
             }
         };
@@ -118,23 +146,29 @@ impl Diagram {
             self.notes.push(format!("{text} points back in time: its nodes keep their order"));
         }
         let refuse = |cause: String| Refusal::new(edge.line, format!("{text}: {cause}"));
+        let markers = [earlier, later].map(|node| names::marker(node.name));
+        let mut unread = |cause: &str| {
+            let (sentence, markers) = (format!("{text} {cause}"), Some(markers.clone()));
+            self.unchecked.push(Unchecked { sentence, markers });
+            Bound::ORDER
+        };
         let bound = match read {
             Ok(bound) => {
                 let fixed = fixed_distance(bound, earlier, later, cycles).map_err(refuse)?;
                 if let Some(distance) = fixed.filter(|_| bound.range().nth(1).is_some()) {
-                    self.unchecked.push(format!(
+                    let sentence = format!(
                         "{text} spans no gap `|`, so only the drawn distance of {} matches",
                         counted(distance, "cycle")
-                    ));
+                    );
+                    self.unchecked.push(Unchecked { sentence, markers: None });
                 }
                 bound
             }
             Err(Unread::Impossible(cause)) => return Err(refuse(cause)),
-            Err(Unread::NoTick) => {
-                self.unchecked
-                    .push(format!("{text} gives a time, which is no bound without a tick"));
-                Bound::ORDER
-            }
+            Err(Unread::NoTick) => unread("gives a time, which is no bound without a tick"),
+            Err(Unread::Number) => unread(
+                "has a number, but only orders its nodes: a bound reads like `max. 3 cycles`",
+            ),
             Err(Unread::Prose) => {
                 if !label.is_empty() {
                     self.notes.push(format!("{text} only orders its nodes: the label is no bound"));
@@ -142,8 +176,8 @@ impl Diagram {
                 Bound::ORDER
             }
         };
-        let (earlier, later) = (names::marker(earlier.name), names::marker(later.name));
-        self.constraints.push(Constraint { earlier, later, bound, label: label.clone() });
+        let (cycles, [earlier, later]) = (earlier.cycle..later.cycle, markers);
+        self.constraints.push(Constraint { earlier, later, bound, label: label.clone(), cycles });
         Ok(())
     }
 }
@@ -175,7 +209,7 @@ fn fixed_distance(
 /// A row for each lane that has levels to check, and one for the nodes of the other lanes.
 ///
 /// Every row has a marker at the end of each gap. That gives the gap one length in all of them.
-fn rows(cycles: &Cycles) -> Vec<Row> {
+pub(super) fn rows(cycles: &Cycles) -> Vec<Row> {
     let checked = |lane: &usize| !cycles.levels[*lane].is_empty();
     let row_of = |node: &Node| Some(node.lane).filter(checked);
     let mut lanes: Vec<_> = (0..cycles.levels.len()).filter(checked).map(Some).collect();

@@ -14,6 +14,12 @@ const MOST: usize = 1000;
 /// The most cells in a lane, and the largest `period` and `phase`.
 pub const LONGEST: usize = 10_000;
 
+/// The cells that draw a value of a bus.
+pub(super) const BUS: &str = "=23456789";
+/// The keys of a file and of a lane that are read.
+const FILE_KEYS: [&str; 6] = ["signal", "edge", "gaps", "config", "head", "foot"];
+const LANE_KEYS: [&str; 6] = ["name", "wave", "data", "node", "period", "phase"];
+
 /// A WaveDrom file.
 #[derive(Clone, Debug)]
 pub struct File {
@@ -42,6 +48,8 @@ pub struct Lane {
     pub identifier: String,
     pub(super) line: usize,
     pub(super) wave: Vec<char>,
+    /// The label of each cell that draws a value of a bus, as far as there are labels.
+    pub(super) data: Vec<String>,
     /// Each node, and the index of its cell.
     pub(super) nodes: Vec<(char, usize)>,
     /// The left edge of the first cell.
@@ -86,6 +94,11 @@ impl File {
             notes: Vec::new(),
         };
         file.add_lanes(signal)?;
+        file.note_other_keys(&json, &FILE_KEYS, "the file");
+        let foot = json.get("foot").and_then(|foot| foot.get("text")).map(words);
+        if let Some(text) = foot.filter(|text| !text.is_empty()) {
+            file.notes.push(format!("the text under the picture is not read: `{text}`"));
+        }
         if let Some(edges) = json.get("edge") {
             file.add_edges(edges)?;
         }
@@ -135,15 +148,28 @@ impl File {
 
     fn add_lanes(&mut self, group: &[Json]) -> Result<(), Refusal> {
         for json in group {
+            let name = json.get("name").map(words).filter(|name| !name.is_empty());
+            let owner = name.as_ref().map_or("a lane".into(), |name| format!("lane `{name}`"));
+            self.note_other_keys(json, &LANE_KEYS, &owner);
             if let Value::Array(inner) = &json.value {
                 self.add_lanes(inner)?;
             } else if json.get("wave").or(json.get("node")).is_some() {
+                if json.get("wave").is_some_and(is_path) {
+                    self.notes.push(format!("{owner} draws a path, which is not checked"));
+                }
                 self.lanes.push(Lane::new(json, self.column)?);
-            } else if let Some(name) = json.get("name").map(words).filter(|name| !name.is_empty()) {
-                self.notes.push(format!("lane `{name}` has no `wave`, and is passed over"));
+            } else if name.is_some() {
+                self.notes.push(format!("{owner} has no `wave`, and is passed over"));
             }
         }
         Ok(())
+    }
+
+    fn note_other_keys(&mut self, json: &Json, read: &[&str], owner: &str) {
+        let others = listed(json.keys().filter(|key| !read.contains(key)).take(10));
+        if !others.is_empty() {
+            self.notes.push(format!("{owner} has keys that are not read: {others}"));
+        }
     }
 
     fn add_edges(&mut self, edges: &Json) -> Result<(), Refusal> {
@@ -189,8 +215,13 @@ impl Lane {
     fn new(json: &Json, column: i64) -> Result<Lane, Refusal> {
         let name = json.get("name").map_or(String::new(), words);
         let (identifier, line) = (String::new(), json.line);
-        let mut lane =
-            Lane { name, identifier, line, wave: vec![], nodes: vec![], left: 0, width: column };
+        let data = match json.get("data") {
+            Some(Json { value: Value::Array(labels), .. }) => labels.iter().map(words).collect(),
+            Some(labels) => words(labels).split_whitespace().map(String::from).collect(),
+            None => Vec::new(),
+        };
+        let (wave, nodes) = Default::default();
+        let mut lane = Lane { name, identifier, line, wave, data, nodes, left: 0, width: column };
         let cells = |key: &str| match json.get(key).map(|json| &json.value) {
             None => Ok(""),
             Some(Value::String(text)) if text.chars().count() <= LONGEST => Ok(text.as_str()),
@@ -202,7 +233,8 @@ impl Lane {
             Some(Some(length)) if length.abs() <= LONGEST as f64 => Ok(length),
             Some(_) => Err(lane.refuse(format!("its `{key}` is not a number up to {LONGEST}"))),
         };
-        let (wave, node) = (cells("wave")?, cells("node")?);
+        let wave = if json.get("wave").is_some_and(is_path) { "" } else { cells("wave")? };
+        let node = cells("node")?;
         let (period, phase) = (length("period")?, length("phase")?);
         // WaveDrom reads a period of 0 as none.
         if period != 0.0 {
@@ -231,6 +263,39 @@ impl Lane {
     /// Whether it is no clock, and draws a low or a high level.
     pub fn is_signal(&self) -> bool {
         !self.is_clock() && self.wave.iter().any(|&cell| level(cell).is_some())
+    }
+
+    /// Whether it draws values of a bus, each of which is labelled `0` or `1`.
+    pub fn is_bit(&self) -> bool {
+        let values = self.wave.iter().filter(|&&cell| BUS.contains(cell)).count();
+        let labels = self.data.get(..values).unwrap_or_default();
+        !self.is_clock()
+            && !labels.is_empty()
+            && labels.iter().all(|label| matches!(&*names::without_markup(label), "0" | "1"))
+    }
+
+    /// Redraws the values of a lane that [is a bit](Lane::is_bit) as the levels that they name.
+    pub fn redraw_as_levels(&mut self) {
+        let values = self.wave.iter_mut().filter(|cell| BUS.contains(**cell));
+        for (cell, label) in values.zip(std::mem::take(&mut self.data)) {
+            *cell = if names::without_markup(&label) == "1" { 'h' } else { 'l' };
+        }
+    }
+
+    /// The width and the left edge of each gap. Within `<…>`, a cell is half a `column` wide.
+    pub(super) fn gaps(&self, column: i64) -> Vec<(i64, i64)> {
+        let (mut gaps, mut left, mut width) = (Vec::new(), self.left, self.width);
+        for &cell in &self.wave {
+            match cell {
+                '<' => width = column / 2,
+                '>' => width = self.width,
+                _ => {
+                    gaps.extend((cell == '|').then_some((width, left)));
+                    left += width;
+                }
+            }
+        }
+        gaps
     }
 
     /// The left edge of the cell at `index`.
@@ -266,6 +331,11 @@ pub(super) fn level(cell: char) -> Option<bool> {
         '0' | 'l' | 'L' | 'd' => Some(false),
         _ => None,
     }
+}
+
+/// Whether a wave is a free-hand curve: `['pw', { d: … }]`.
+fn is_path(wave: &Json) -> bool {
+    matches!(&wave.value, Value::Array(parts) if parts.first().is_some_and(|tag| words(tag) == "pw"))
 }
 
 /// A number, which JavaScript also takes from a string.

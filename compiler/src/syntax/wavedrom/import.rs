@@ -4,32 +4,51 @@ use std::fmt::Write;
 
 use heck::ToUpperCamelCase;
 
-use super::diagram::Diagram;
+use super::cycles::Cycles;
+use super::diagram::{Diagram, rows};
 use super::file::File;
 use super::{Refusal, names};
+use crate::diagnostic::Code;
 use crate::interface::module_name;
 use crate::time::Tick;
 
 /// The result of [`File::import`].
 #[derive(Debug)]
 pub struct Import {
-    /// A spec with an input for each signal, and the one statement `observe drawn`.
+    /// A spec with an input for each signal, and the one statement `drawn`.
     pub spec: String,
     /// What is not checked, or was read in a way that a person might not expect.
     pub notes: Vec<String>,
 }
 
 impl File {
-    /// The file as a spec that is named after `stem`.
+    /// The file as a spec that is named after `stem`, and that observes the picture.
     pub fn import(
         &self,
         stem: &str,
         tick: Option<Tick>,
         left_out: &[usize],
     ) -> Result<Import, Refusal> {
-        let Diagram { rows, constraints, mut notes, mut unchecked } =
-            self.diagram(tick, left_out)?;
-        notes.append(&mut unchecked);
+        let diagram = self.diagram(tick, left_out)?;
+        let drawn = self.written(&diagram, &diagram.cycles, 1);
+        let statement = format!(
+            "    /// True in the cycle after the last one that is drawn.\n    observe drawn: {drawn};\n"
+        );
+        Ok(self.spec(stem, tick, &diagram, &statement))
+    }
+
+    /// A spec with the signals of a diagram, and this statement.
+    pub(super) fn spec(
+        &self,
+        stem: &str,
+        tick: Option<Tick>,
+        diagram: &Diagram,
+        statement: &str,
+    ) -> Import {
+        let Diagram { rows, notes, unchecked, .. } = diagram;
+        let code = Code::UncheckedEdge.name();
+        let unchecked = unchecked.iter().map(|edge| format!("{} ({code})", edge.sentence));
+        let mut notes: Vec<String> = notes.iter().cloned().chain(unchecked).collect();
         let signals: Vec<_> = rows.iter().filter_map(|row| Some(&self.lanes[row.lane?])).collect();
         if signals.is_empty() {
             notes.push("no lane draws a level, so only the length is checked".into());
@@ -47,22 +66,28 @@ impl File {
             let _ =
                 writeln!(spec, "    input {};{}", lane.identifier, comment(" // ", renamed, ""));
         }
-        spec.push_str("\n    /// True in the cycle after the last one that is drawn.\n");
-        spec.push_str("    observe drawn: diagram {\n");
+        let _ = writeln!(spec, "\n{statement}}}");
+        Import { spec, notes }
+    }
+
+    /// `diagram { … }` for all the cycles of a diagram or its first ones, so many levels indented.
+    pub(super) fn written(&self, diagram: &Diagram, part: &Cycles, depth: usize) -> String {
+        let (mut text, margin) = ("diagram {\n".to_owned(), "    ".repeat(depth));
+        let rows = rows(part);
         let subject = |lane: Option<usize>| lane.map_or("_", |lane| &self.lanes[lane].identifier);
         let widths = rows.iter().map(|row| subject(row.lane).chars().count() + 1);
         let width = widths.max().unwrap_or(0).min(40);
         for row in &rows {
             let subject = format!("{}:", subject(row.lane));
-            let _ = writeln!(spec, "        {subject:width$} \"{}\";", row.waveform);
+            let _ = writeln!(text, "{margin}    {subject:width$} \"{}\";", row.waveform);
         }
-        for edge in &constraints {
+        let drawn = |marker: &str| part.nodes.iter().any(|node| names::marker(node.name) == marker);
+        for edge in diagram.constraints.iter().filter(|edge| drawn(&edge.later)) {
             let (later, earlier, label) = (&edge.later, &edge.earlier, &edge.label);
             let label = comment(" // ", label, "");
-            let _ = writeln!(spec, "        {later} - {earlier} {};{label}", edge.bound);
+            let _ = writeln!(text, "{margin}    {later} - {earlier} {};{label}", edge.bound);
         }
-        spec.push_str("    };\n}\n");
-        Ok(Import { spec, notes })
+        text + &margin + "}"
     }
 }
 

@@ -27,6 +27,12 @@ pub enum Value {
 }
 
 impl Json {
+    /// The keys of an object.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        let members = if let Value::Object(members) = &self.value { &members[..] } else { &[] };
+        members.iter().map(|(key, _)| key.as_str())
+    }
+
     /// The member `key` of an object, unless it is null. Of a repeated key the last counts.
     pub fn get(&self, key: &str) -> Option<&Json> {
         let Value::Object(members) = &self.value else { return None };
@@ -93,6 +99,11 @@ impl<'a> Reader<'a> {
     }
 
     fn expected(&self, what: &str) -> Refusal {
+        if self.is_at_script() {
+            let code: String = self.rest.chars().take_while(|&c| c != '\n').take(20).collect();
+            let cause = format!("`{}` is JavaScript, which WaveDrom's editor runs", code.trim());
+            return Refusal::new(self.line, format!("{cause}: write out what it gives, as JSON5"));
+        }
         let found = match self.rest.chars().next() {
             None => "the end of the file".into(),
             Some(quote @ ('‘' | '’' | '“' | '”' | '„')) => {
@@ -104,6 +115,14 @@ impl<'a> Reader<'a> {
             }
         };
         Refusal::new(self.line, format!("this is not JSON5: expected {what}, found {found}"))
+    }
+
+    /// Whether what comes next is an operator, a call, a template or a declaration.
+    fn is_at_script(&self) -> bool {
+        let rest = self.rest.trim_start_matches(|c: char| c.is_alphanumeric() || "_$".contains(c));
+        let word = &self.rest[..self.rest.len() - rest.len()];
+        ["const", "function", "let", "new", "var"].contains(&word)
+            || rest.trim_start().starts_with(['+', '*', '.', '(', '`', '?', '='])
     }
 
     fn value(&mut self, depth: usize) -> Result<Json, Refusal> {
@@ -233,6 +252,9 @@ mod tests {
             ("{\na: 1\nb: 2}", 3, "expected `,` or `}`, found `b:`"),
             ("{a:\n'b\n'}", 2, "this string is never closed"),
             ("{a: ‘b’}", 1, "typographic quote"),
+            ("{a: '0' + '1'.repeat(3)}", 1, "`+ '1'.repeat(3)}` is JavaScript"),
+            ("\nvar n = 3; ({})", 2, "is JavaScript"),
+            ("[Array(3)]", 1, "is JavaScript"),
             ("[inf]", 1, "expected a value"),
             ("['\\u12é']", 1, "4 hexadecimal digits"),
             ("/*/", 1, "never closed"),

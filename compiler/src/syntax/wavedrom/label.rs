@@ -5,6 +5,7 @@
 use std::fmt;
 
 use super::names::without_markup;
+use super::numbers::{has_number, plain_numbers};
 use crate::time::{Tick, Time, TimeError};
 
 /// What a label says of the distance between two nodes.
@@ -29,6 +30,8 @@ pub struct Length {
 pub enum Unread {
     /// It is a symbol or prose.
     Prose,
+    /// It has a number in it, but not in a form that is read.
+    Number,
     /// It is a time, and there is no tick.
     NoTick,
     /// It is a bound that cannot be put in whole cycles, for this cause.
@@ -67,9 +70,9 @@ impl Bound {
     pub fn read(label: &str, tick: Option<Tick>) -> Result<Bound, Unread> {
         // `10<sup>3</sup>` is not 103.
         let text = without_markup(&label.replace("<sup>", "^")).to_lowercase();
-        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = plain_numbers(&text).split_whitespace().collect::<Vec<_>>().join(" ");
         let bound = Cursor(&text).bound().or_else(|| Cursor(after_symbol(&text)?).bound());
-        Ok(match bound.ok_or(Unread::Prose)? {
+        Ok(match bound.ok_or(if has_number(&text) { Unread::Number } else { Unread::Prose })? {
             Bound::Compare(relation, length) => {
                 Bound::Compare(relation, Length::new(length, tick)?)
             }
@@ -107,7 +110,7 @@ impl Length {
     fn new((number, unit): Quantity, tick: Option<Tick>) -> Result<Length, Unread> {
         let impossible = |cause: &dyn fmt::Display| Unread::Impossible(cause.to_string());
         let too_long = || impossible(&format_args!("it is over {} cycles", u32::MAX));
-        let unit = unit.ok_or(Unread::Prose)?;
+        let unit = unit.ok_or(Unread::Number)?;
         if unit == "cycles" {
             let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
             if fraction.bytes().any(|digit| digit != b'0') {
@@ -246,7 +249,9 @@ mod tests {
             ("<2 cycles|less than 2 cycles", "< 2"),
             ("2-5 cycles|2..5 cycles|2 to 5 cycles|between 2 and 5 cycles", "in 2..=5"),
             ("min 2, max 5 cycles|2 cycles – 5 cycles|tW = 2…5 clk", "in 2..=5"),
-            ("1.5 ms|1500µs|1500 uS|0.0015 seconds", "= 1500us"),
+            ("1,000 cycles|1e3 cycles|1E+3 clk|1_000 cycles|1'000 cycles|0.1e4 cycles", "= 1000"),
+            ("min 2,max 1,200,000 cycles|2-1.2e6 cycles", "in 2..=1200000"),
+            ("1,500 us|1.5e-3 s|1.5 ms|1500µs|1500 uS|0.0015 seconds", "= 1500us"),
             ("500 us to 2 ms|0.5-2ms", "in 500us..=2ms"),
         ] {
             for label in labels.split('|') {
@@ -257,10 +262,14 @@ mod tests {
 
     #[test]
     fn never_guesses() {
-        let labels = "|t1|3|>= 3|2-5|time 3|Phase 0/1|2 wait cycles|~3 cycles|about 3 cycles|3 min|\
-            1,000 cycles|1,5 ms|1 000 cycles|n+1 cycles|3 cycles typ|not 3 cycles|tmin = 3 cycles|\
-            timeout = 5 ms|min 3 cycles max|10<sup>3</sup> cycles|3 steps|-3 cycles|1/2 cycle|2 ms-5";
+        let labels = "3|>= 3|2-5|time 3|Phase 0/1|2 wait cycles|~3 cycles|about 3 cycles|3 min|\
+            1,5 ms|0,500 ms|1,0000 cycles|1 000 cycles|n+1 cycles|3 cycles typ|not 3 cycles|\
+            tmin = 3 cycles|timeout = 5 ms|min 3 cycles max|10<sup>3</sup> cycles|3 steps|-3 cycles|\
+            1/2 cycle|½ cycle|2 ms-5|about3ms|1e999 cycles";
         for label in labels.split('|') {
+            assert_eq!(read(label), Err(Unread::Number), "{label}");
+        }
+        for label in ["", "t1", "t<sub>SU2</sub>", "setup time"] {
             assert_eq!(read(label), Err(Unread::Prose), "{label}");
         }
         assert_eq!(Bound::read("3 ms", None), Err(Unread::NoTick));

@@ -1,7 +1,8 @@
 //! Reads WaveDrom files as diagrams.
 //!
 //! `json5` reads the text, `file` finds what is drawn where, `cycles` cuts that into cycles, and
-//! `diagram` writes those as rows, with the bounds that `label` finds on the edges.
+//! `diagram` writes those as rows, with the bounds that `label` finds on the edges. `import`
+//! makes a spec of them, and `when` a requirement.
 
 mod cycles;
 mod diagram;
@@ -10,10 +11,13 @@ mod import;
 mod json5;
 mod label;
 mod names;
+mod numbers;
+mod when;
 
 use std::fmt;
 
-pub use diagram::{Constraint, Diagram, GAP, Row};
+pub use cycles::{Cycles, Node};
+pub use diagram::{Constraint, Diagram, GAP, Row, Unchecked};
 pub use file::{File, Lane};
 pub use import::Import;
 pub use label::{Bound, Length};
