@@ -88,6 +88,8 @@ fn each_capture_window_of_an_ila_starts_afresh() {
         show(trace, &["--period", "10ns"]).refused(&["--time-unit"]);
     }
     assert_parts(&dump.replace("#3 1? 0@ #4 0?", "#2 1A x! #4 0A 1!"), &[], "0110", "1010");
+    let gap = "Sample in Buffer,Sample in Window,TRIGGER,GAP,s\n0,0,1,0,0\n1,1,0,1,X\n2,2,0,0,1\n";
+    assert_parts(gap, &[], "01", "11");
 }
 
 #[test]
@@ -109,6 +111,7 @@ fn the_row_that_closes_a_saleae_capture_is_no_sample() {
     ] {
         assert_samples(capture("4,X,X\n\n"), flags, samples);
     }
+    assert_samples("Time [ms],s,note\n0,0,start\n1,1,\n2,X,\n", &["--period", "1ms"], "01");
     show(capture("4,X,X\n5,0,0\n"), &["--period", "1ms"]).refused(&["is X at 4 ms"]);
     assert_samples(capture("4,X,X\n5,1,0\n"), &["--per-row", "--unknown", "0"], "01101");
 }

@@ -43,6 +43,14 @@ fn a_setting_or_a_measurement_is_no_time() {
 }
 
 #[test]
+fn a_column_that_may_give_the_length_of_each_row_is_pointed_out() {
+    let trace = beside_s(&[("duration_us", "560 1690 560")]);
+    assert!(show(&trace, &[]).err.contains("`duration_us` is not taken for the time"));
+    assert_samples(&trace, &["--per-row"], "010");
+    assert_samples(beside_s(&[("timeout_ms", "500 500 500")]), &[], "010");
+}
+
+#[test]
 fn a_time_is_found_under_many_names() {
     for name in ["host_time_ms", "uptimeMs", "Time since boot [ms]", "offset (ms)", "time in mS"] {
         assert_samples(beside_s(&[("id", "7 7 7"), (name, "0 2 3")]), MILLISECOND, "0010");

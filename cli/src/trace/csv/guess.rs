@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use anyhow::{Result, bail};
 use timing_spec_compiler::text::{counted, listed};
 
-use super::cell::level;
+use super::cell::{is_value, level};
 use super::layout::Layout;
 use super::timestamp::Timestamps;
 use crate::trace::column::{Column, Shape, Tap};
@@ -176,20 +176,23 @@ fn evidence(layout: &Layout, times: &Timestamps) -> Option<Evidence> {
     }
 }
 
-/// The column of times or of row numbers, among those that are not tapped.
+/// The columns that are neither signals nor buses.
+fn eligible(layout: &Layout, columns: &[Column], taps: &[Tap]) -> impl Iterator<Item = usize> {
+    // These tools put any time first. Their other columns are probes, whatever they are called.
+    let is_from_tool = layout.sigrok.is_some() || layout.ila_window().is_some();
+    (0..if is_from_tool { 1 } else { columns.len() }).filter(|&column| {
+        taps.iter().all(|tap| tap.column != column) && columns[column].shape == Shape::Cell
+    })
+}
+
+/// The column of times or of row numbers.
 pub fn find(
     layout: &Layout,
     columns: &[Column],
     taps: &[Tap],
     given_unit: Option<Femtos>,
 ) -> Result<Option<Timestamps>> {
-    // These tools put any time first. Their other columns are probes, whatever they are called.
-    let width =
-        if layout.sigrok.is_some() || layout.ila_window().is_some() { 1 } else { columns.len() };
-    let is_free = |&column: &usize| {
-        taps.iter().all(|tap| tap.column != column) && columns[column].shape == Shape::Cell
-    };
-    let candidates = (0..width).filter(is_free).filter_map(|column| {
+    let candidates = eligible(layout, columns, taps).filter_map(|column| {
         let times = Timestamps::new(layout, column, given_unit);
         Some((evidence(layout, &times)?, times))
     });
@@ -242,4 +245,21 @@ pub fn suspect_repeats(layout: &Layout, times: &Timestamps) -> Result<Option<Str
         bail!("{finding}: name the time with --time COLUMN, or give --per-row if each is a cycle");
     }
     Ok(Some(finding))
+}
+
+/// A warning for a table without times, if a column is like one all the same. It may say how long
+/// each row lasts.
+pub fn passed_over(layout: &Layout, columns: &[Column], taps: &[Tap]) -> Option<String> {
+    let is_doubtful = |&column: &usize| {
+        let cells = || layout.cells(column);
+        let name = Name::of(&layout.names[column]);
+        (matches!(name, Name::Length | Name::MentionsTime) || layout.unit(column).is_some())
+            && cells().any(|cell| is_value(cell.as_bytes()) && level(cell.as_bytes()).is_none())
+            && cells().any(|cell| Some(cell) != cells().next())
+    };
+    let name = &layout.names[eligible(layout, columns, taps).find(is_doubtful)?];
+    Some(format!(
+        "`{name}` is not taken for the time, so each row is a cycle: --per-row confirms that, and \
+         --time COLUMN names a column of timestamps"
+    ))
 }

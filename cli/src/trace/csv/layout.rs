@@ -143,6 +143,13 @@ impl Layout {
         self.names.iter().position(|name| name.eq_ignore_ascii_case("Sample in Window"))
     }
 
+    /// The column in which it marks the samples that it missed.
+    pub fn ila_gap(&self) -> Option<usize> {
+        self.ila_window()
+            .map(|window| window + 2)
+            .filter(|&gap| self.names.get(gap).is_some_and(|name| name == "GAP"))
+    }
+
     /// What an analyser writes for the frames that it decoded has a row per frame, and no levels.
     fn refuse_protocol_table(&self) -> Result<()> {
         let marks: [&[&str]; 6] = [

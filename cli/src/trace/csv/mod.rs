@@ -37,6 +37,8 @@ pub struct Table<'a, R> {
     latest: Option<Place>,
     /// The column that numbers the samples of an ILA's capture window, and the latest number.
     window: Option<(usize, Option<u64>)>,
+    /// The column in which an ILA marks missing samples.
+    gap: Option<usize>,
     /// The first row of a capture window, which waits behind the end of the last.
     waiting: Option<Place>,
     /// Whether the record is still to be read, since it was only looked at.
@@ -61,6 +63,7 @@ impl<'a, R: BufRead> Table<'a, R> {
             records,
             columns: layout.columns(),
             window: layout.ila_window().map(|column| (column, None)),
+            gap: layout.ila_gap(),
             layout,
             taps: Vec::new(),
             timestamps: None,
@@ -97,9 +100,12 @@ impl<'a, R: BufRead> Table<'a, R> {
             return Ok(found.ok().flatten().filter(is_sound));
         }
         let found = found?.filter(|times| !(times.is_count && clock.is_some()));
-        if let Some(times) = found.as_ref().filter(|times| !times.is_count) {
-            self.warnings.extend(guess::suspect_repeats(&self.layout, times)?);
-        }
+        let warning = match &found {
+            Some(times) if !times.is_count => guess::suspect_repeats(&self.layout, times)?,
+            _ if clock.is_some() => None,
+            _ => guess::passed_over(&self.layout, &self.columns, &self.taps),
+        };
+        self.warnings.extend(warning);
         Ok(found)
     }
 
@@ -132,8 +138,12 @@ impl<'a, R: BufRead> Table<'a, R> {
         let Some(times) = self.timestamps.as_ref().filter(|times| !times.is_count) else {
             return false;
         };
-        (0..self.columns.len())
-            .all(|column| column == times.column || self.records.cell(column) == b"X")
+        let is_running = |column| {
+            column != times.column
+                && matches!(cell::level(self.records.cell(column)), Some(Level::Known(_)))
+        };
+        self.taps.iter().all(|tap| self.records.cell(tap.column) == b"X")
+            && !(0..self.columns.len()).any(is_running)
     }
 
     /// Whether the record is the first of a capture window that follows another.
@@ -283,7 +293,9 @@ impl<R: BufRead> Source for Table<'_, R> {
         let starts_window = self.starts_window()?;
         let place = self.read_place(starts_window)?;
         self.rows += 1;
-        if starts_window {
+        if self.gap.is_some_and(|gap| self.records.cell(gap) == b"1") {
+            return Ok(Some(Step::Stop(place, Cause::Gap)));
+        } else if starts_window {
             self.waiting = Some(place);
             return Ok(Some(Step::Stop(place, Cause::Window)));
         } else if self.is_all_stopped() {

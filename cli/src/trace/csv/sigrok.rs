@@ -1,6 +1,7 @@
 //! What is peculiar to sigrok's tables: names in a comment, and times that are cut to whole units.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
+use timing_spec_compiler::text::counted;
 
 use super::layout::{DELIMITERS, Layout, Row, comment, split};
 use crate::trace::instant::Femtos;
@@ -33,17 +34,37 @@ pub fn layout(head: &[u8]) -> Result<Option<Layout>> {
     }
     let labels = Some(&rows[first]).filter(|row| is_kinds(row));
     let data = &rows[first + usize::from(labels.is_some())..];
-    let has_time = match (rows[first].filled().count().checked_sub(channels.len()), labels) {
-        (Some(0), _) => false,
-        (Some(1), Some(labels)) => labels.filled().last() != Some("Trigger"),
-        (Some(1), None) => starts_with_time(data)?,
-        (Some(2), _) => true,
-        _ => return Ok(None),
+    let names = match (labels, rows[first].filled().count().checked_sub(channels.len())) {
+        (Some(labels), _) => labelled(labels, channels)?,
+        (None, Some(0)) => channels,
+        (None, Some(extra @ (1 | 2))) => {
+            let time = (extra == 2 || starts_with_time(data)?).then(|| "Time".to_string());
+            let trigger = (extra == 2 || time.is_none()).then(|| "Trigger".to_string());
+            time.into_iter().chain(channels).chain(trigger).collect()
+        }
+        (None, _) => return Ok(None),
     };
-    let time = has_time.then(|| labels.map_or("Time", |labels| labels.cell(0)).to_string());
-    let mut names: Vec<String> = time.into_iter().chain(channels).collect();
-    names.resize(rows[first].filled().count(), "Trigger".into());
     Ok(Some(Layout::new(delimiter, names, data)))
+}
+
+/// The labels, with the name of a channel for each that is neither a first time nor the trigger.
+fn labelled(labels: &Row, channels: Vec<String>) -> Result<Vec<String>> {
+    let width = labels.cells.iter().rposition(|label| !label.is_empty()).map_or(0, |last| last + 1);
+    let mut names = labels.cells[..width].to_vec();
+    let mut places: Vec<usize> = (0..width).filter(|&column| names[column] != "Trigger").collect();
+    // An analog channel is labelled with its unit, so only the count tells it from a time.
+    if places.len() == channels.len() + 1 && names[0] != "logic" {
+        places.remove(0);
+    }
+    ensure!(
+        places.len() == channels.len(),
+        "the comment lists {}, which the labels in line {} do not match: put the names of the \
+         columns in their place",
+        counted(channels.len(), "channel"),
+        labels.line
+    );
+    places.into_iter().zip(channels).for_each(|(column, channel)| names[column] = channel);
+    Ok(names)
 }
 
 /// Whether the one column that is no channel is the time, and not the trigger mark.
