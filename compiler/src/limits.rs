@@ -14,7 +14,11 @@ pub const EXPANDED_NESTING: usize = 1024;
 pub const EXPANSION: usize = 1_000_000;
 /// Signals in a spec, counting each element of an array.
 pub const SIGNALS: usize = 4096;
-/// Variants of an enum.
+/// Rules in a `phases` block.
+pub const RULES: usize = 1024;
+/// `phases` blocks in a spec.
+pub const BLOCKS: usize = 256;
+/// Variants of an enum, and phases in a block.
 pub const VARIANTS: usize = 256;
 /// `prev`s around an integer.
 pub const AGE: u32 = 16;

@@ -174,8 +174,9 @@ impl Analyst<'_> {
 
     pub fn unused_signals(&mut self) {
         let spec = self.spec;
+        let in_phases = spec.blocks.iter().flat_map(|block| &block.ports);
         let used: FxHashSet<PortId> =
-            spec.claims.iter().flat_map(|claim| &claim.ports).copied().collect();
+            spec.claims.iter().flat_map(|claim| &claim.ports).chain(in_phases).copied().collect();
         let unused =
             (0..spec.declarations.len() as u32).map(PortId).filter(|port| !used.contains(port));
         self.warn_of_signals(Code::UnusedSignal, unused, |names| {

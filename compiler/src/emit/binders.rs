@@ -12,13 +12,23 @@ pub(super) fn bound_names(
     formula: FormulaId,
     scope: &mut Scope,
 ) -> HashMap<Var, Name> {
+    bound_names_behind(terms, terms.free(formula), Some(formula), scope)
+}
+
+/// The same for the `holds` that some variables are computed from, and perhaps a formula.
+pub(super) fn bound_names_behind(
+    terms: &Terms,
+    vars: &[Var],
+    formula: Option<FormulaId>,
+    scope: &mut Scope,
+) -> HashMap<Var, Name> {
     let (mut names, mut namesakes) = (HashMap::new(), HashMap::<&str, usize>::new());
     let held = |var| match *terms.variable(var) {
         Variable::Holds(formula) => Some(formula),
         _ => None,
     };
-    let read = terms.with_sources(terms.free(formula)).into_iter().rev().filter_map(held);
-    let (mut pending, mut seen) = (read.chain([formula]).collect::<Vec<_>>(), HashSet::new());
+    let read = terms.with_sources(vars).into_iter().rev().filter_map(held);
+    let (mut pending, mut seen) = (read.chain(formula).collect::<Vec<_>>(), HashSet::new());
     while let Some(id) = pending.pop() {
         let formula = terms.formula(id);
         pending.extend(formula.parts().into_iter().rev().filter(|&part| seen.insert(part)));

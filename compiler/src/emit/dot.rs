@@ -18,7 +18,8 @@ const MOST_PATHS: u32 = 24;
 /// The characters in a line of a label.
 const LABEL_WIDTH: usize = 48;
 
-/// The name and text of a graph of the monitors, and of one of the controller if there is one.
+/// The name and text of a graph of the monitors, and of one of the controller if there is one,
+/// and of one of the `phases` if there are any.
 pub fn files(design: &Design) -> Vec<(String, String)> {
     let interface = &design.interface;
     let monitors = design
@@ -33,7 +34,42 @@ pub fn files(design: &Design) -> Vec<(String, String)> {
             machines.map(|(title, machine)| Drawing::new(interface, title.into(), machine));
         files.push(graph(interface, "controller", drawings));
     }
+    files.extend((!interface.phases.is_empty()).then(|| phases(interface)));
     files
+}
+
+/// The `phases` blocks as they are written: a node for each phase, and an arrow for each rule.
+fn phases(interface: &Interface) -> (String, String) {
+    let name = names::module(interface, "phases");
+    let mut page = Page::new("//");
+    page.heading("The phases", interface);
+    page.remark("Of the arrows from a phase that apply, the one with the lowest number is taken.");
+    page.line(&format!("digraph {name} {{"));
+    page.line("    node [shape=box, style=rounded];");
+    for (index, block) in interface.phases.iter().enumerate() {
+        page.gap();
+        page.indent = 4;
+        page.quote(&block.docs);
+        page.line(&format!("subgraph cluster_{index} {{"));
+        page.indent = 8;
+        page.line(&format!("label={};", quoted(&block.name)));
+        page.line(&format!("b{index}_start [shape=point];"));
+        for (place, phase) in block.of.names().enumerate() {
+            page.line(&format!("b{index}_{place} [label={}];", quoted(phase)));
+        }
+        page.line(&format!("b{index}_start -> b{index}_0;"));
+        for (arrow, number) in block.arrows.iter().zip(1..) {
+            let label = quoted(format!(" {number}. {}", arrow.guard).trim_end());
+            for from in block.sources(arrow) {
+                page.line(&format!("b{index}_{from} -> b{index}_{} [label={label}];", arrow.to));
+            }
+        }
+        page.indent = 4;
+        page.line("}");
+    }
+    page.indent = 0;
+    page.line("}");
+    (format!("{name}.dot"), page.finish())
 }
 
 fn graph<'a>(
@@ -83,7 +119,10 @@ impl<'a> Drawing<'a> {
                 }
                 Drive::AssumptionBroken => "assumption broken".into(),
                 Drive::Output(signal) => interface.signal(signal).to_string(),
-                Drive::Phase { block, bit } => format!("bit {bit} of phase {block}"),
+                Drive::Phase { block, bit } => {
+                    let block = &interface.phases[block as usize];
+                    format!("{}[{}]", block.name, block.of.width() - 1 - bit)
+                }
             };
             (name, logic)
         });

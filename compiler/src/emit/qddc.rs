@@ -1,15 +1,19 @@
 //! A spec in plain QDDC, with every diagram, nominal, def and liveness operator translated away.
+//!
+//! What makes propositions stays as it is: `prev`, `holds`, timers, latches and `phases`.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Error;
-use super::binders::bound_names;
-use super::names::Scope;
+use super::binders::{bound_names, bound_names_behind};
+use super::names::{Name, Scope};
 use super::page::is_unprintable;
 use crate::diagnostic::Code;
-use crate::interface::{Signal, Type, raw};
+use crate::interface::{Enum, Phases, Signal, Type, raw};
 use crate::limits;
-use crate::lower::{Printer, Spec, Variable};
+use crate::lower::{Block, Printer, Prop, Spec, Var, Variable};
 use crate::syntax::{Body, RESERVED};
 
 /// The characters in a line, where a formula can be broken to fit.
@@ -30,7 +34,8 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
         text += &format!("    tick = {tick};\n");
     }
 
-    for of in &interface.enums {
+    let is_of_phases = |of: &Arc<Enum>| interface.phases.iter().any(|block| block.of == *of);
+    for of in interface.enums.iter().filter(|of| !is_of_phases(of)) {
         attributes(&mut text, "    ", &of.docs, &[]);
         text += &format!("    enum {} {{\n", raw(&of.name));
         for variant in &of.variants {
@@ -55,18 +60,16 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
 
     let variants = interface.enums.iter().flat_map(|of| of.names());
     let signals = interface.ports.iter().map(|port| &*port.name).chain(variants);
+    let signals = signals.chain(interface.phases.iter().map(|block| &*block.name));
     let taken = Scope::new(&signals.chain(RESERVED).collect::<Vec<_>>().join(" "));
+    for (phases, block) in interface.phases.iter().zip(&spec.blocks) {
+        write_phases(&mut text, spec, phases, block, &taken)?;
+    }
     for (statement, claim) in interface.statements.iter().zip(&spec.claims) {
-        let bound = bound_names(&spec.terms, claim.formula, &mut taken.clone());
-        let printer = Printer::with_names(&spec.terms, |var| match spec.terms.variable(var) {
-            Variable::Signal(signal) => mention(interface.signal(*signal)),
-            _ => bound[&var].to_string(),
-        });
+        let printer = printer(spec, bound_names(&spec.terms, claim.formula, &mut taken.clone()));
         let room = limits::FILE_BYTES.saturating_sub(text.len());
-        let formula = printer.formula(claim.formula, room).ok_or_else(|| {
-            let (name, most) = (&statement.name, limits::FILE_BYTES >> 20);
-            Error(format!("in plain QDDC, the spec passes {most} MiB at `{name}`"))
-        })?;
+        let formula =
+            printer.formula(claim.formula, room).ok_or_else(|| too_long(&statement.name))?;
 
         // Each `exists` is a level of nesting, unless it shares a list with the one before.
         let crowded = formula.matches("exists ").count() > limits::NESTING / 4;
@@ -94,6 +97,52 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
         return Err(Error(format!("in plain QDDC, `{name}` could not be read back: {cause}")));
     }
     Ok(vec![(format!("{}.tspec", interface.module()), text)])
+}
+
+fn printer(spec: &Spec, bound: HashMap<Var, Name>) -> Printer<'_> {
+    Printer::with_names(&spec.terms, move |var| match spec.terms.variable(var) {
+        Variable::Signal(signal) => mention(spec.interface.signal(*signal)),
+        _ => bound[&var].to_string(),
+    })
+}
+
+fn too_long(name: &str) -> Error {
+    Error(format!("in plain QDDC, the spec passes {} MiB at `{name}`", limits::FILE_BYTES >> 20))
+}
+
+fn write_phases(
+    text: &mut String,
+    spec: &Spec,
+    phases: &Phases,
+    block: &Block,
+    taken: &Scope,
+) -> Result<(), Error> {
+    text.push('\n');
+    attributes(text, "    ", &phases.docs, &block.allowed);
+    *text += &format!("    phases {} {{\n", raw(&phases.name));
+    let name = |&place: &usize| raw(&phases.of.variants[place].name);
+    for (arrow, rule) in phases.arrows.iter().zip(&block.rules) {
+        attributes(text, "        ", "", &rule.allowed);
+        let from = arrow.from.iter().map(name).collect::<Vec<_>>().join(" | ");
+        *text += &format!(
+            "        {} -> {}",
+            if from.is_empty() { "_" } else { &from },
+            name(&arrow.to)
+        );
+        if rule.after > 0 {
+            *text += &format!(" after {}", rule.after);
+        }
+        if *spec.terms.prop(rule.condition) != Prop::Const(true) {
+            let read = spec.terms.prop_vars(rule.condition);
+            let bound = bound_names_behind(&spec.terms, read, None, &mut taken.clone());
+            let room = limits::FILE_BYTES.saturating_sub(text.len());
+            let condition = printer(spec, bound).prop(rule.condition, room);
+            text.extend([" if ", &condition.ok_or_else(|| too_long(&phases.name))?]);
+        }
+        *text += ";\n";
+    }
+    *text += "    }\n";
+    Ok(())
 }
 
 fn mention(signal: &Signal) -> String {

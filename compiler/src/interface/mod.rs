@@ -4,6 +4,7 @@
 //! signal says how it follows from the ports.
 
 mod front;
+mod phases;
 mod port;
 mod spelling;
 
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use heck::ToSnakeCase;
 
 pub use front::{Front, Source, Sum, Term};
+pub use phases::{Arrow, Phases};
 pub use port::{Enum, Integer, Port, PortId, Type, Variant};
 pub(crate) use spelling::raw;
 
@@ -35,8 +37,10 @@ pub struct Interface {
     /// Inputs, then outputs, then hidden signals. Of each role, the bits of its ports come first,
     /// and then the comparisons of integers.
     pub signals: Vec<Signal>,
-    /// The enums of the ports, each once.
+    /// The enums of the ports and then of the `phases` blocks, each once.
     pub enums: Vec<Arc<Enum>>,
+    /// In declared order.
+    pub phases: Vec<Phases>,
     /// In declared order. Names are distinct.
     pub statements: Vec<Statement>,
 }

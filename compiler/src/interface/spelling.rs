@@ -19,7 +19,9 @@ impl Interface {
     pub(crate) fn spell_among(&self, subject: &str, of: &Enum, chosen: &[usize]) -> String {
         let variant = |place: usize| {
             let name = &of.variants[place].name;
-            let hidden = self.ports.iter().any(|port| port.name == *name);
+            let ports = self.ports.iter().map(|port| port.name.as_str());
+            let blocks = self.phases.iter().map(|block| block.name.as_str());
+            let hidden = ports.chain(blocks).chain(["at_start"]).any(|own| own == name);
             if hidden { format!("{}::{}", raw(&of.name), raw(name)) } else { raw(name) }
         };
         match chosen {

@@ -1,4 +1,4 @@
-//! The defs of the library that the language cannot express: `holds`, the timers and the latches.
+//! The defs of the library that the language cannot express: `holds`, `entered`, the timers and the latches.
 
 use std::rc::Rc;
 
@@ -36,6 +36,7 @@ impl<'a> Expander<'a> {
     ) -> Outcome<PropId> {
         let prop = match name {
             "holds" => self.holds(&arguments[0], span)?,
+            "entered" => self.entered(&arguments[0])?,
             _ => self.timer(name, arguments, span)?,
         };
         self.check_variables().map(|()| prop)
@@ -88,7 +89,9 @@ impl<'a> Expander<'a> {
         self.refuse_bound_names(name, mentions, &read, span)?;
 
         let signal = read.iter().find_map(|&var| match *self.terms.variable(var) {
-            Variable::Signal(signal) => Some(&self.interface.signal(signal).name),
+            Variable::Signal(signal) => {
+                Some(&self.interface.port(self.interface.ports_behind([signal])[0]).name)
+            }
             _ => None,
         });
         let register = signal.map_or(name.to_owned(), |signal| format!("{name}_{signal}"));

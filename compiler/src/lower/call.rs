@@ -59,6 +59,9 @@ impl<'a> Expander<'a> {
                 (port, None) => self.port(PortId(port), span),
             });
         }
+        if let Some(&block) = self.blocks.named.get(name).filter(|_| scope.level == Level::Spec) {
+            return self.phase(block, span);
+        }
         match self.definition(name, scope) {
             Some((level, definition)) if definition.parameters.is_empty() => {
                 self.apply(definition, level, &[], span, scope)
@@ -153,19 +156,23 @@ impl<'a> Expander<'a> {
         let [argument] = arguments else {
             return Err(self.wrong_arity(&format!("{name}(p)"), 1, arguments.len(), span));
         };
-        let mentions = self.frame.mentions.len();
-        let value = self.expand(argument, scope)?;
+        let (mentions, outlines) = (self.frame.mentions.len(), self.outlines.len());
+        let (value, postponed) = match edge {
+            None => self.under_prev(argument, scope)?,
+            Some(_) => (self.expand(argument, scope)?, None),
+        };
+        self.outlines.truncate(outlines);
         if let Meaning::Choice(_) | Meaning::Sum(_) = value.meaning {
-            return self.typed_past(edge, &value, span);
+            return postponed.map_or_else(|| self.typed_past(edge, &value, span), Ok);
         }
         let of = self.expect_prop(value)?;
         let read = self.terms.prop_vars(of).to_vec();
         self.refuse_bound_names(name, mentions, &read, span)?;
-        let prop = match edge {
-            Some(edge) => self.terms.edge(edge, of),
-            None => self.terms.prev(of),
-        };
-        self.check_variables().map(|()| Meaning::Prop(prop))
+        let meaning = postponed.unwrap_or_else(|| match edge {
+            Some(edge) => Meaning::Prop(self.terms.edge(edge, of)),
+            None => Meaning::Prop(self.terms.prev(of)),
+        });
+        self.check_variables().map(|()| meaning)
     }
 
     fn wrong_arity(&mut self, signature: &str, wanted: usize, given: usize, span: Span) -> Failed {

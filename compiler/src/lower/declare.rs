@@ -73,12 +73,15 @@ fn expand(
     expander.define(Level::Spec, &spec.definitions);
     expander.refuse_duplicates(body.definitions.iter().map(|definition| &definition.name));
     let signals = spec.signals.iter().map(|signal| &signal.name);
+    let signals = signals.chain(spec.phases.iter().map(|block| &block.name));
     expander.refuse_duplicates(
         signals.chain(spec.definitions.iter().map(|definition| &definition.name)),
     );
     expander.define_enums(Level::OutsideSpecs, &body.enums);
     expander.define_enums(Level::Spec, &spec.enums);
+    expander.declare_phases(&spec.phases);
     let declarations = expander.declare(&spec.signals, compared);
+    let (phases, blocks) = expander.work_out_phases(&spec.phases);
     let mut claims = expander.statements(&spec.statements);
     expander.probe(Level::OutsideSpecs, &body.definitions);
     expander.probe(Level::Spec, &spec.definitions);
@@ -105,7 +108,8 @@ fn expand(
             interface,
             terms,
             claims,
-            phases: Vec::new(),
+            phases,
+            blocks,
             span: spec.name.span,
             declarations,
             allowed,

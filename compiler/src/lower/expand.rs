@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nominal::{Frame, NominalKey};
 use super::number::Number;
+use super::phases::Blocks;
 use super::position::Position;
 use super::scope::{Level, Local, Scope};
 use super::trigger::Trigger;
@@ -38,6 +39,7 @@ pub(super) struct Expander<'a> {
     pub compared: BTreeMap<Source, Option<SignalId>>,
     /// How many of them have none.
     pub undeclared: usize,
+    pub blocks: Blocks<'a>,
     /// An unknown name may be one whose declaration could not be read.
     pub incomplete: bool,
     /// A literal that is to be read as another number of cycles.
@@ -82,6 +84,7 @@ impl<'a> Expander<'a> {
             enums: Vec::new(),
             compared: BTreeMap::new(),
             undeclared: 0,
+            blocks: Blocks::default(),
             incomplete,
             replacement,
             claim: Claim::default(),

@@ -16,11 +16,13 @@ mod liveness;
 mod nominal;
 mod number;
 mod outline;
+mod phases;
 mod ports;
 mod position;
 mod print;
 mod qddc;
 mod quantifier;
+mod rules;
 mod scope;
 mod spec;
 mod statement;
@@ -39,5 +41,7 @@ use print::Wording;
 pub use qddc::{
     Edge, Formula, FormulaId, Latch, LatchId, Prop, PropId, Timer, TimerId, Var, Variable,
 };
-pub use spec::{Claim, Diagram, Literal, Operand, Operator, Row, RowKind, Spec};
+pub use spec::{
+    Block, Claim, Diagram, Literal, Operand, Operator, Phase, Row, RowKind, Rule, Spec,
+};
 pub use terms::Terms;

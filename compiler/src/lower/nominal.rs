@@ -239,13 +239,20 @@ impl<'a> Expander<'a> {
                 "it is a variant of `{}`: compare a signal with it, as in `x == {name}`",
                 of.name
             ))
-        } else if scope.level < Level::Spec && self.signals.contains_key(name) {
+        } else if scope.level < Level::Spec
+            && (self.signals.contains_key(name) || self.blocks.named.contains_key(name))
+        {
             error.help(
                 "a def outside the spec does not see its signals: pass this one as an argument",
             )
         } else {
             let plain = self.definitions_in(scope).into_iter().filter(|d| d.parameters.is_empty());
-            let signals = self.signals.keys().copied().filter(|_| scope.level == Level::Spec);
+            let signals = self
+                .signals
+                .keys()
+                .chain(self.blocks.named.keys())
+                .copied()
+                .filter(|_| scope.level == Level::Spec);
             let known =
                 plain.map(|d| d.name.text.as_str()).chain(signals).chain(scope.local_names());
             let error = error.suggest(name, known.chain(["true", "false"]));

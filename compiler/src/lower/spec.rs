@@ -19,6 +19,8 @@ pub struct Spec {
     pub claims: Vec<Claim>,
     /// For each `phases` block, the bits of the current phase's number, the most significant first.
     pub phases: Vec<Vec<PropId>>,
+    /// One for each of [`Interface::phases`].
+    pub blocks: Vec<Block>,
     /// Its name in the source.
     pub span: Span,
     /// For each port, its name in the source and the warnings that are allowed for it.
@@ -78,6 +80,49 @@ pub struct Claim {
     pub literals: Vec<Literal>,
     /// Where its subformulas were written.
     pub origins: Vec<(FormulaId, Span)>,
+}
+
+/// What a `phases` block was made from.
+#[derive(Clone, Debug)]
+pub struct Block {
+    /// Its name in the source.
+    pub span: Span,
+    /// The warnings that are allowed for it.
+    pub allowed: Vec<Code>,
+    /// The ports that it depends on, also through other blocks, in order.
+    pub ports: Vec<PortId>,
+    /// The signals that it depends on, likewise.
+    pub signals: Vec<SignalId>,
+    /// One for each variant of its enum.
+    pub phases: Vec<Phase>,
+    /// One for each of its arrows.
+    pub rules: Vec<Rule>,
+}
+
+/// A phase of a [`Block`].
+#[derive(Clone, Debug)]
+pub struct Phase {
+    /// Its first appearance in the source.
+    pub span: Span,
+    /// A rule enters it in this cycle. The first phase is also there from the start, with no rule.
+    pub entered: PropId,
+    /// It is this cycle's phase.
+    pub current: PropId,
+}
+
+/// A rule of a [`Block`].
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// Where it is written.
+    pub span: Span,
+    /// The warnings that are allowed for it.
+    pub allowed: Vec<Code>,
+    /// The cycles of its `after`, or 0.
+    pub after: u32,
+    /// Its `if`, or `true`.
+    pub condition: PropId,
+    /// It is the one that gives this cycle's phase.
+    pub applies: PropId,
 }
 
 /// A number as it stands in the source.

@@ -32,6 +32,7 @@ pub(crate) struct Spec {
     pub signals: Vec<Signal>,
     pub enums: Vec<Enum>,
     pub definitions: Vec<Definition>,
+    pub phases: Vec<Phases>,
     pub statements: Vec<Statement>,
     /// A declaration could not be read, so an unknown name may be no mistake.
     pub incomplete: bool,
@@ -70,6 +71,38 @@ pub(crate) struct Statement {
     pub name: Name,
     pub repeats: Vec<Binder>,
     pub body: Operand,
+}
+
+/// `phases name { … }`
+#[derive(Clone, Debug)]
+pub(crate) struct Phases {
+    pub attributes: Attributes,
+    pub name: Name,
+    /// At least one.
+    pub rules: Vec<Rule>,
+}
+
+impl Phases {
+    /// The first appearance of each phase, in order.
+    pub fn names(&self) -> Vec<&Name> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let all = self.rules.iter().flat_map(|rule| rule.from.iter().chain([&rule.to]));
+        all.filter(|name| seen.insert(&name.text)).collect()
+    }
+}
+
+/// `From | From -> To after n if p`
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub allowed: Vec<Code>,
+    pub span: Span,
+    /// It is empty for `_`.
+    pub from: Vec<Name>,
+    pub to: Name,
+    pub after: Option<Expr>,
+    pub condition: Option<Expr>,
+    /// The text of those two.
+    pub guard: String,
 }
 
 /// `i in 0..N`

@@ -6,6 +6,7 @@ mod canvas;
 mod figure;
 mod layout;
 mod order;
+mod phases;
 mod svg;
 mod trace;
 mod wave;
@@ -23,9 +24,14 @@ use crate::text::counted;
 /// The most pictures on a rustdoc page. The macro draws them in every build.
 const ON_A_PAGE: usize = 32;
 
-/// The name and text of an SVG file for each statement that has a diagram.
+/// The name and text of an SVG file for each statement that has a diagram, and each `phases` block.
 pub fn svg_files(spec: &Spec) -> Vec<(String, String)> {
-    files(spec, "svg", |figure| svg::draw(figure).into_file(&figure.title))
+    let mut files = files(spec, "svg", |figure| svg::draw(figure).into_file(&figure.title));
+    files.extend(spec.interface.phases.iter().map(|block| {
+        let name = format!("{}.{}.svg", spec.interface.module(), block.name);
+        (name, phases::draw(block).into_file(&phases::title(block)))
+    }));
+    files
 }
 
 /// The name and text of a WaveDrom file for each statement that has a diagram.
@@ -33,16 +39,23 @@ pub fn wavedrom_files(spec: &Spec) -> Vec<(String, String)> {
     files(spec, "json", wavejson::write)
 }
 
-/// A section of Markdown with the pictures, for the docs of the spec's module. Empty if it has no
-/// diagram.
+/// Sections of Markdown with the pictures, for the docs of the spec's module. Empty if it has no
+/// diagram and no `phases`.
 pub fn rustdoc(spec: &Spec) -> String {
+    // A block of HTML ends only at an empty line, and the picture has none.
+    let html = |svg| format!("\n<div style=\"overflow-x:auto;margin-bottom:1em\">\n{svg}</div>\n");
+    let mut page = String::new();
+    for (index, block) in spec.interface.phases.iter().take(ON_A_PAGE).enumerate() {
+        page += if index == 0 { "# Phases\n" } else { "" };
+        page += &html(phases::draw(block).into_element(&phases::title(block)));
+    }
     let drawn = drawn(spec);
-    let mut page = String::from(if drawn.is_empty() { "" } else { "# Diagrams\n" });
+    if !drawn.is_empty() {
+        page += if page.is_empty() { "# Diagrams\n" } else { "\n# Diagrams\n" };
+    }
     for &statement in drawn.iter().take(ON_A_PAGE) {
         let figure = layout::figure(spec, statement);
-        let svg = svg::draw(&figure).into_element(&figure.title);
-        // A block of HTML ends only at an empty line, and the picture has none.
-        let _ = write!(page, "\n<div style=\"overflow-x:auto;margin-bottom:1em\">\n{svg}</div>\n");
+        page += &html(svg::draw(&figure).into_element(&figure.title));
     }
     if drawn.len() > ON_A_PAGE {
         let more = counted(drawn.len() - ON_A_PAGE, "more statement");

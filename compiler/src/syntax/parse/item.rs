@@ -15,9 +15,9 @@ use crate::syntax::source::TokenKind;
 use crate::time::Tick;
 
 /// The words that start an item of a spec.
-const SPEC_ITEMS: [&str; 13] = [
+const SPEC_ITEMS: [&str; 14] = [
     "input", "output", "hidden", "const", "def", "tick", "include", "assume", "require", "ensure",
-    "prefer", "observe", "enum",
+    "prefer", "observe", "enum", "phases",
 ];
 
 const TICK: &str = "a tick is a time above zero, such as `100us`, or a rate, such as `32768Hz`";
@@ -105,6 +105,7 @@ impl Parser<'_> {
             signals: Vec::new(),
             enums: Vec::new(),
             definitions: Vec::new(),
+            phases: Vec::new(),
             statements: Vec::new(),
             incomplete: false,
         };
@@ -154,7 +155,7 @@ impl Parser<'_> {
             let failed_at = self.position;
             self.position = start;
             let _ = self.attributes();
-            self.skip_item(start, self.word_at(0) == Some("enum"));
+            self.skip_item(start, matches!(self.word_at(0), Some("enum" | "phases")));
             if next_item && self.balanced(start, failed_at) {
                 self.position = failed_at;
             }
@@ -187,6 +188,7 @@ impl Parser<'_> {
             return self.statement(kind, attributes, &mut spec.statements);
         }
         match word {
+            "phases" => return self.phases(attributes).map(|block| spec.phases.push(block)),
             "def" | "const" => {
                 let (definition, body) = self.definition()?;
                 spec.definitions.push(definition);
@@ -196,8 +198,8 @@ impl Parser<'_> {
             "enum" => spec.enums.push(self.enumeration(attributes.docs.clone())?),
             "tick" => self.tick(spec)?,
             _ => {
-                let error =
-                    self.expected("a signal, a statement, `def`, `const`, `enum` or `tick`");
+                let error = self
+                    .expected("a signal, a statement, `phases`, `def`, `const`, `enum` or `tick`");
                 return Err(match word {
                     "assert" | "guarantee" => {
                         error.help("what must hold is a `require` or an `ensure`")

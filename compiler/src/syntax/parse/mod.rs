@@ -4,6 +4,7 @@ mod attribute;
 mod diagram;
 mod expr;
 mod item;
+mod phases;
 mod types;
 mod wavedrom;
 
