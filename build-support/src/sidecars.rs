@@ -33,6 +33,8 @@ pub enum Sidecar {
     WaveDrom,
     /// A picture of each statement that has a diagram.
     Svg,
+    /// Esterel v5 modules.
+    Esterel,
 }
 
 impl Sidecar {
@@ -47,6 +49,7 @@ impl Sidecar {
             Sidecar::Rust => Format::Rust,
             Sidecar::WaveDrom => Format::WaveDrom,
             Sidecar::Svg => Format::Svg,
+            Sidecar::Esterel => Format::Esterel,
         }
     }
 }

@@ -1,9 +1,13 @@
-//! Nodes in Lustre V4.
+//! Nodes in the part of Lustre V4 that V6, Kind 2 and JKind read too. It has no arrays, since no
+//! two of these agree on them.
+
+use std::collections::BTreeMap;
 
 use super::Error;
 use super::circuit::{
-    Circuit, Dialect, Expr, Line, Notation, Port, Spelling, Type, Variable, circuits,
+    Circuit, Dialect, Expr, Line, Notation, Port, Spelling, Type, Variable, circuits, signed,
 };
+use super::names::Name;
 use super::page::Page;
 use crate::machine::Design;
 
@@ -15,23 +19,23 @@ pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
 
 struct Lustre;
 
-/// A longer line is an array. Dialects agree on scalars, but not on slices.
+/// A longer line is a call of a node, and its variable is only its oldest bit.
 const MOST_TAPS: u32 = 64;
-/// An `int` may have only 32 bits, one of them the sign.
-const LARGEST_INT: u32 = i32::MAX.unsigned_abs();
 
 impl Dialect for Lustre {
     const NAME: &'static str = "Lustre";
-    /// Those of V4, and of V6 and Kind 2, which read V4 too.
+    /// Those of V4, V6, Kind 2 and JKind.
     const RESERVED: &'static str = "
-        activate and any assert assume assumption_vars automaton body bool check condact const
-        contract current default div done elsif else end ensure enum every exists extern false fby
-        fi floor forall frame function guarantee if import imported include initial int int16
-        int32 int64 int8 is last let lsh merge mod mode model needs node nor not of operator or
-        otherwise package param pre provided provides reachable real require restart resume
-        returns rsh state step struct subrange subtype tel then true type uint16 uint32 uint64
-        uint8 unless unsafe until uses var weakly when with xor";
-    const LONGEST_LINE: u32 = LARGEST_INT;
+        activate and any assert assume assuming assumption_vars at auto automaton body bool check
+        choose con cond condact const contract current datatype decreases default div done elsif
+        else end ensure enum every exists extern false fby fi floor forall frame from function
+        guarantee history if import imported in include initial int int16 int32 int64 int8
+        invariant is last lemma let lsh map match merge mod mode model needs noc node nor not of
+        opaque operator or otherwise package param pre provided provides reachable real rec
+        require restart resume returns rsh set sint state step struct subrange subtype tel then
+        transparent true type uint uint16 uint32 uint64 uint8 unless unsafe until uses var weakly
+        when with within xor";
+    const LONGEST_LINE: u32 = i32::MAX as u32;
 
     fn line(length: u32) -> Line {
         Line::Shift(if length <= MOST_TAPS { 1 } else { length })
@@ -48,15 +52,8 @@ impl Notation for Lustre {
         choice: ["if ", " then ", " else "],
     };
 
-    /// A count that would pass the largest `int` starts from the smallest.
     fn number(ty: Type, value: u32) -> String {
-        match (ty, value) {
-            (Type::Count(most), 0) if most > LARGEST_INT => format!("(-{LARGEST_INT} - 1)"),
-            (Type::Count(most), _) if most > LARGEST_INT => {
-                format!("({})", i64::from(value) + i64::from(i32::MIN))
-            }
-            _ => value.to_string(),
-        }
+        signed(ty, value)
     }
 
     /// Only one that is taken away can pass the largest `int`, so it goes in parts.
@@ -67,15 +64,42 @@ impl Notation for Lustre {
         }
     }
 
-    fn shift(register: &Variable, newest: &str) -> String {
-        format!("[{newest}] | {}[0..{}]", register.name, register.ty.width() - 2)
+    fn oldest(register: &Variable) -> String {
+        register.name.to_string()
     }
+}
+
+/// Writes a node for each long line, and gives their names by the cycles that they delay. Each is
+/// two of half the length, so the text grows with the logarithm.
+fn delays(page: &mut Page, circuit: &Circuit) -> BTreeMap<u32, Name> {
+    let (mut scope, mut names) = (circuit.scope.clone(), BTreeMap::new());
+    for (latch, _) in circuit.sections.iter().flat_map(|section| &section.latches) {
+        let Type::Bits(length) = latch.ty else { continue };
+        for cycles in (0..=(length - 1).ilog2()).map(|halvings| (length - 1) >> halvings) {
+            let name = || scope.claim(&format!("{}_delay{cycles}", circuit.name));
+            names.entry(cycles).or_insert_with(name);
+        }
+    }
+    for (cycles, name) in &names {
+        let mut value = if cycles % 2 == 1 { "false -> pre x" } else { "x" }.to_owned();
+        if let Some(half) = names.get(&(cycles / 2)) {
+            value = format!("{half}({half}({value}))");
+        }
+        page.gap();
+        page.line(&format!("node {name} (x: bool) returns (y: bool);"));
+        page.line(&format!("let y = {value}; tel;"));
+    }
+    if !names.is_empty() {
+        page.gap();
+    }
+    names
 }
 
 fn node(design: &Design, circuit: &Circuit) -> String {
     let mut page = Page::new("--");
     page.heading(circuit.what, &design.interface);
     page.remark("Outputs follow the current sample.");
+    let delays = delays(&mut page, circuit);
     page.line(&format!("node {} (", circuit.name));
     // A node must have an input.
     let idle = [Port::plain(&circuit.scope.clone().claim("unused"))];
@@ -93,9 +117,8 @@ fn node(design: &Design, circuit: &Circuit) -> String {
             page.line("var");
         }
         page.line(&match ty {
-            Type::Bool => format!("  {name}: bool;"),
+            Type::Bool | Type::Bits(_) | Type::Ram(_) => format!("  {name}: bool;"),
             Type::State(_) | Type::Count(_) => format!("  {name}: int;"),
-            Type::Bits(length) | Type::Ram(length) => format!("  {name}: bool^{length};"),
         });
     }
 
@@ -104,11 +127,15 @@ fn node(design: &Design, circuit: &Circuit) -> String {
     for section in &circuit.sections {
         section.describe(&mut page);
         for (latch, next) in &section.latches {
-            let zero = match latch.ty {
-                Type::Bits(length) => format!("(false^{length})"),
-                _ => Lustre::expr(&latch.zero()),
+            let value = match next {
+                // The first `pre` is outside the call, where a modular compiler looks for it.
+                Expr::Shift(_, newest) => {
+                    let delay = &delays[&(latch.ty.width() - 1)];
+                    format!("{delay}(false -> pre {})", Lustre::operand(newest))
+                }
+                _ => format!("{} -> pre {}", Lustre::expr(&latch.zero()), Lustre::operand(next)),
             };
-            page.code(&format!("{} = {zero} -> pre {};", latch.name, Lustre::operand(next)));
+            page.code(&format!("{} = {value};", latch.name));
         }
         for (net, value) in &section.nets {
             define(&mut page, &net.name, value);

@@ -3,6 +3,7 @@
 mod binders;
 mod circuit;
 pub mod dot;
+pub mod esterel;
 pub mod lustre;
 pub mod mona;
 mod names;
@@ -30,6 +31,8 @@ pub enum Format {
     Smv,
     /// Lustre V4.
     Lustre,
+    /// Esterel v5.
+    Esterel,
     /// A spec in plain QDDC.
     Qddc,
     /// Each statement for MONA.
@@ -49,6 +52,7 @@ impl Format {
         Format::Verilog,
         Format::Smv,
         Format::Lustre,
+        Format::Esterel,
         Format::Qddc,
         Format::Mona,
         Format::Dot,
@@ -63,6 +67,7 @@ impl Format {
             Format::Verilog => "verilog",
             Format::Smv => "smv",
             Format::Lustre => "lustre",
+            Format::Esterel => "esterel",
             Format::Qddc => "qddc",
             Format::Mona => "mona",
             Format::Dot => "dot",
@@ -102,6 +107,7 @@ pub fn files(format: Format, compiled: &Compiled) -> Result<Vec<(String, String)
         Format::Verilog => verilog::files(design()),
         Format::Smv => smv::files(design()),
         Format::Lustre => lustre::files(design()),
+        Format::Esterel => esterel::files(design()),
         Format::Qddc => qddc::files(&compiled.spec),
         Format::Mona => mona::files(&compiled.spec),
         Format::Dot => Ok(dot::files(design())),

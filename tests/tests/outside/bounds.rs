@@ -31,8 +31,8 @@ fn sizes(design: &Design) -> [Option<usize>; 4] {
 }
 
 #[test]
-fn text_does_not_grow_with_a_bound() {
-    let short = |design: Design| sizes(&design).map(|size| size.map(|bytes| bytes < 3000));
+fn text_hardly_grows_with_a_bound() {
+    let short = |design: Design| sizes(&design).map(|size| size.map(|bytes| bytes < 4000));
     assert_eq!(short(counter(u32::MAX)), [Some(true); 4]);
     assert_eq!(short(window(u32::MAX, 3)), [Some(true); 4]);
     assert_eq!(short(delay(1_000_000)), [Some(true), None, Some(true), Some(true)]);

@@ -4,6 +4,7 @@ mod bench;
 mod bounds;
 mod corpus;
 mod dot;
+mod esterel;
 mod lhrs;
 mod lustre;
 mod machines;

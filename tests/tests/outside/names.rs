@@ -61,7 +61,8 @@ fn awkward_names_are_renamed_as_documented() {
     );
     let smv = smv::files(&design).unwrap();
     assert!(smv[1].1.contains("_controller(clk, rst, wire, wire_, next_, X_, x, req_0_,"));
-    assert!(ports(&lustre::files(&design).unwrap()[1].1).contains(" reg state_ violated_ type_ "));
+    let lustre = ports(&lustre::files(&design).unwrap()[1].1);
+    assert!(lustre.contains(" reg state_ violated_ type_ Ready ready set_ "));
 }
 
 #[test]

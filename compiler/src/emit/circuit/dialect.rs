@@ -1,4 +1,4 @@
-//! What Verilog, SMV and Lustre spell differently, and the printing that they share.
+//! What the languages of circuits spell differently, and the printing that they share.
 
 use super::{Expr, Relation, Type, Variable};
 
@@ -35,6 +35,18 @@ pub const LIKE_C: Spelling = Spelling {
     equality: ["==", "!="],
     choice: ["", " ? ", " : "],
 };
+
+/// A constant in a language whose integers may have only 32 bits, one of them the sign. A count
+/// that would pass the largest starts from the smallest.
+pub fn signed(ty: Type, value: u32) -> String {
+    match (ty, value) {
+        (Type::Count(most), 0) if most > i32::MAX as u32 => format!("(-{} - 1)", i32::MAX),
+        (Type::Count(most), _) if most > i32::MAX as u32 => {
+            format!("({})", i64::from(value) + i64::from(i32::MIN))
+        }
+        _ => value.to_string(),
+    }
+}
 
 /// A language that a circuit can be written in.
 pub trait Dialect: Notation {

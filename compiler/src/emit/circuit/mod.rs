@@ -1,6 +1,6 @@
 //! Monitors and controllers as synchronous circuits of nets and latches.
 //!
-//! Verilog, SMV and Lustre all print this one form, so they can differ only in spelling.
+//! Verilog, SMV, Lustre and Esterel all print this one form, so they can differ only in spelling.
 
 mod dialect;
 mod expr;
@@ -10,7 +10,7 @@ mod table;
 
 use std::collections::{HashMap, HashSet};
 
-pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling};
+pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling, signed};
 pub(super) use expr::{Expr, Relation, Type, Variable};
 pub(super) use machine::{docs, formula, judged, labels, sized};
 

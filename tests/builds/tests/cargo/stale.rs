@@ -30,8 +30,9 @@ fn a_script_of_another_revision_does_not_feed_the_macro() {
     other.write("Cargo.toml", &format!("[workspace]\n{shared}"));
     let dependency = "timing-spec-compiler = { ";
     other.edit("Cargo.toml", dependency, &format!("{dependency}package = 'other-compiler', "));
-    other.edit("compiler/Cargo.toml", "name = \"timing-spec-", "name = \"other-");
-    other.edit("build-support/Cargo.toml", "name = \"timing-spec-", "name = \"other-");
+    for manifest in ["compiler/Cargo.toml", "build-support/Cargo.toml"] {
+        other.edit(manifest, "name = \"timing-spec-", "workspace = '..'\nname = \"other-");
+    }
     let later = "def ubound(p, n) = sooner(p, n + 1);\ndef sooner(p, n)";
     other.edit("compiler/src/lower/library.tspec", "def ubound(p, n)", later);
 
@@ -39,9 +40,10 @@ fn a_script_of_another_revision_does_not_feed_the_macro() {
     let theirs = "timing-spec-build = { package = 'other-build', path = 'other/build-support' }";
     project.edit("Cargo.toml", &own, theirs);
     project.edit("Cargo.toml", "[workspace]", "[workspace]\nexclude = ['other']");
-    let (printed, compiled) = project.run();
-    assert_eq!(compiled.len(), 3);
-    assert_eq!(printed, "6 4");
+    assert_eq!(project.run().0, "6 4");
+    // The script does think otherwise: a pulse of 4 has a state of its own.
+    let sidecar = fs::read_to_string(project.out_dir().join("timing-spec/inline_monitor.v"));
+    assert!(sidecar.unwrap().contains("require short: 6 states"));
 }
 
 #[test]

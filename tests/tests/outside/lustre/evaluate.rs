@@ -8,7 +8,6 @@ enum Value {
     Bool(bool),
     /// Wider than an `int`, since a sum in a branch that is not taken may overflow.
     Int(i64),
-    Array(Vec<bool>),
     Nil,
 }
 
@@ -17,7 +16,6 @@ impl Value {
         match self {
             Value::Bool(_) => Type::Bool,
             Value::Int(_) => Type::Int,
-            Value::Array(bits) => Type::Array(bits.len()),
             Value::Nil => panic!("`pre` has no value in the first cycle"),
         }
     }
@@ -31,11 +29,6 @@ impl Value {
         let Value::Int(value) = self else { panic!("{self:?} is no int") };
         i32::try_from(value).expect("an int overflows").into()
     }
-
-    fn array(self) -> Vec<bool> {
-        let Value::Array(bits) = self else { panic!("{self:?} is no array") };
-        bits
-    }
 }
 
 pub struct Run<'a> {
@@ -44,11 +37,14 @@ pub struct Run<'a> {
     values: Vec<Option<Value>>,
     /// The operand of each `pre` in the last cycle, if there was one.
     last: Option<Vec<Value>>,
+    /// Each call's own run, and its result in this cycle.
+    calls: Vec<(Run<'a>, Option<bool>)>,
 }
 
 impl<'a> Run<'a> {
     pub fn new(node: &'a Node<'a>) -> Run<'a> {
-        Run { node, values: Vec::new(), last: None }
+        let calls = node.calls.iter().map(|callee| (Run::new(callee), None)).collect();
+        Run { node, values: Vec::new(), last: None, calls }
     }
 
     pub fn step(&mut self, inputs: &[bool]) -> Vec<bool> {
@@ -56,6 +52,7 @@ impl<'a> Run<'a> {
         assert_eq!(inputs.len(), node.inputs);
         self.values = inputs.iter().map(|&input| Some(Value::Bool(input))).collect();
         self.values.resize(node.types.len(), None);
+        self.calls.iter_mut().for_each(|(_, result)| *result = None);
         let values: Vec<Value> = (0..node.types.len()).map(|index| self.variable(index)).collect();
         self.last = Some(node.delayed.iter().map(|operand| self.value(operand)).collect());
         values.into_iter().skip(node.inputs).take(node.outputs).map(Value::bool).collect()
@@ -85,18 +82,16 @@ impl<'a> Run<'a> {
                 assert_eq!(yes.ty(), no.ty());
                 if condition.bool() { yes } else { no }
             }
-            Expr::Singleton(bit) => Value::Array(vec![self.value(bit).bool()]),
-            Expr::Element(array, index) => Value::Bool(self.value(array).array()[*index]),
-            Expr::Slice(array, first, last) => {
-                Value::Array(self.value(array).array()[*first..=*last].into())
+            Expr::Call(index, argument) => {
+                let argument = self.value(argument).bool();
+                let (run, result) = &mut self.calls[*index];
+                Value::Bool(*result.get_or_insert_with(|| run.step(&[argument])[0]))
             }
             Expr::Infix(sign, operands) => {
                 let [a, b] = operands.each_ref().map(|operand| self.value(operand));
                 match *sign {
                     "->" if self.last.is_none() => a,
                     "->" => b,
-                    "|" => Value::Array([a.array(), b.array()].concat()),
-                    "^" => Value::Array(vec![a.bool(); b.int() as usize]),
                     "or" => Value::Bool(a.bool() | b.bool()),
                     "and" => Value::Bool(a.bool() & b.bool()),
                     "=" => Value::Bool(a.int() == b.int()),

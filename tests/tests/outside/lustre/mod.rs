@@ -1,5 +1,6 @@
-//! The Lustre in an evaluator of our own, since no Lustre compiler is packaged for Debian.
+//! The Lustre in a real compiler, and in an evaluator of our own, which takes any number of ports.
 
+mod chandeliers;
 mod evaluate;
 mod parse;
 
@@ -56,7 +57,8 @@ fn the_evaluator_refuses_what_a_compiler_would() {
         "var c: int; let c = a; b = a;",
         "let b = if a then true else 1;",
         "let b = 2147483647 + 1 >= 0;",
-        "var c: bool^2; let c = false^2; b = c[2];",
+        "var c: bool^2; let c = false^2; b = c[1];",
+        "let b = n(a);",
     ] {
         assert!(outputs(body).is_err(), "{body}");
     }

@@ -1,19 +1,18 @@
-//! Reads one node of a subset of Lustre V4, and panics on anything else.
+//! Reads the nodes of a subset of Lustre V4, and panics on anything else.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 const KEYWORDS: &str = "and assert bool const current div else false function if include int let \
                         mod node nor not or pre real returns tel then true type var when with xor";
 /// Infix operators, loosest first. `not` comes between the comparisons and the sums.
-const LEVELS: [&[&str]; 7] =
-    [&["->"], &["|"], &["or"], &["and"], &["=", "<>", "<", ">="], &["+", "-"], &["^"]];
-const SUMS: usize = 5;
+const LEVELS: [&[&str]; 5] = [&["->"], &["or"], &["and"], &["=", "<>", "<", ">="], &["+", "-"]];
+const SUMS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Type {
     Bool,
     Int,
-    Array(usize),
 }
 
 pub enum Expr<'a> {
@@ -26,9 +25,8 @@ pub enum Expr<'a> {
     Pre(usize),
     Infix(&'a str, Box<[Expr<'a>; 2]>),
     If(Box<[Expr<'a>; 3]>),
-    Singleton(Box<Expr<'a>>),
-    Element(Box<Expr<'a>>, usize),
-    Slice(Box<Expr<'a>>, usize, usize),
+    /// An index into [`Node::calls`].
+    Call(usize, Box<Expr<'a>>),
 }
 
 #[derive(Default)]
@@ -42,6 +40,8 @@ pub struct Node<'a> {
     pub equations: Vec<Option<Expr<'a>>>,
     /// The operand of each `pre`.
     pub delayed: Vec<Expr<'a>>,
+    /// The node of each call.
+    pub calls: Vec<Rc<Node<'a>>>,
 }
 
 fn tokens(text: &str) -> Vec<&str> {
@@ -50,7 +50,7 @@ fn tokens(text: &str) -> Vec<&str> {
         let mut rest = line.split("--").next().unwrap().trim();
         while !rest.is_empty() {
             let word = rest.bytes().take_while(|b| b.is_ascii_alphanumeric() || *b == b'_').count();
-            let pair = ["->", "<>", ">=", ".."].iter().any(|pair| rest.starts_with(pair));
+            let pair = ["->", "<>", ">="].iter().any(|pair| rest.starts_with(pair));
             let (token, after) = rest.split_at(if pair { 2 } else { word.max(1) });
             tokens.push(token);
             rest = after.trim_start();
@@ -64,11 +64,26 @@ struct Parser<'a> {
     tokens: Vec<&'a str>,
     variables: HashMap<&'a str, usize>,
     node: Node<'a>,
+    earlier: HashMap<&'a str, Rc<Node<'a>>>,
 }
 
+/// The last node of a file, which may call those before it.
 pub fn node(text: &str) -> Node<'_> {
     let tokens = tokens(text).into_iter().rev().collect();
-    let mut parser = Parser { tokens, variables: HashMap::new(), node: Node::default() };
+    let (variables, earlier) = Default::default();
+    let mut parser = Parser { tokens, variables, node: Node::default(), earlier };
+    loop {
+        let node = next_node(&mut parser);
+        assert!(!parser.earlier.contains_key(node.name), "`{}` twice", node.name);
+        if parser.tokens.is_empty() {
+            return node;
+        }
+        parser.earlier.insert(node.name, node.into());
+    }
+}
+
+fn next_node<'a>(parser: &mut Parser<'a>) -> Node<'a> {
+    parser.variables.clear();
     parser.expect("node");
     parser.node.name = parser.name();
     parser.node.inputs = parser.ports();
@@ -91,11 +106,10 @@ pub fn node(text: &str) -> Node<'_> {
         parser.expect(";");
     }
     parser.expect(";");
-    assert!(parser.tokens.is_empty(), "text after the node");
     for (variable, equation) in parser.node.equations.iter().enumerate() {
         assert_eq!(equation.is_none(), variable < parser.node.inputs, "equation {variable}");
     }
-    parser.node
+    std::mem::take(&mut parser.node)
 }
 
 impl<'a> Parser<'a> {
@@ -138,10 +152,9 @@ impl<'a> Parser<'a> {
         let name = self.name();
         assert!(self.variables.insert(name, self.node.types.len()).is_none(), "`{name}` twice");
         self.expect(":");
-        let ty = match (self.tokens.pop(), self.eat("^")) {
-            (Some("int"), false) => Type::Int,
-            (Some("bool"), false) => Type::Bool,
-            (Some("bool"), true) => Type::Array(self.number() as usize),
+        let ty = match self.tokens.pop() {
+            Some("int") => Type::Int,
+            Some("bool") => Type::Bool,
             other => panic!("{other:?} is no type"),
         };
         self.node.types.push(ty);
@@ -179,7 +192,6 @@ impl<'a> Parser<'a> {
             "true" | "false" => return Expr::Bool(token == "true"),
             "-" => return Expr::Int(-self.number()),
             "(" => return self.enclosed(")"),
-            "[" => return Expr::Singleton(self.enclosed("]").into()),
             "pre" => {
                 let operand = self.primary();
                 self.node.delayed.push(operand);
@@ -190,16 +202,13 @@ impl<'a> Parser<'a> {
         if token.as_bytes()[0].is_ascii_digit() {
             return Expr::Int(self.number());
         }
-        let variable = Expr::Variable(self.variable());
-        if !self.eat("[") {
-            return variable;
-        }
-        let first = self.number() as usize;
-        let selected = match self.eat("..") {
-            true => Expr::Slice(variable.into(), first, self.number() as usize),
-            false => Expr::Element(variable.into(), first),
+        let Some(callee) = self.earlier.get(token).cloned() else {
+            return Expr::Variable(self.variable());
         };
-        self.expect("]");
-        selected
+        self.name();
+        self.expect("(");
+        let argument = self.enclosed(")");
+        self.node.calls.push(callee);
+        Expr::Call(self.node.calls.len() - 1, argument.into())
     }
 }
