@@ -11,6 +11,7 @@ use std::collections::{HashMap, HashSet};
 use super::Error;
 use super::circuit::{
     Circuit, Dialect, Expr, Line, Notation, Port, Spelling, Type, Variable, circuits, signed,
+    signed_amount,
 };
 use super::names::Name;
 use super::page::Page;
@@ -57,8 +58,8 @@ impl Notation for Esterel {
         signed(ty, value)
     }
 
-    fn unit(_: Type) -> String {
-        "1".into()
+    fn amount(_: Type, value: u32) -> String {
+        signed_amount(value)
     }
 
     fn oldest(register: &Variable) -> String {

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::Error;
 use super::circuit::{
     Circuit, Dialect, Expr, Line, Notation, Port, Spelling, Type, Variable, circuits, signed,
+    signed_amount,
 };
 use super::names::Name;
 use super::page::Page;
@@ -56,12 +57,8 @@ impl Notation for Lustre {
         signed(ty, value)
     }
 
-    /// Only one that is taken away can pass the largest `int`, so it goes in parts.
-    fn amount(ty: Type, value: u32) -> String {
-        match value.checked_sub(LARGEST_INT) {
-            Some(rest @ 1..) => format!("{LARGEST_INT} - {}", Self::amount(ty, rest)),
-            _ => value.to_string(),
-        }
+    fn amount(_: Type, value: u32) -> String {
+        signed_amount(value)
     }
 
     fn oldest(register: &Variable) -> String {

@@ -48,6 +48,15 @@ pub fn signed(ty: Type, value: u32) -> String {
     }
 }
 
+/// An amount in such a language. Only one that is taken away can pass the largest integer, so it
+/// goes in parts.
+pub fn signed_amount(value: u32) -> String {
+    match value.checked_sub(i32::MAX as u32) {
+        Some(rest @ 1..) => format!("{} - {}", i32::MAX, signed_amount(rest)),
+        _ => value.to_string(),
+    }
+}
+
 /// A language that a circuit can be written in.
 pub trait Dialect: Notation {
     /// Its name in messages.

@@ -10,7 +10,7 @@ mod table;
 
 use std::collections::{HashMap, HashSet};
 
-pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling, signed};
+pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling, signed, signed_amount};
 pub(super) use expr::{Expr, Relation, Type, Variable};
 pub(super) use machine::{docs, formula, judged, labels, sized};
 
