@@ -8,7 +8,7 @@ use anyhow::bail;
 use serde_json::{Value, json};
 use timing_spec_compiler::analysis::Examples;
 use timing_spec_compiler::diagnostic::Diagnostic;
-use timing_spec_compiler::emit::rust::{Size, footprint};
+use timing_spec_compiler::emit::rust::{Size, counters, footprint};
 use timing_spec_compiler::machine::{Controller, Design, Machine, Memory};
 use timing_spec_compiler::text::counted;
 use timing_spec_compiler::trace::Trace;
@@ -145,6 +145,7 @@ fn to_json(spec: &Loaded<'_>, design: &Design) -> Value {
         "name": design.interface.name,
         "realizable": compiled.realizable(),
         "controller_states": design.controller.as_ref().map(Controller::states),
+        "controller_counters": design.controller.as_ref().map(listed_counters),
         "conflict": conflict.map(|&statement| compiled.spec.name(statement)).collect::<Vec<_>>(),
         "errors": diagnostics(true),
         "warnings": diagnostics(false),
@@ -153,6 +154,11 @@ fn to_json(spec: &Loaded<'_>, design: &Design) -> Value {
         "monitor_size": size(footprint.monitor),
         "controller_size": footprint.controller.map(size),
     })
+}
+
+fn listed_counters(controller: &Controller) -> Vec<Value> {
+    let entry = |(name, limit)| json!({ "name": name, "limit": limit });
+    counters(controller).into_iter().map(entry).collect()
 }
 
 /// A string of 0 and 1 for each signal.
@@ -215,6 +221,9 @@ fn summarize(out: &mut impl Write, spec: &Loaded<'_>, design: &Design) -> io::Re
             counted(controller.states(), "state"),
             bytes(size)
         )?;
+        for (name, limit) in counters(controller) {
+            writeln!(out, "    counter {name}, up to {limit}")?;
+        }
     }
     show_examples(out, compiled)
 }

@@ -163,6 +163,10 @@ fn build(
     if options.goal >= Goal::Check {
         compiled.states = factory.dfa_states(&monitors, builder, budget);
     }
+    if let Some(found) = crate::emit::rust::check_flash(spec, &design) {
+        let place = if found.is_error() { 0 } else { compiled.diagnostics.len() };
+        compiled.diagnostics.insert(place, found);
+    }
     compiled.design = Some(design);
     Ok(())
 }

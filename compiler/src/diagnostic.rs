@@ -55,11 +55,13 @@ pub enum Code {
     UnusedSignal,
     /// The label of an edge in a WaveDrom file looks like a bound, and does not act as one.
     UncheckedEdge,
+    /// The tables take much flash, and the spec sets no limit.
+    LargeTable,
 }
 
 impl Code {
     /// Every code.
-    pub const ALL: [Code; 10] = [
+    pub const ALL: [Code; 11] = [
         Code::Invalid,
         Code::Limit,
         Code::Unrealizable,
@@ -70,6 +72,7 @@ impl Code {
         Code::ForcedAssumption,
         Code::UnusedSignal,
         Code::UncheckedEdge,
+        Code::LargeTable,
     ];
 
     /// The name that users see.
@@ -85,6 +88,7 @@ impl Code {
             Code::ForcedAssumption => "forced-assumption",
             Code::UnusedSignal => "unused-signal",
             Code::UncheckedEdge => "unchecked-edge",
+            Code::LargeTable => "large-table",
         }
     }
 

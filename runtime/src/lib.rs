@@ -15,12 +15,14 @@ extern crate std;
 #[doc(hidden)]
 #[path = "private/mod.rs"]
 pub mod __private;
+mod restore;
 mod traits;
 mod verdict;
 #[cfg(feature = "verify")]
 pub mod verify;
 mod waveform;
 
+pub use restore::RestoreError;
 pub use traits::{Broken, ClosedLoop, Controller, Monitor, Signals, Statement};
 pub use verdict::{Kind, Verdict};
 pub use waveform::Waveform;

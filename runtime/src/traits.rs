@@ -51,6 +51,12 @@ pub trait Monitor: Generated + Clone + Debug + Default + Eq + Hash {
     /// Takes the same sample for `cycles` cycles.
     fn hold(&mut self, sample: Self::Sample, cycles: u64) -> Verdict;
 
+    /// How many further steps with this sample are sure to leave the verdict, the broken statements
+    /// and the observed values as they are. `None` means any number.
+    fn steady_for(&self, _sample: Self::Sample) -> Option<u32> {
+        Some(0)
+    }
+
     /// The verdict on the samples so far.
     fn verdict(&self) -> Verdict;
 
@@ -88,6 +94,19 @@ pub trait Controller: Generated + Clone + Debug + Default + Eq + Hash {
 
     /// Takes the inputs of one cycle, and gives the outputs of that cycle.
     fn step(&mut self, inputs: Self::Inputs) -> Self::Outputs;
+
+    /// Takes the same inputs for `cycles` cycles.
+    fn hold(&mut self, inputs: Self::Inputs, cycles: u64) {
+        for _ in 0..cycles {
+            self.step(inputs);
+        }
+    }
+
+    /// After a step: how many further steps with these inputs are sure to give the same outputs as
+    /// it did. `None` means any number.
+    fn steady_for(&self, _inputs: Self::Inputs) -> Option<u32> {
+        Some(0)
+    }
 
     /// Whether the inputs so far prove that an assumption broke.
     fn assumption_broken(&self) -> bool;

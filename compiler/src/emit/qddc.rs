@@ -26,6 +26,9 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
     let interface = &spec.interface;
     let mut text = "// Translated to QDDC by timing-spec.\n".to_owned();
     attributes(&mut text, "", &interface.docs, &spec.allowed);
+    if let Some((bytes, _)) = spec.max_flash {
+        text += &format!("#[max_flash({bytes})]\n");
+    }
     if spec.budget > 1 {
         text += &format!("#[budget({})]\n", spec.budget);
     }

@@ -114,6 +114,7 @@ fn expand(
             declarations,
             allowed,
             budget,
+            max_flash: spec.attributes.max_flash,
             expansion,
         },
         errors,

@@ -29,6 +29,8 @@ pub struct Spec {
     pub allowed: Vec<Code>,
     /// Its work budget, as a multiple of the default.
     pub budget: u32,
+    /// The most bytes of tables that it allows, and where it says so.
+    pub max_flash: Option<(u64, Span)>,
     /// The expressions that it expanded to.
     pub expansion: usize,
 }

@@ -1,14 +1,12 @@
 //! Runs a machine over a held sample, at a cost that does not grow with the time it is held.
 //!
 //! There is one way to save time: find a *round* after which the machine is back where it was, but
-//! for counters that only rose and lines that took in one level. Until one of those changes the
-//! value of a test, every further round is the same, and is left out. A machine that only waits
+//! for counters that only rose, and the contents of delays and windows. Until one of those makes a
+//! test go otherwise, every further round is the same, and is left out. A machine that only waits
 //! for a counter has rounds of one cycle.
 //!
 //! Rounds are found by Brent's algorithm. They can nest, as where a blinker runs for a minute in
 //! every hour, so the places at which one search has left something out feed the next search.
-
-use std::collections::VecDeque;
 
 use super::{Machine, MachineRun, Memory, Test};
 
@@ -39,15 +37,6 @@ struct Search {
     states: Vec<u32>,
     values: Vec<u32>,
     tallies: Vec<u64>,
-    lines: Vec<LineMark>,
-}
-
-#[derive(Clone, Debug)]
-struct LineMark {
-    /// For how long its test would have kept its value under a clear feed, and under a set one.
-    steady: [u64; 2],
-    /// Its contents, once the search has run long enough to pay for a copy.
-    runs: Option<VecDeque<(bool, u64)>>,
 }
 
 /// What a counter did in a round.
@@ -96,6 +85,7 @@ impl MachineRun<'_> {
         if holder.is_some() {
             self.holder = holder;
         }
+        self.lines.iter_mut().for_each(|(_, line)| line.forget());
         done
     }
 }
@@ -128,11 +118,11 @@ impl Holder {
             }
             let search = &mut self.searches[depth];
             let period = done.wrapping_sub(search.cycle);
+            let room = most - search.cycle.min(most);
             let horizon =
-                (search.shown > 0).then(|| search.horizon(run, period, &self.comparisons));
-            let rounds = horizon.flatten().map_or(0, |horizon| {
-                horizon.min(most - search.cycle).saturating_sub(period) / period
-            });
+                (search.shown > 0).then(|| search.horizon(run, period, room, &self.comparisons));
+            let rounds =
+                horizon.flatten().map_or(0, |horizon| horizon.saturating_sub(period) / period);
             if rounds == 0 {
                 search.show(run, done);
                 break;
@@ -158,19 +148,21 @@ impl Search {
         self.states.clone_from(&run.states);
         self.values.clone_from(&run.values);
         self.tallies.clone_from(&run.tallies);
-        self.lines.clear();
-        self.lines.extend(run.lines.iter().map(|(_, line)| LineMark {
-            steady: [false, true].map(|bit| line.steady(bit)),
-            runs: (8 * line.runs.len() as u64 <= self.shown).then(|| line.runs.clone()),
-        }));
     }
 
-    /// If the `period` cycles since the anchor were a round: for how long from there it repeats.
-    fn horizon(&self, run: &MachineRun, period: u64, comparisons: &[Comparison]) -> Option<u64> {
+    /// If the `period` cycles since the anchor were a round: for how long from there it repeats, up
+    /// to `most`.
+    fn horizon(
+        &self,
+        run: &MachineRun,
+        period: u64,
+        most: u64,
+        comparisons: &[Comparison],
+    ) -> Option<u64> {
         if self.states != run.states {
             return None;
         }
-        let mut horizon = u64::MAX;
+        let mut horizon = most;
         for (index, register) in run.machine.registers.iter().enumerate() {
             let (then, now) = (self.values[index], run.values[index]);
             match register.memory {
@@ -178,16 +170,8 @@ impl Search {
                 Memory::Counter { limit } if now.checked_sub(then)? as u64 == period => {
                     horizon = horizon.min((limit - then).into());
                 }
-                Memory::Window { .. } => {}
-                _ => return None,
-            }
-        }
-        for (mark, (_, line)) in self.lines.iter().zip(&run.lines) {
-            let (bit, streak) = line.streak;
-            if streak >= period {
-                horizon = horizon.min(mark.steady[usize::from(bit)]);
-            } else if mark.runs.as_ref() != Some(&line.runs) {
-                return None;
+                Memory::Counter { .. } | Memory::LATCH => return None,
+                Memory::Delay { .. } | Memory::Window { .. } => {}
             }
         }
         let course = |counter: usize| match (self.values[counter], run.values[counter]) {
@@ -199,7 +183,8 @@ impl Search {
         let steady = comparisons.iter().map(|&Comparison { counter, over, at_least }| {
             steady(course(counter), over.map_or(Course::Within(0, 0), course), at_least)
         });
-        Some(steady.fold(horizon, u64::min))
+        let horizon = steady.fold(horizon, u64::min);
+        Some(run.lines.iter().fold(horizon, |horizon, (_, line)| line.horizon(period, horizon)))
     }
 
     /// Leaves the run as so many more rounds would.
@@ -214,10 +199,8 @@ impl Search {
             }
         }
         for (register, line) in &mut run.lines {
-            if line.streak.1 >= period {
-                line.feed(line.streak.0, rounds * period);
-                run.values[*register] = line.value();
-            }
+            line.repeat(period, rounds * period);
+            run.values[*register] = line.value();
         }
     }
 }

@@ -55,8 +55,7 @@ impl<'a> MachineRun<'a> {
     /// Takes one sample, with a value per signal, and gives the value of each drive.
     #[inline]
     pub fn step(&mut self, sample: &[bool]) -> &[bool] {
-        self.decide(sample, false);
-        self.advance();
+        self.hold_watching(sample, false, 1, |_| false);
         &self.drives
     }
 
@@ -80,8 +79,8 @@ impl<'a> MachineRun<'a> {
 
     /// Everything that bears on the future. Runs of one machine are alike if these are equal.
     pub fn state(&self) -> Vec<u64> {
-        let runs = self.lines.iter().flat_map(|(_, line)| &line.runs);
-        let runs = runs.map(|&(bit, length)| 2 * length + u64::from(bit));
+        let runs = self.lines.iter().flat_map(|(_, line)| line.contents());
+        let runs = runs.map(|(bit, length)| 2 * length as u64 + u64::from(bit));
         self.states.iter().chain(&self.values).map(|&number| number.into()).chain(runs).collect()
     }
 
@@ -136,7 +135,7 @@ impl<'a> MachineRun<'a> {
             };
         }
         for (register, line) in &mut self.lines {
-            line.feed(self.coming.feeds[*register], 1);
+            line.feed(self.coming.feeds[*register]);
             self.values[*register] = line.value();
         }
         std::mem::swap(&mut self.drives, &mut self.coming.drives);

@@ -19,6 +19,7 @@ pub(crate) struct Attributes {
     pub docs: String,
     pub allowed: Vec<Code>,
     pub budget: Option<(u32, Span)>,
+    pub max_flash: Option<(u64, Span)>,
 }
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ use core::hash::{Hash, Hasher};
 
 use super::Lines;
 use super::number::{Number, capped};
+use super::stored::{Stored, Tape};
 
 /// Tells whether at least `COUNT` of the last `LENGTH` bits are set, from the ages of the last
 /// `COUNT` set bits. The bit of the last cycle has age 0. `BYTES` bytes can hold `LENGTH`.
@@ -98,5 +99,13 @@ impl<const B: usize, const L: u32, const C: usize> Eq for Ages<B, L, C> {}
 impl<const B: usize, const L: u32, const C: usize> Hash for Ages<B, L, C> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.ages().for_each(|age| age.hash(hasher));
+    }
+}
+
+impl<const B: usize, const L: u32, const C: usize> Stored for Ages<B, L, C> {
+    fn pass(&mut self, tape: &mut Tape<'_>) {
+        tape.field(&mut self.gaps);
+        tape.field(&mut self.newest);
+        tape.field(&mut self.sum);
     }
 }

@@ -4,6 +4,7 @@ use core::cmp::Ordering;
 use core::ops::Sub;
 
 use super::number::Number;
+use super::stored::{Stored, Tape};
 
 /// Counts cycles up to `LIMIT`, and stays there. It compares with numbers.
 ///
@@ -71,5 +72,11 @@ impl<const LIMIT: u32, const OTHER: u32> Sub<Counter<OTHER>> for Counter<LIMIT> 
         } else {
             i64::from(own).wrapping_sub(other.into())
         }
+    }
+}
+
+impl<const LIMIT: u32> Stored for Counter<LIMIT> {
+    fn pass(&mut self, tape: &mut Tape<'_>) {
+        tape.field(&mut self.0);
     }
 }

@@ -14,6 +14,9 @@ use super::number::{Number, capped};
 /// How deep rounds may nest. Each level takes a copy of the machine on the stack.
 const DEPTH: usize = 4;
 
+/// The most steps that looking ahead takes, beside those that it leaves out.
+const MOST_STEPS: u32 = 1 << 16;
+
 /// The cycle of something that does not happen: later than the last of the longest hold.
 pub const NEVER: u64 = u64::MAX;
 
@@ -64,6 +67,31 @@ pub fn hold<M: Machine<N>, L: Lines, const N: usize, const FLAGS: usize>(
     raised
 }
 
+/// For how many calls of `step`, up to `most`, the drives that it gives are sure to stay as `now`.
+pub fn steady<M: Machine<N>, L: Lines, T: Eq, const N: usize>(
+    machine: &M,
+    lines: &L,
+    most: u64,
+    now: T,
+    mut step: impl FnMut(&mut M, L::Bits) -> (L::Bits, T),
+) -> u64 {
+    let ((_, drives), cycles) = stretch(&mut { *machine }, lines, most.max(1), &mut step);
+    if drives == now { cycles.min(most) } else { 0 }
+}
+
+/// A number of cycles as firmware wants it, or `None` for [`NEVER`].
+#[inline]
+#[must_use]
+pub fn finite(cycles: u64) -> Option<u32> {
+    (cycles != NEVER).then_some(capped(cycles, u32::MAX))
+}
+
+#[inline]
+#[must_use]
+pub fn earlier(cycle: u64, other: u64) -> u64 {
+    cycle.min(other)
+}
+
 /// Takes one step, and more for as long as they give the same and the taps stay as they are, up to
 /// `most` in all. Gives their result and their number. The lines are still to be fed.
 fn stretch<M: Machine<N>, L: Lines, T: Eq, const N: usize>(
@@ -81,7 +109,7 @@ fn stretch<M: Machine<N>, L: Lines, T: Eq, const N: usize>(
     let reach = lines.steady(first.0, most);
     let mut searches = [Search { shown: 0, cycle: 0, anchor: *machine }; DEPTH];
     let mut done = 1u64;
-    loop {
+    for _ in 0..MOST_STEPS {
         for search in &mut searches {
             let skipped = search.leap(machine, done, reach);
             if skipped == 0 {
@@ -89,15 +117,13 @@ fn stretch<M: Machine<N>, L: Lines, T: Eq, const N: usize>(
             }
             done = done.wrapping_add(skipped);
         }
-        if done >= reach {
-            return (first, done);
-        }
         let mut next = *machine;
-        if step(&mut next, taps) != first {
-            return (first, done);
+        if done >= reach || step(&mut next, taps) != first {
+            break;
         }
         (*machine, done) = (next, done.wrapping_add(1));
     }
+    (first, done)
 }
 
 /// Compares each place that it is shown with the anchor, which moves up at each power of two.

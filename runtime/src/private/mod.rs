@@ -13,6 +13,7 @@ mod lines;
 mod number;
 mod ring;
 mod shift;
+mod stored;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,8 @@ mod tests;
 pub use core::default::Default;
 pub use core::fmt;
 pub use core::ops::Fn;
+pub use core::option::Option;
+pub use core::result::Result;
 pub use core::time::Duration;
 
 pub use timing_spec_macros::expand;
@@ -27,15 +30,18 @@ pub use timing_spec_macros::expand;
 pub use ages::Ages;
 pub use counter::{Counter, CounterView};
 pub use format::*;
-pub use hold::{Comparison, Machine, hold};
+pub use hold::{Comparison, Machine, NEVER, earlier, finite, hold, steady};
 pub use judge::{Breaks, judge};
 pub use lines::Lines;
 pub use number::Number;
 pub use ring::{Delay, Window};
 pub use shift::Shift;
+pub use stored::{Stored, Tape, restore, save};
 pub use table::{bit, cell, is_set, walk};
 
-pub use crate::{Broken, ClosedLoop, Controller, Kind, Monitor, Signals, Statement, Verdict};
+pub use crate::{
+    Broken, ClosedLoop, Controller, Kind, Monitor, RestoreError, Signals, Statement, Verdict,
+};
 
 /// Seals the public traits.
 pub trait Generated {}

@@ -1,5 +1,8 @@
 //! Integers without padding.
 
+use super::stored::{Stored, Tape};
+use super::table::is_set;
+
 /// An unsigned integer of 0 to 4 bytes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Number<const BYTES: usize>([u8; BYTES]);
@@ -26,6 +29,11 @@ impl<const BYTES: usize> Number<BYTES> {
     }
 
     #[inline(always)]
+    pub const fn has_bit(self, place: u32) -> bool {
+        is_set(self.get(), place)
+    }
+
+    #[inline(always)]
     pub const fn reaches(self, bound: u32) -> bool {
         self.get() >= bound
     }
@@ -35,4 +43,10 @@ impl<const BYTES: usize> Number<BYTES> {
 #[inline]
 pub fn capped(cycles: u64, most: u32) -> u32 {
     u32::try_from(cycles).map_or(most, |cycles| cycles.min(most))
+}
+
+impl<const BYTES: usize> Stored for Number<BYTES> {
+    fn pass(&mut self, tape: &mut Tape<'_>) {
+        tape.field(&mut self.0);
+    }
 }

@@ -4,6 +4,7 @@ use core::hash::{Hash, Hasher};
 
 use super::Lines;
 use super::number::{Number, capped};
+use super::stored::{Stored, Tape};
 use super::table::{bit, is_set};
 
 /// The last `LENGTH` bits, in `WORDS` words of 32. `BYTES` bytes can hold `LENGTH`.
@@ -183,5 +184,25 @@ impl<const B: usize, const L: u32, const W: usize, const COUNT: u32> Lines
         let still = if self.0.oldest() == level { self.0.oldest_run(most) } else { 0 };
         let distance = u64::from(self.0.set.get().abs_diff(COUNT));
         still.saturating_add(distance).saturating_add(self.taps().into()).min(most)
+    }
+}
+
+impl<const B: usize, const L: u32, const W: usize> Stored for Ring<B, L, W> {
+    fn pass(&mut self, tape: &mut Tape<'_>) {
+        tape.field(&mut self.words);
+        tape.field(&mut self.head);
+        tape.field(&mut self.set);
+    }
+}
+
+impl<const B: usize, const L: u32, const W: usize> Stored for Delay<B, L, W> {
+    fn pass(&mut self, tape: &mut Tape<'_>) {
+        tape.field(&mut self.0);
+    }
+}
+
+impl<const B: usize, const L: u32, const W: usize, const C: u32> Stored for Window<B, L, W, C> {
+    fn pass(&mut self, tape: &mut Tape<'_>) {
+        tape.field(&mut self.0);
     }
 }

@@ -1,6 +1,7 @@
 //! A short delay.
 
 use super::number::Number;
+use super::stored::{Stored, Tape};
 use super::table::{bit, is_set};
 
 /// The last `LENGTH` bits, from 1 to 32, with the oldest lowest.
@@ -22,5 +23,11 @@ impl<const BYTES: usize, const LENGTH: u32> Shift<BYTES, LENGTH> {
     #[must_use]
     pub const fn shift_in(self, level: bool) -> Self {
         Shift(Number::new(self.0.get().wrapping_shr(1) | bit(level, LENGTH.wrapping_sub(1))))
+    }
+}
+
+impl<const BYTES: usize, const LENGTH: u32> Stored for Shift<BYTES, LENGTH> {
+    fn pass(&mut self, tape: &mut Tape<'_>) {
+        tape.field(&mut self.0);
     }
 }

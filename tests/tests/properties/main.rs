@@ -8,6 +8,7 @@ mod conflicts;
 mod controllers;
 mod counters;
 mod docs;
+mod holding;
 mod language;
 mod patterns;
 mod support;

@@ -79,7 +79,9 @@ impl Builder<'_> {
                     let state = &states[&(index as usize)];
                     let tables = Tables { table, tests: &tests, state };
                     if table.states.len() > 1 {
-                        let name = self.scope.claim(&format!("{}_next", state.name));
+                        let name = self
+                            .scope
+                            .claim(&format!("{}_next", state.name.trim_end_matches("_state")));
                         let next =
                             tables.column(self, name, state.ty, |next, _| state.constant(next));
                         self.section.latches.push((state.clone(), next));

@@ -1,12 +1,37 @@
 //! The `Controller` struct: its watchers, then its parts.
 
-use super::code::{Code, DERIVE, joined, parameter};
-use super::machines::{Job, Member, Writer, labeller};
+use std::collections::BTreeMap;
+
+use super::code::{Code, DERIVE, grouped, joined, parameter};
+use super::machines::{Job, Writer, labeller, write_stored};
+use super::member::Member;
+use super::names::Names;
 use super::plan::{Plan, table_bytes};
 use super::{Plans, Size};
+use crate::interface::{Interface, Role, SignalId};
 use crate::machine::Drive;
 
-const RESET: &str = "
+/// What a saved state has beside the fields: a fingerprint and a checksum.
+const FRAME_BYTES: u64 = 12;
+
+const COMMON_METHODS: &str = "
+/// The state as bytes, to keep across a reset.
+#[inline]
+#[must_use]
+pub fn save(&self) -> [u8; Self::SAVED_BYTES] {
+    rt::save(*self, machines::FINGERPRINT)
+}
+
+/// The controller whose `save` gave these bytes.
+///
+/// # Errors
+///
+/// If they are damaged, or come from another spec.
+#[inline]
+pub fn restore(bytes: &[u8]) -> rt::Result<Self, rt::RestoreError> {
+    rt::restore(Self::new(), machines::FINGERPRINT, bytes)
+}
+
 /// Forgets every input.
 #[inline]
 pub const fn reset(&mut self) {
@@ -40,6 +65,16 @@ impl rt::Controller for Controller {
     }
 
     #[inline]
+    fn hold(&mut self, inputs: Inputs, cycles: u64) {
+        Self::hold(self, inputs, cycles);
+    }
+
+    #[inline]
+    fn steady_for(&self, inputs: Inputs) -> rt::Option<u32> {
+        Self::steady_for(self, inputs)
+    }
+
+    #[inline]
     fn assumption_broken(&self) -> bool {
         Self::assumption_broken(self)
     }
@@ -50,7 +85,13 @@ pub fn size(plans: &Plans) -> Size {
     Size { ram_bytes: plans().map(Plan::ram_bytes).sum(), table_bytes: table_bytes(plans()) }
 }
 
-pub fn write<'a>(code: &mut Code, plans: &'a Plans, machines: &mut Writer<'a>) {
+pub fn write<'a>(
+    code: &mut Code,
+    interface: &Interface,
+    names: &Names,
+    plans: &'a Plans,
+    machines: &mut Writer<'a>,
+) {
     let fields = &mut labeller();
     let mut add = |comment: &str, job: Job, plans: &'a [Plan]| -> Vec<Member> {
         plans.iter().map(|plan| machines.add(plan, job, comment, fields)).collect()
@@ -58,10 +99,6 @@ pub fn write<'a>(code: &mut Code, plans: &'a Plans, machines: &mut Writer<'a>) {
     let mut all = add("An assumption on the inputs", Job::Watcher, &plans.watchers);
     all.extend(add("An independent part of the controller", Job::Part, &plans.parts));
     let (watchers, parts) = all.split_at(plans.watchers.len());
-    let any_flag = |members: &[Member]| {
-        let flags = members.iter().filter_map(|member| member.own(Drive::AssumptionBroken));
-        joined(&flags.collect::<Vec<_>>(), '|', "false")
-    };
 
     code.blank();
     code.docs("Sets the outputs so that the verdict is never `violated`, whatever the inputs.");
@@ -71,6 +108,10 @@ pub fn write<'a>(code: &mut Code, plans: &'a Plans, machines: &mut Writer<'a>) {
     });
     code.blank();
     code.block("impl Controller", |code| {
+        let saved = grouped((size(plans).ram_bytes + FRAME_BYTES) as i64);
+        code.line(&format!(
+            "/// The length of a saved state.\npub const SAVED_BYTES: usize = {saved};\n"
+        ));
         code.line("/// The controller before the first cycle.\n#[inline]\n#[must_use]");
         code.block("pub const fn new() -> Self", |code| {
             code.block("Self", |code| {
@@ -78,22 +119,9 @@ pub fn write<'a>(code: &mut Code, plans: &'a Plans, machines: &mut Writer<'a>) {
             });
         });
 
-        code.line(
-            "\n/// Takes the inputs of one cycle, and gives the outputs of that cycle.\n#[inline]",
-        );
-        let inputs = parameter("inputs", !all.is_empty());
-        code.block(&format!("pub fn step(&mut self, {inputs}: Inputs) -> Outputs"), |code| {
-            watchers.iter().for_each(|watcher| watcher.step(code));
-            if parts.is_empty() {
-                return code.line("rt::Default::default()");
-            }
-            if parts.iter().any(|part| part.reads_watchers) {
-                code.line(&format!("let watchers = {};", any_flag(watchers)));
-            }
-            code.line("let mut outputs: Outputs = rt::Default::default();");
-            parts.iter().for_each(|part| part.step(code));
-            code.line("outputs");
-        });
+        write_step(code, interface, names, watchers, parts);
+        write_hold(code, watchers, parts);
+        write_steady_for(code, watchers, parts);
 
         code.blank();
         code.docs("Whether the inputs so far prove that an assumption broke. From then on, the");
@@ -102,7 +130,120 @@ pub fn write<'a>(code: &mut Code, plans: &'a Plans, machines: &mut Writer<'a>) {
         code.block("pub const fn assumption_broken(&self) -> bool", |code| {
             code.line(&any_flag(&all))
         });
-        code.line(RESET);
+        code.line(COMMON_METHODS);
     });
     code.line(TRAITS);
+    write_stored(code, "Controller", all.iter().flat_map(Member::fields).map(String::as_str));
+}
+
+fn any_flag(members: &[Member]) -> String {
+    let flags = members.iter().filter_map(|member| member.own(Drive::AssumptionBroken));
+    joined(&flags.collect::<Vec<_>>(), '|', "false")
+}
+
+/// The parameter of a method that passes the inputs on to the machines.
+fn inputs(watchers: &[Member], parts: &[Member]) -> String {
+    parameter("inputs: Inputs", watchers.len() + parts.len() > 0)
+}
+
+fn bind_watchers(code: &mut Code, watchers: &[Member], parts: &[Member]) {
+    if parts.iter().any(|part| part.reads_watchers) {
+        code.line(&format!("let watchers = {};", any_flag(watchers)));
+    }
+}
+
+fn write_step(
+    code: &mut Code,
+    interface: &Interface,
+    names: &Names,
+    watchers: &[Member],
+    parts: &[Member],
+) {
+    code.line(
+        "\n/// Takes the inputs of one cycle, and gives the outputs of that cycle.\n#[inline]",
+    );
+    code.block(
+        &format!("pub fn step(&mut self, {}) -> Outputs", inputs(watchers, parts)),
+        |code| {
+            watchers.iter().for_each(|watcher| watcher.step(code));
+            bind_watchers(code, watchers, parts);
+            parts.iter().for_each(|part| part.step(code));
+            let driven =
+                parts.iter().flat_map(|part| part.drives().map(move |drive| (drive, part)));
+            let driven: BTreeMap<Drive, &Member> = driven.collect();
+            let level = |signal| {
+                let drive = Drive::Output(signal);
+                driven
+                    .get(&drive)
+                    .and_then(|part| part.own(drive))
+                    .unwrap_or_else(|| "false".to_owned())
+            };
+            write_outputs(code, interface, names, &level);
+        },
+    );
+}
+
+/// The struct `Outputs`, given the level of each signal.
+fn write_outputs(
+    code: &mut Code,
+    interface: &Interface,
+    names: &Names,
+    level: &dyn Fn(SignalId) -> String,
+) {
+    let outputs: Vec<_> = interface.signals_of(Role::Output).collect();
+    code.block("Outputs", |code| {
+        for elements in outputs.chunk_by(|(_, a), (_, b)| a.name == b.name) {
+            let (field, is_array) = (names.field(elements[0].0), elements[0].1.element.is_some());
+            let levels: Vec<String> = elements.iter().map(|(signal, _)| level(*signal)).collect();
+            let (open, close) = if is_array { ("[", "],") } else { ("", ",") };
+            code.list(&format!("{field}: {open}"), &levels, ",", close);
+        }
+    });
+}
+
+fn write_hold(code: &mut Code, watchers: &[Member], parts: &[Member]) {
+    code.blank();
+    code.docs(
+        "Does the same as `cycles` steps with the same inputs, in a time that the spec bounds.",
+    );
+    code.line("#[inline]");
+    let cycles = parameter("cycles: u64", watchers.len() + parts.len() > 0);
+    code.block(&format!("pub fn hold(&mut self, {}, {cycles})", inputs(watchers, parts)), |code| {
+        let hold = |code: &mut Code, member: &Member, flag: Option<String>| {
+            let open = format!("let [{}] = rt::hold(", if flag.is_some() { "broken" } else { "" });
+            let stepper = member.stepper(&format!("[{}]", flag.unwrap_or_default()));
+            code.list(&open, &[member.borrowed("&mut "), "cycles".to_owned(), stepper], ",", ");");
+        };
+        let (told, untold): (Vec<_>, Vec<_>) = parts.iter().partition(|part| part.reads_watchers);
+        untold.iter().for_each(|part| hold(code, part, None));
+        if told.is_empty() {
+            return watchers.iter().for_each(|watcher| hold(code, watcher, None));
+        }
+        code.line("let trusted = cycles;");
+        for watcher in watchers {
+            let flag = watcher.read("machine", Drive::AssumptionBroken);
+            hold(code, watcher, Some(flag.unwrap_or_else(|| "false".to_owned())));
+            code.line("let trusted = rt::earlier(trusted, broken);");
+        }
+        let spans =
+            "for (watchers, cycles) in [(false, trusted), (true, cycles.wrapping_sub(trusted))]";
+        code.block(spans, |code| told.iter().for_each(|part| hold(code, part, None)));
+    });
+}
+
+fn write_steady_for(code: &mut Code, watchers: &[Member], parts: &[Member]) {
+    code.blank();
+    code.docs("After a step: how many further steps with these inputs are sure to give the same");
+    code.docs(
+        "outputs as it did, and to leave `assumption_broken` as it is. `None` means any number.",
+    );
+    code.line("#[inline]\n#[must_use]");
+    let header =
+        format!("pub fn steady_for(&self, {}) -> rt::Option<u32>", inputs(watchers, parts));
+    code.block(&header, |code| {
+        bind_watchers(code, watchers, parts);
+        code.line("let steady = rt::NEVER;");
+        watchers.iter().chain(parts).for_each(|member| member.bound_steady(code));
+        code.line("rt::finite(steady)");
+    });
 }

@@ -5,16 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use heck::ToUpperCamelCase;
 
 use super::code::{Code, DERIVE, grouped, parameter};
+use super::member::Member;
 use super::names::{KEYWORDS, Names};
 use super::plan::{Form, Kept, Plan};
 use super::registers::{is_line, paired, storage};
 use super::step::Step;
 use super::table::Table;
 use crate::emit::names::{Labeller, Labels};
-use crate::machine::{Drive, Memory, Test};
+use crate::interface::Interface;
+use crate::machine::{Drive, Machine, Memory, Test};
 
 /// The names that generated code has for itself, where it also has the machines' names.
-const OWN_WORDS: &str = "crate self super rt sample inputs outputs watchers feeds letter tests \
+const OWN_WORDS: &str = "crate self super rt sample inputs watchers feeds letter tests \
     class leaf verdict";
 
 /// A source of field and variable names.
@@ -30,69 +32,18 @@ pub enum Job {
     Part,
 }
 
-/// A machine as a field of the monitor or the controller.
-pub struct Member {
-    pub field: String,
-    pub reads_watchers: bool,
-    rust_type: String,
-    /// The field beside it that has its lines, and the type of that.
-    lines: Option<(String, String)>,
-    /// What its `step` takes before the taps of the lines.
-    arguments: String,
-    /// For each drive that is kept, how to read it after the name of the machine.
-    kept: BTreeMap<Drive, Option<String>>,
-}
-
-impl Member {
-    pub fn declare(&self, code: &mut Code) {
-        code.line(&format!("{}: machines::{},", self.field, self.rust_type));
-        self.lines.iter().for_each(|(field, rust)| code.line(&format!("{field}: {rust},")));
-    }
-
-    pub fn initialize(&self, code: &mut Code) {
-        code.line(&format!("{}: machines::{}::START,", self.field, self.rust_type));
-        self.lines.iter().for_each(|(field, _)| code.line(&format!("{field}: rt::Lines::START,")));
-    }
-
-    pub fn step(&self, code: &mut Code) {
-        let Member { field, arguments, .. } = self;
-        code.line(&match &self.lines {
-            None => format!("self.{field}.step({arguments});"),
-            Some((lines, _)) => format!(
-                "let feeds = self.{field}.step({arguments}, rt::Lines::taps(&self.{lines}));\n\
-                 rt::Lines::feed(&mut self.{lines}, feeds);"
-            ),
-        });
-    }
-
-    /// The machine and its lines as two arguments for the runtime. `borrow` is `&` or `&mut `.
-    pub fn borrowed(&self, borrow: &str) -> String {
-        let lines =
-            self.lines.as_ref().map_or("()".to_owned(), |(field, _)| format!("self.{field}"));
-        format!("{borrow}self.{}, {borrow}{lines}", self.field)
-    }
-
-    /// A closure for the runtime that steps `machine`, and gives the feeds and then `shown`.
-    pub fn stepper(&self, shown: &str) -> String {
-        let arguments = &self.arguments;
-        match self.lines {
-            None => format!("|machine, ()| (machine.step({arguments}), {shown})"),
-            Some(_) => format!("|machine, taps| (machine.step({arguments}, taps), {shown})"),
+impl Job {
+    fn noun(self) -> &'static str {
+        match self {
+            Job::Monitor => "Monitor",
+            Job::Watcher => "Watcher",
+            Job::Part => "Part",
         }
     }
 
-    pub fn drives(&self) -> impl Iterator<Item = Drive> {
-        self.kept.keys().copied()
-    }
-
-    /// The last value of a drive of `machine`, unless it is always false.
-    pub fn read(&self, machine: &str, drive: Drive) -> Option<String> {
-        Some(format!("{machine}.{}", self.kept.get(&drive)?.as_ref()?))
-    }
-
-    /// Like [`Member::read`], in a method of the monitor or the controller.
-    pub fn own(&self, drive: Drive) -> Option<String> {
-        self.read(&format!("self.{}", self.field), drive)
+    /// The name of a machine's field. `fields` has the others in that struct.
+    pub fn field(self, machine: &Machine, fields: &mut Labeller) -> String {
+        fields.label(&machine.name, &self.noun().to_lowercase())
     }
 }
 
@@ -134,13 +85,10 @@ impl<'a> Writer<'a> {
         fields: &mut Labeller,
     ) -> Member {
         let machine = &plan.machine;
-        let (noun, signals, signals_type) = match job {
-            Job::Monitor => ("Monitor", "sample", "Sample"),
-            Job::Watcher => ("Watcher", "inputs", "Inputs"),
-            Job::Part => ("Part", "inputs", "Inputs"),
-        };
-        let field = fields.label(&machine.name, &noun.to_lowercase());
-        let stem = field.to_upper_camel_case() + noun;
+        let (signals, signals_type) =
+            if job == Job::Monitor { ("sample", "Sample") } else { ("inputs", "Inputs") };
+        let field = job.field(machine, fields);
+        let stem = field.to_upper_camel_case() + job.noun();
         let mut candidates =
             std::iter::once(stem.clone()).chain((2..).map(|n| format!("{stem}{n}")));
         let rust_type = candidates.find(|name| self.types.insert(name.clone())).unwrap_or_default();
@@ -163,9 +111,6 @@ impl<'a> Writer<'a> {
         pass(true, format!("{own}: &super::{signals_type}"), format!("&{signals}"));
         let reads_watchers = reads(&|test| test == Test::Watchers);
         pass(reads_watchers, "watchers: bool".into(), "watchers".into());
-        let sets_outputs =
-            machine.drives.iter().any(|(drive, _)| matches!(drive, Drive::Output(_)));
-        pass(sets_outputs, "outputs: &mut super::Outputs".into(), "&mut outputs".into());
 
         let lines = || machine.registers.iter().zip(0..).filter(|(r, _)| is_line(r.memory));
         let taps = lines().map(|(_, index)| {
@@ -181,6 +126,10 @@ impl<'a> Writer<'a> {
             close = format!(") -> {bits} {{");
         }
 
+        let kept = plan.kept.iter().map(|(&drive, &kept)| (drive, access(plan, labels, kept)));
+        let kept: BTreeMap<Drive, Option<String>> = kept.collect();
+        let drives: Vec<String> =
+            kept.values().flatten().map(|own| format!("self.{own}")).collect();
         let own_fields = own_fields(plan, labels);
         let code = &mut self.items;
         code.line(&format!("\n// {comment}\n{DERIVE}"));
@@ -196,40 +145,69 @@ impl<'a> Writer<'a> {
             code.line("\n#[inline]");
             code.list("pub fn step(", &parameters, ",", &close);
             code.indented(|code| code.line(body.trim_end()));
-            code.line("}");
+            code.line("}\n\n#[inline]");
+            code.block(&format!("pub fn drives(&self) -> [bool; {}]", drives.len()), |code| {
+                code.list("[", &drives, ",", "]");
+            });
         });
+        if job != Job::Monitor {
+            write_stored(code, &rust_type, own_fields.iter().map(|(label, ..)| *label));
+        }
         write_counters(code, &rust_type, plan, labels);
 
         let types: Vec<String> =
             lines().map(|(register, _)| storage(register.memory).rust).collect();
         let lines = (!types.is_empty())
             .then(|| (fields.label(&format!("{field}_lines"), ""), paired(&types)));
-        let kept = plan.kept.iter().map(|(&drive, &kept)| (drive, access(plan, labels, kept)));
-        Member {
-            field,
-            reads_watchers,
-            rust_type,
-            lines,
-            arguments: arguments.join(", "),
-            kept: kept.collect(),
-        }
+        Member { field, reads_watchers, rust_type, lines, arguments: arguments.join(", "), kept }
     }
 
-    pub fn finish(self, code: &mut Code) {
-        let items = self.items.finish();
-        let Some(items) = items.strip_suffix('\n') else { return };
+    pub fn finish(self, code: &mut Code, interface: &Interface) {
+        let mut items = self.items;
+        let by_number: BTreeMap<usize, &Table> =
+            self.statics.0.iter().map(|(&table, &number)| (number, table)).collect();
+        for (number, table) in by_number {
+            items.blank();
+            table.write(&mut items, &format!("TABLE_{number}"));
+        }
+        let items = items.finish();
         code.blank();
         code.block("mod machines", |code| {
-            code.line("use super::rt;");
-            code.line(items);
-            let by_number: BTreeMap<usize, &Table> =
-                self.statics.0.iter().map(|(&table, &number)| (number, table)).collect();
-            for (number, table) in by_number {
-                code.blank();
-                table.write(code, &format!("TABLE_{number}"));
+            if !items.is_empty() {
+                code.line("use super::rt;");
+                code.line(items.trim_end());
+            }
+            if interface.has_outputs() {
+                let digits = format!("{:016x}", fingerprint(interface, &items));
+                let groups: Vec<&str> = (0..4).map(|group| &digits[4 * group..][..4]).collect();
+                code.line(&format!("\npub const FINGERPRINT: u64 = 0x{};", groups.join("_")));
             }
         });
     }
+}
+
+/// FNV-1a of all that gives a saved state its meaning.
+fn fingerprint(interface: &Interface, machines: &str) -> u64 {
+    let signals: Vec<String> = interface.signals.iter().map(ToString::to_string).collect();
+    let tick = interface.tick.map(|tick| tick.to_string()).unwrap_or_default();
+    let heading = format!("{} {tick} {}", interface.name, signals.join(" "));
+    let bytes = heading.bytes().chain(machines.bytes());
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
+}
+
+/// Lets the runtime save and restore the fields of a struct.
+pub fn write_stored<'a>(code: &mut Code, rust_type: &str, fields: impl Iterator<Item = &'a str>) {
+    let fields: Vec<&str> = fields.collect();
+    code.blank();
+    code.block(&format!("impl rt::Stored for {rust_type}"), |code| {
+        let tape = parameter("tape", !fields.is_empty());
+        code.line("#[inline]");
+        code.block(&format!("fn pass(&mut self, {tape}: &mut rt::Tape<'_>)"), |code| {
+            fields.iter().for_each(|field| code.line(&format!("tape.field(&mut self.{field});")));
+        });
+    });
 }
 
 /// The name, type and first value of each field of a machine's struct.
@@ -260,12 +238,16 @@ fn own_fields<'a>(plan: &Plan, labels: &'a Labels) -> Vec<(&'a str, String, &'st
 fn access(plan: &Plan, labels: &Labels, kept: Kept) -> Option<String> {
     match kept {
         Kept::Nowhere => None,
+        Kept::Move { cell, place } => {
+            Some(format!("{}.has_bit({place})", labels.cells[cell as usize]))
+        }
         Kept::Latch(register) => Some(labels.registers[register as usize].clone()),
         Kept::Flag(cell) => {
             let (table, label) = (&plan.tables[&cell], &labels.cells[cell as usize]);
-            table.moore.can_flag().then(|| match table.form {
+            let first = grouped(table.moore.flagged << table.kept_bits);
+            Some(match table.form {
                 Form::Formulas(_) => label.clone(),
-                Form::Lookups(_) => format!("{label}.reaches({})", grouped(table.moore.flagged)),
+                Form::Lookups(_) => format!("{label}.reaches({first})"),
             })
         }
     }

@@ -7,10 +7,12 @@
 mod classes;
 mod code;
 mod controller;
+mod flash;
 mod formula;
 mod ladder;
 mod lookup;
 mod machines;
+mod member;
 mod monitor;
 mod moore;
 mod names;
@@ -22,11 +24,14 @@ mod step;
 mod table;
 
 use code::Code;
+pub(crate) use flash::check_flash;
+use machines::Job;
 use names::module_identifier;
 use plan::Plan;
 
+use super::names::Labels;
 use crate::interface::Interface;
-use crate::machine::Design;
+use crate::machine::{Controller, Design, Memory};
 
 /// Lints that the user's names and docs can trip, or that do not suit code with no branches. The
 /// compiler never applies them to the output of a macro.
@@ -58,6 +63,23 @@ pub fn footprint(design: &Design) -> Footprint {
         monitor: monitor::size(&plans),
         controller: design.controller.is_some().then(|| controller::size(&plans)),
     }
+}
+
+/// The path of the field, and the limit, of each counter that a controller has.
+pub fn counters(controller: &Controller) -> Vec<(String, u32)> {
+    let (mut fields, mut found) = (machines::labeller(), Vec::new());
+    let watchers = controller.watchers.iter().map(|machine| (machine, Job::Watcher));
+    for (machine, job) in watchers.chain(controller.parts.iter().map(|part| (part, Job::Part))) {
+        let machine = Plan::new(machine).machine;
+        let field = job.field(&machine, &mut fields);
+        let labels = Labels::new(&machine, &mut machines::labeller());
+        for (register, label) in machine.registers.iter().zip(labels.registers) {
+            if let Memory::Counter { limit } = register.memory {
+                found.push((format!("{field}.{label}"), limit));
+            }
+        }
+    }
+    found
 }
 
 /// A file with the spec's module, for `include!` in a crate that depends on `timing-spec`.
@@ -114,9 +136,9 @@ fn write_module(interface: &Interface, plans: &Plans, appendix: &str) -> String 
         let mut machines = machines::Writer::new(&names);
         monitor::write(code, interface, &names, plans, &mut machines);
         if interface.has_outputs() {
-            controller::write(code, plans, &mut machines);
+            controller::write(code, interface, &names, plans, &mut machines);
         }
-        machines.finish(code);
+        machines.finish(code, interface);
     });
     code.finish()
 }

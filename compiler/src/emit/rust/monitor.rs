@@ -1,7 +1,8 @@
 //! The `Monitor` struct: a machine per statement, and the verdict.
 
 use super::code::{Code, DERIVE, joined, parameter};
-use super::machines::{Job, Member, Writer, labeller};
+use super::machines::{Job, Writer, labeller};
+use super::member::Member;
 use super::names::Names;
 use super::plan::{Plan, table_bytes};
 use super::{Plans, Size};
@@ -69,6 +70,11 @@ impl rt::Monitor for Monitor {
     }
 
     #[inline]
+    fn steady_for(&self, sample: Sample) -> rt::Option<u32> {
+        Self::steady_for(self, sample)
+    }
+
+    #[inline]
     fn verdict(&self) -> rt::Verdict {
         Self::verdict(self)
     }
@@ -130,6 +136,7 @@ pub fn write<'a>(
         });
         write_step(code, interface, &judges);
         write_hold(code, interface, &judges);
+        write_steady_for(code, &judges);
         write_flags(code, interface, names, &judges);
         code.line(COMMON_METHODS);
     });
@@ -205,6 +212,19 @@ fn write_hold(code: &mut Code, interface: &Interface, judges: &[Member]) {
             code.list("breaks.note(rt::hold(", &arguments, ",", "));");
         }
         code.line("self.verdict = breaks.judge(self.verdict);\nself.verdict");
+    });
+}
+
+fn write_steady_for(code: &mut Code, judges: &[Member]) {
+    code.blank();
+    code.docs("How many further steps with this sample are sure to leave the verdict, the broken");
+    code.docs("statements and the observed values as they are. `None` means any number.");
+    code.line("#[inline]\n#[must_use]");
+    let sample = parameter("sample", !judges.is_empty());
+    code.block(&format!("pub fn steady_for(&self, {sample}: Sample) -> rt::Option<u32>"), |code| {
+        code.line("let steady = rt::NEVER;");
+        judges.iter().for_each(|judge| judge.bound_steady(code));
+        code.line("rt::finite(steady)");
     });
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::formula::formulas;
 use super::ladder::as_counter;
-use super::lookup::{Lookup, lookups};
+use super::lookup::{Lookup, lookups, place_of_state};
 use super::moore::Moore;
 use super::registers::storage;
 use super::table::{Table, bytes_for};
@@ -16,7 +16,7 @@ pub struct Plan {
     pub machine: Machine,
     /// By the index of the cell.
     pub tables: BTreeMap<u32, TablePlan>,
-    /// Where the drives that are asked for between steps can be read.
+    /// Where each drive can be read after a step.
     pub kept: BTreeMap<Drive, Kept>,
 }
 
@@ -27,6 +27,8 @@ pub enum Kept {
     Nowhere,
     /// It is the flag of the table in this cell.
     Flag(u32),
+    /// It is this bit of the move that the table in this cell keeps.
+    Move { cell: u32, place: usize },
     /// In the latch at this index.
     Latch(u32),
 }
@@ -35,6 +37,8 @@ pub enum Kept {
 pub struct TablePlan {
     pub moore: Moore,
     pub form: Form,
+    /// The bits of the last move that are stored below the state: none, or all.
+    pub kept_bits: usize,
 }
 
 /// How a table finds its move.
@@ -46,20 +50,35 @@ pub enum Form {
 }
 
 impl TablePlan {
+    /// Keeps a bit of the result with the state, if it can.
+    fn keep(&mut self, cell: u32, bit: u32) -> Option<Kept> {
+        let Ok(place) = self.moore.bits.binary_search(&(bit as usize)) else {
+            return Some(if self.moore.can_flag() { Kept::Flag(cell) } else { Kept::Nowhere });
+        };
+        let (Form::Lookups(_), (0, bits)) = (&self.form, place_of_state(&self.moore)) else {
+            return None;
+        };
+        self.kept_bits = bits;
+        Some(Kept::Move { cell, place })
+    }
+
     pub fn state_bytes(&self) -> u64 {
-        if self.moore.states() == 1 { 0 } else { bytes_for(self.moore.states() as u64 - 1) }
+        match ((self.moore.states() as u64) << self.kept_bits) - 1 {
+            0 => 0,
+            largest => bytes_for(largest),
+        }
     }
 }
 
 impl Plan {
     pub fn new(machine: &Machine) -> Self {
-        let machine = machine.only(|drive| !matches!(drive, Drive::Phase { .. }));
+        let machine = machine.only(|_| true);
         let counter = as_counter(&machine).map(Plan::of);
         counter.filter(|plan| plan.lookups().next().is_none()).unwrap_or_else(|| Plan::of(machine))
     }
 
-    fn of(mut machine: Machine) -> Self {
-        let (flags, kept) = keep_drives(&mut machine);
+    fn of(machine: Machine) -> Self {
+        let flags = flags(&machine);
         let tables = machine.cells.iter().zip(0..).filter_map(|(cell, index)| {
             let Cell::Table(table) = cell else { return None };
             let moore = Moore::new(table, flags.get(&index).copied());
@@ -67,9 +86,42 @@ impl Plan {
                 Some(formulas) => Form::Formulas(formulas),
                 None => Form::Lookups(lookups(&moore, table.tests.len())),
             };
-            Some((index, TablePlan { moore, form }))
+            Some((index, TablePlan { moore, form, kept_bits: 0 }))
         });
-        Plan { tables: tables.collect(), machine, kept }
+        let mut plan = Plan { tables: tables.collect(), machine, kept: BTreeMap::new() };
+        plan.keep_drives();
+        plan
+    }
+
+    /// Finds a place for each drive, and adds a latch only where there is none.
+    fn keep_drives(&mut self) {
+        let Machine { registers, drives, cells, .. } = &mut self.machine;
+        let latches = registers.iter().zip(0..).filter(|(r, _)| r.memory == Memory::LATCH);
+        let mut places: BTreeMap<Logic, Kept> =
+            latches.map(|(latch, index)| (latch.feed.clone(), Kept::Latch(index))).collect();
+        places.insert(Logic::FALSE, Kept::Nowhere);
+        for (drive, logic) in drives {
+            let place = places.entry(logic.clone()).or_insert_with(|| {
+                let mut name = match drive {
+                    Drive::Statement(_) => "flag",
+                    Drive::AssumptionBroken => "broken",
+                    Drive::Output(_) => "output",
+                    Drive::Phase { .. } => "phase",
+                }
+                .to_owned();
+                if let Logic::Test(Test::Bit { cell, bit }) = *logic {
+                    if let Some(kept) = self.tables.get_mut(&cell).and_then(|t| t.keep(cell, bit)) {
+                        return kept;
+                    }
+                    if let Cell::Gate { name: gate, .. } = &cells[cell as usize] {
+                        name = format!("last {}", if gate.is_empty() { &name } else { gate });
+                    }
+                }
+                registers.push(Register { name, memory: Memory::LATCH, feed: logic.clone() });
+                Kept::Latch(registers.len() as u32 - 1)
+            });
+            self.kept.insert(*drive, *place);
+        }
     }
 
     pub fn ram_bytes(&self) -> u64 {
@@ -85,43 +137,25 @@ impl Plan {
     }
 }
 
-/// Finds a place for each drive that must be kept, and adds a latch only where there is none.
-/// Gives, for some tables, the bit to move into the state, and the places.
-fn keep_drives(machine: &mut Machine) -> (BTreeMap<u32, usize>, BTreeMap<Drive, Kept>) {
+/// For some tables, the bit that goes into the number of the state.
+fn flags(machine: &Machine) -> BTreeMap<u32, usize> {
     // Where the number of a state is read, the states must keep their numbers.
     let numbered = machine.tests().filter_map(|test| match test {
         Test::State { cell, .. } => Some(cell),
         _ => None,
     });
     let numbered: BTreeSet<u32> = numbered.collect();
-    let latches = machine.registers.iter().zip(0..).filter(|(r, _)| r.memory == Memory::LATCH);
-    let mut places: BTreeMap<Logic, Kept> =
-        latches.map(|(latch, index)| (latch.feed.clone(), Kept::Latch(index))).collect();
-    places.insert(Logic::FALSE, Kept::Nowhere);
-
-    let (mut flags, mut kept) = (BTreeMap::new(), BTreeMap::new());
-    for (drive, logic) in &machine.drives {
-        if let Drive::Output(_) = drive {
-            continue;
+    let latches = machine.registers.iter().filter(|register| register.memory == Memory::LATCH);
+    let latched: BTreeSet<&Logic> = latches.map(|latch| &latch.feed).collect();
+    let flags = machine.drives.iter().rev().filter_map(|(drive, logic)| match (drive, logic) {
+        (Drive::Statement(_) | Drive::AssumptionBroken, &Logic::Test(Test::Bit { cell, bit }))
+            if !numbered.contains(&cell) && !latched.contains(logic) =>
+        {
+            Some((cell, bit as usize))
         }
-        let place = places.entry(logic.clone()).or_insert_with(|| match *logic {
-            Logic::Test(Test::Bit { cell, bit })
-                if matches!(machine.cells[cell as usize], Cell::Table(_))
-                    && !numbered.contains(&cell)
-                    && !flags.contains_key(&cell) =>
-            {
-                flags.insert(cell, bit as usize);
-                Kept::Flag(cell)
-            }
-            _ => {
-                let (name, feed) = ("flag".to_owned(), logic.clone());
-                machine.registers.push(Register { name, memory: Memory::LATCH, feed });
-                Kept::Latch(machine.registers.len() as u32 - 1)
-            }
-        });
-        kept.insert(*drive, *place);
-    }
-    (flags, kept)
+        _ => None,
+    });
+    flags.collect()
 }
 
 /// The bytes of the tables of `plans`. Equal tables are stored once.

@@ -10,7 +10,7 @@ use super::names::Names;
 use super::plan::{Form, Plan, TablePlan};
 use super::registers::{is_line, paired};
 use crate::emit::names::{Labeller, Labels};
-use crate::machine::{Cell, Drive, Logic, Memory, Test};
+use crate::machine::{Cell, Logic, Memory, Test};
 
 /// Writes one machine's `step`.
 pub struct Step<'a, 'w> {
@@ -48,18 +48,13 @@ impl<'a> Step<'a, '_> {
         blocks.into_iter().rev().collect()
     }
 
-    /// Sets the outputs and the fields, and gives the feeds of the lines.
+    /// Sets the fields, and gives the feeds of the lines.
     fn results(&mut self) -> String {
         let (plan, labels, mut code) = (self.plan, self.labels, Code::default());
-        for (drive, logic) in &plan.machine.drives {
-            if let Drive::Output(signal) = *drive {
-                let value = self.expression(logic);
-                code.line(&format!("outputs.{} = {value};", self.names.access(signal)));
-            }
-        }
         let (mut fields, mut feeds) = (Vec::new(), Vec::new());
         for (&cell, table) in plan.tables.iter().filter(|(_, table)| table.state_bytes() > 0) {
-            let (label, next) = (&labels.cells[cell as usize], self.next(cell));
+            let label = &labels.cells[cell as usize];
+            let next = if table.kept_bits > 0 { self.word(cell, 0) } else { self.next(cell) };
             fields.push(match table.form {
                 Form::Formulas(_) => format!("{label}: {next},"),
                 Form::Lookups(_) => format!("{label}: rt::Number::new({next}),"),
@@ -107,11 +102,12 @@ impl<'a> Step<'a, '_> {
                     ));
                 }
             }
-            Form::Lookups(_) if !has_next && read.is_empty() => {}
+            Form::Lookups(_) if !has_next && read.is_empty() && table.kept_bits == 0 => {}
             Form::Lookups(lookups) => {
                 let (state_word, state_place) = place_of_state(&table.moore);
                 let words = read.iter().map(|(place, _)| place / 32);
-                let words = words.chain(has_next.then_some(state_word)).collect();
+                let words =
+                    words.chain((has_next || table.kept_bits > 0).then_some(state_word)).collect();
                 self.lookups(code, cell, lookups, tests, &words);
                 if has_next {
                     let (next, word) = (self.next(cell), self.word(cell, state_word));
@@ -134,9 +130,11 @@ impl<'a> Step<'a, '_> {
         words: &BTreeSet<usize>,
     ) {
         let tests: Vec<String> = tests.iter().map(|&t| self.expression(&Logic::Test(t))).collect();
-        let state = match self.plan.tables[&cell].state_bytes() {
-            0 => "0".to_owned(),
-            _ => format!("self.{}.get()", self.labels.cells[cell as usize]),
+        let (table, label) = (&self.plan.tables[&cell], &self.labels.cells[cell as usize]);
+        let state = match table.kept_bits {
+            _ if table.moore.states() == 1 => "0".to_owned(),
+            0 => format!("self.{label}.get()"),
+            place => format!("self.{label}.get() >> {place}"),
         };
         for (index, lookup) in lookups.iter().enumerate() {
             let (result, row) = match lookups.get(index + 1) {
@@ -225,7 +223,11 @@ impl<'a> Step<'a, '_> {
                 TablePlan { form: Form::Formulas(_), .. } => {
                     format!("self.{}", cells[cell as usize])
                 }
-                _ => format!("rt::is_set(self.{}.get(), {bit})", cells[cell as usize]),
+                table => format!(
+                    "self.{}.has_bit({})",
+                    cells[cell as usize],
+                    bit as usize + table.kept_bits
+                ),
             },
             Test::Register { register, at_least } => {
                 let label = &registers[register as usize];

@@ -1,4 +1,4 @@
-//! Doc comments, `#[allow(…)]` and `#[budget(…)]`.
+//! Doc comments, `#[allow(…)]`, `#[budget(…)]` and `#[max_flash(…)]`.
 
 use proc_macro2::Delimiter;
 
@@ -35,10 +35,16 @@ impl Parser<'_> {
                         let factor = parser.group(Delimiter::Parenthesis, Self::budget_factor)?;
                         attributes.budget = Some((factor, name.span));
                     }
+                    "max_flash" => {
+                        let bytes = parser.group(Delimiter::Parenthesis, Self::bytes)?;
+                        attributes.max_flash = Some((bytes, name.span));
+                    }
                     other => {
                         let error =
                             Diagnostic::invalid(name.span, format!("unknown attribute `{other}`"));
-                        return Err(error.help("there are `allow` and `budget`").into());
+                        return Err(error
+                            .help("there are `allow`, `budget` and `max_flash`")
+                            .into());
                     }
                 }
                 Ok(())
@@ -65,6 +71,15 @@ impl Parser<'_> {
             let error = Diagnostic::invalid(self.since(start), format!("unknown warning `{name}`"));
             error.note(format!("the warnings are {known}")).into()
         })
+    }
+
+    fn bytes(&mut self) -> Parsed<u64> {
+        let bytes = self.expr()?;
+        match bytes.kind {
+            ExprKind::Integer(bytes) => Ok(bytes.try_into().unwrap_or(u64::MAX)),
+            _ => Err(Diagnostic::invalid(bytes.span, "expected a number of bytes, such as `4096`")
+                .into()),
+        }
     }
 
     fn budget_factor(&mut self) -> Parsed<u32> {

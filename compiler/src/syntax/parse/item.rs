@@ -180,6 +180,9 @@ impl Parser<'_> {
         if let Some((_, span)) = attributes.budget {
             errors.push(Diagnostic::invalid(span, "a budget belongs before `spec`"));
         }
+        if let Some((_, span)) = attributes.max_flash {
+            errors.push(Diagnostic::invalid(span, "`max_flash` belongs before `spec`"));
+        }
         let word = self.word_at(0).unwrap_or_default();
         if let Some(role) = Role::ALL.into_iter().find(|role| role.keyword() == word) {
             return self.signals(role, &attributes, &mut spec.signals);
@@ -365,7 +368,10 @@ impl Parser<'_> {
 }
 
 pub(super) fn only_docs(attributes: &Attributes, span: Span) -> Parsed<()> {
-    if attributes.allowed.is_empty() && attributes.budget.is_none() {
+    if attributes.allowed.is_empty()
+        && attributes.budget.is_none()
+        && attributes.max_flash.is_none()
+    {
         return Ok(());
     }
     Err(Diagnostic::invalid(span, "this attribute belongs before a spec, a statement or a signal")

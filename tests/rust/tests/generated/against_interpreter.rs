@@ -1,5 +1,6 @@
 //! Generated code does what the compiler's interpreter does, and has the size that `check` reports.
 
+use std::convert::Infallible;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use fastrand::Rng;
@@ -14,6 +15,21 @@ use timing_spec_tests::synthetic;
 
 fn levels<S: Signals>(signals: S) -> Vec<bool> {
     (0..S::NAMES.len()).map(|index| signals.level(index)).collect()
+}
+
+/// Holds a promise of `steady_for` against the first few steps, and against the last that it covers.
+/// `pass` takes so many cycles, and gives what must stay as it is `now`.
+fn check_steady<T: Clone, S: PartialEq>(
+    start: &T,
+    steady: Option<u32>,
+    now: S,
+    name: &str,
+    pass: impl Fn(&mut T, u64) -> S,
+) {
+    let promised = steady.map_or(2000, u64::from).min(2000);
+    let mut stepped = start.clone();
+    assert!((0..promised.min(40)).all(|_| pass(&mut stepped, 1) == now), "{name}: {steady:?}");
+    assert!(promised == 0 || pass(&mut start.clone(), promised) == now, "{name}: {steady:?}");
 }
 
 /// Steps one monitor and holds another, through runs of equal samples.
@@ -44,6 +60,12 @@ fn check_monitor<M: Monitor>(design: &Design) {
             }
             assert_eq!(held.hold(sample, cycles), stepped.verdict(), "{name}");
             assert_eq!(held, stepped, "{name}");
+            let shown = |m: &M| (m.verdict(), m.observed(), m.broken().collect::<Vec<_>>());
+            check_steady(&held, held.steady_for(sample), shown(&held), name, |m, cycles| {
+                m.hold(sample, cycles - 1);
+                m.step(sample);
+                shown(m)
+            });
             assert_eq!(leaping.hold(&bits, cycles) as u8, stepped.verdict() as u8, "{name}");
             assert_eq!(leaping.flags(), interpreter.flags(), "{name}");
         }
@@ -57,18 +79,40 @@ fn check_controller<C: Controller>(design: &Design) {
     let size = rust::footprint(design).controller.unwrap();
     assert_eq!(size_of::<C>() as u64, size.ram_bytes, "{name}");
     let mut random = Rng::with_seed(1);
-    let mut controller = C::default();
-    for _ in 0..40 {
+    let (mut stepped, mut held) = (C::default(), C::default());
+    for trace in 0..24 {
         let mut interpreter = ControllerRun::new(design.controller.as_ref().unwrap());
-        for _ in 0..40 {
+        let mut leaping = interpreter.clone();
+        for _ in 0..25 {
             let mut bits: Vec<bool> =
                 design.interface.signals.iter().map(|_| random.bool()).collect();
-            let outputs = controller.step(C::Inputs::from_fn(|index| bits[index]));
-            assert_eq!(controller.assumption_broken(), interpreter.step(&mut bits), "{name}");
-            let expected = &bits[C::Inputs::NAMES.len()..][..C::Outputs::NAMES.len()];
-            assert_eq!(levels(outputs), expected, "{name}");
+            let inputs = C::Inputs::from_fn(|index| bits[index]);
+            let longest = if random.u8(..5) == 0 { [1, 5, 50, 700][trace % 4] } else { 2 };
+            let cycles = random.u64(0..=longest);
+            let mut last = None;
+            let Ok(()) = leaping.hold(&mut bits.clone(), cycles, |leapt, broken, cycles| {
+                for _ in 0..cycles {
+                    let outputs = *last.insert(stepped.step(inputs));
+                    assert_eq!(stepped.assumption_broken(), interpreter.step(&mut bits), "{name}");
+                    let expected = &bits[C::Inputs::NAMES.len()..][..C::Outputs::NAMES.len()];
+                    assert_eq!(levels(outputs), expected, "{name}");
+                    assert_eq!((leapt, broken), (&bits[..], stepped.assumption_broken()), "{name}");
+                }
+                Ok::<_, Infallible>(())
+            });
+            assert_eq!(leaping.state(), interpreter.state(), "{name}");
+            held.hold(inputs, cycles);
+            assert_eq!(held, stepped, "{name}");
+            if let Some(outputs) = last {
+                let now = (outputs, held.assumption_broken());
+                check_steady(&held, held.steady_for(inputs), now, name, |c, cycles| {
+                    c.hold(inputs, cycles - 1);
+                    (c.step(inputs), c.assumption_broken())
+                });
+            }
         }
-        controller.reset();
+        stepped.reset();
+        held.reset();
     }
 }
 
