@@ -1,17 +1,46 @@
 //! The meaning of a formula by brute force: every interval, chop point and placement is tried.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use super::formula::*;
+use super::history::{Block, Step};
+use super::spec::Spec;
 
 /// The most cycles that [`values`] takes.
 pub const LONGEST_TRACE: usize = 32;
 
 /// Whether a statement holds at each cycle of a trace. A sample has a value for each of `signals`.
 pub fn values(statement: &Operand, signals: &[Name], trace: &[Vec<bool>]) -> Vec<bool> {
-    assert!(trace.len() <= LONGEST_TRACE);
-    let world = World { signals, trace, bound: Vec::new() };
-    let placements = world.placements(statement, &[]);
-    (0..trace.len()).map(|t| placements.iter().any(|placed| placed.matches(0, t))).collect()
+    World::new(signals, trace, &[], &[], &Known::default()).values(statement)
 }
+
+impl Spec {
+    /// For each `phases` block, where it is at each cycle of a trace.
+    pub fn steps(&self, trace: &[Vec<bool>]) -> Vec<Vec<Step>> {
+        let (signals, known) = (self.signals(), Known::default());
+        let mut steps = vec![Vec::new(); self.blocks.len()];
+        for _ in trace {
+            for (index, block) in self.blocks.iter().enumerate() {
+                let world = World::new(&signals, trace, &self.blocks, &steps, &known);
+                let step = block.step(&steps[index], &|p, i| world.at(p, i));
+                steps[index].push(step);
+            }
+        }
+        steps
+    }
+
+    /// For each statement, whether it holds at each cycle of a trace.
+    pub fn values(&self, trace: &[Vec<bool>]) -> Vec<Vec<bool>> {
+        let (signals, steps, known) = (self.signals(), self.steps(trace), Known::default());
+        let world = World::new(&signals, trace, &self.blocks, &steps, &known);
+        self.statements.iter().map(|statement| world.values(&statement.body)).collect()
+    }
+}
+
+/// The value of each `holds` at each cycle where it was asked for.
+type Known = RefCell<HashMap<(*const Formula, usize), bool>>;
 
 /// A set of intervals: bit `e` of word `b` stands for [b, e].
 #[derive(Clone, Copy)]
@@ -30,6 +59,10 @@ struct World<'a> {
     trace: &'a [Vec<bool>],
     /// Each name with a bit per cycle. A later entry shadows an earlier one.
     bound: Vec<(Name, u64)>,
+    blocks: &'a [Block],
+    /// Of each block, as far as they are worked out.
+    steps: &'a [Vec<Step>],
+    known: &'a Known,
 }
 
 /// An operand under one placement of its nominals.
@@ -53,6 +86,39 @@ impl Placed {
 }
 
 impl<'a> World<'a> {
+    fn new(
+        signals: &'a [Name],
+        trace: &'a [Vec<bool>],
+        blocks: &'a [Block],
+        steps: &'a [Vec<Step>],
+        known: &'a Known,
+    ) -> World<'a> {
+        World { signals, trace, bound: Vec::new(), blocks, steps, known }
+    }
+
+    fn values(&self, statement: &Operand) -> Vec<bool> {
+        assert!(self.trace.len() <= LONGEST_TRACE);
+        let placements = self.placements(statement, &[]);
+        let holds = |t| placements.iter().any(|placed| placed.matches(0, t));
+        (0..self.trace.len()).map(holds).collect()
+    }
+
+    /// The formula is a statement of its own, on the trace up to `i`.
+    fn holds_so_far(&self, formula: &Rc<Formula>, i: usize) -> bool {
+        let key = (Rc::as_ptr(formula), i);
+        if let Some(&value) = self.known.borrow().get(&key) {
+            return value;
+        }
+        let so_far = World { trace: &self.trace[..=i], bound: Vec::new(), ..*self };
+        let value = so_far.values(&Formula::clone(formula).into())[i];
+        self.known.borrow_mut().insert(key, value);
+        value
+    }
+
+    fn step(&self, block: Name, i: usize) -> Step {
+        self.steps[self.blocks.iter().position(|own| own.name == block).expect("declared")][i]
+    }
+
     fn with(&self, more: impl IntoIterator<Item = (Name, u64)>) -> World<'a> {
         let mut world = self.clone();
         world.bound.extend(more);
@@ -74,6 +140,10 @@ impl<'a> World<'a> {
             Prop::Rose(p) => i > 0 && self.at(p, i) && !self.at(p, i - 1),
             Prop::Fell(p) => i > 0 && !self.at(p, i) && self.at(p, i - 1),
             Prop::Stable(p) => i == 0 || self.at(p, i) == self.at(p, i - 1),
+            Prop::Holds(formula) => self.holds_so_far(formula, i),
+            Prop::Timer(timer) => timer.at(i, &|p, j| self.at(p, j)),
+            Prop::In(block, phases) => phases.contains(&self.step(block, i).phase),
+            Prop::Entered(block) => self.step(block, i).rule.is_some(),
         }
     }
 
@@ -153,6 +223,10 @@ impl<'a> World<'a> {
                 self.those(|b, e| rows.iter().all(|row| row.has(b, e)))
             }
             Formula::Operator(operator) => self.operator(operator),
+            Formula::Pattern(pattern) => {
+                let breaks = |&(i, j): &_| pattern.is_broken_by(i, j, &|p, k| self.at(p, k));
+                self.avoiding(&self.intervals().filter(breaks).collect::<Vec<_>>())
+            }
         }
     }
 

@@ -1,5 +1,9 @@
 //! Propositions and formulas.
 
+use std::rc::Rc;
+
+use super::history::{Pattern, Timer};
+
 /// The name of a signal, a nominal or a quantified signal.
 pub type Name = &'static str;
 
@@ -24,6 +28,14 @@ pub enum Prop {
     Fell(Box<Prop>),
     /// `stable(p)`
     Stable(Box<Prop>),
+    /// `holds(A)`
+    Holds(Rc<Formula>),
+    /// `held(p, n)`, and so on.
+    Timer(Box<Timer>),
+    /// `block == A`, or `block in [A, B]`.
+    In(Name, Vec<Name>),
+    /// `entered(block)`
+    Entered(Name),
 }
 
 /// A Boolean operator with two operands, loosest first.
@@ -82,7 +94,7 @@ pub enum Formula {
     Throughout(Prop),
     /// `{{p}}`
     Step(Prop),
-    /// A bare proposition. It may only be a whole statement.
+    /// A bare proposition. It may stand only under connectives, in a statement or in `holds`.
     Now(Prop),
     /// `slen ⋈ n`, and so on.
     Compare(Measure, Relation, u32),
@@ -106,6 +118,8 @@ pub enum Formula {
     Diagram(Vec<Row>),
     /// A limited liveness operator.
     Operator(Box<Operator>),
+    /// `spaced(e, n)`, and so on.
+    Pattern(Pattern),
 }
 
 /// A row of a diagram.

@@ -7,6 +7,8 @@ mod counting;
 mod evaluate;
 mod formula;
 mod game;
+mod history;
+mod nesting;
 mod print;
 mod random;
 mod spec;
@@ -18,6 +20,7 @@ pub use formula::{
     Row,
 };
 pub use game::{Answer, Game, Progress, Solution};
+pub use history::{Block, Pattern, Rule, Step, Timer};
 pub use random::Random;
 pub use spec::{Kind, Spec, Statement};
 pub use table::{Letter, Table, letter, sample};
@@ -36,5 +39,13 @@ pub fn random_spec(seed: u64) -> String {
 pub fn random_counting_spec(seed: u64, bound: u32) -> String {
     let mut spec = Random::new(seed).counting_spec(bound);
     spec.name = format!("Counting{seed}");
+    spec.to_string()
+}
+
+/// The text of a spec named `Nested{seed}` with `holds`, timers, latches or phases, whose bounds are
+/// at most `bound`. Two in three have outputs, and may be unrealizable.
+pub fn random_nested_spec(seed: u64, bound: u32) -> String {
+    let mut spec = Random::new(seed).nested_spec(seed as usize % 3, bound);
+    spec.name = format!("Nested{seed}");
     spec.to_string()
 }

@@ -3,6 +3,7 @@
 use std::fmt::{Display, Formatter, Result};
 
 use super::formula::*;
+use super::history::{Block, Pattern, Rule, Timer};
 
 // How tightly each operator binds. The connectives lie between the first two.
 const QUANTIFIER: u8 = 0;
@@ -66,7 +67,53 @@ impl Display for Prop {
             Prop::Rose(p) => write!(f, "rose({p})"),
             Prop::Fell(p) => write!(f, "fell({p})"),
             Prop::Stable(p) => write!(f, "stable({p})"),
+            Prop::Holds(a) => write!(f, "holds({a})"),
+            Prop::Timer(timer) => timer.fmt(f),
+            Prop::In(block, phases) => match phases[..] {
+                [only] => write!(f, "({block} == {only})"),
+                _ => write!(f, "({block} in [{}])", phases.join(", ")),
+            },
+            Prop::Entered(block) => write!(f, "entered({block})"),
         }
+    }
+}
+
+impl Display for Timer {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Timer::AtStart => f.write_str("at_start"),
+            Timer::Starts(p) => write!(f, "starts({p})"),
+            Timer::Held(p, n) => write!(f, "held({p}, {n})"),
+            Timer::Recent(p, n) => write!(f, "recent({p}, {n})"),
+            Timer::Ago(e, n) => write!(f, "ago({e}, {n})"),
+            Timer::Pulse(e, n) => write!(f, "pulse({e}, {n})"),
+            Timer::Latch(set, reset) => write!(f, "latch({set}, {reset})"),
+            Timer::Toggle(e) => write!(f, "toggle({e})"),
+            Timer::Counted(e, reset, k) => write!(f, "counted({e}, {reset}, {k})"),
+        }
+    }
+}
+
+impl Display for Pattern {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Pattern::MinWidthUnless(p, n, cut) => write!(f, "min_width_unless({p}, {n}, {cut})"),
+            Pattern::Spaced(e, n) => write!(f, "spaced({e}, {n})"),
+            Pattern::Gap(a, b, n) => write!(f, "gap({a}, {b}, {n})"),
+        }
+    }
+}
+
+impl Display for Block {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        write!(f, "phases {} {{ ", self.name)?;
+        for Rule { from, to, after, condition } in &self.rules {
+            write!(f, "{} -> {to}", if from.is_empty() { "_".into() } else { from.join(" | ") })?;
+            after.iter().try_for_each(|n| write!(f, " after {n}"))?;
+            condition.iter().try_for_each(|p| write!(f, " if {p}"))?;
+            f.write_str("; ")?;
+        }
+        f.write_str("}")
     }
 }
 
@@ -112,6 +159,7 @@ impl Display for Formula {
                 f.write_str("}")
             }
             Formula::Operator(operator) => operator.fmt(f),
+            Formula::Pattern(pattern) => pattern.fmt(f),
         }
     }
 }

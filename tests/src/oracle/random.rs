@@ -9,7 +9,11 @@ const BINDERS: usize = 3;
 
 /// A source of test cases. The same seed gives the same cases.
 #[derive(Clone, Debug)]
-pub struct Random(fastrand::Rng);
+pub struct Random {
+    source: fastrand::Rng,
+    /// Propositions that may stand wherever a signal may.
+    pub(super) atoms: Vec<Prop>,
+}
 
 /// What a formula may mention and bind.
 #[derive(Clone)]
@@ -32,12 +36,12 @@ impl<'a> Scope<'a> {
 impl Random {
     /// The source for a seed.
     pub fn new(seed: u64) -> Random {
-        Random(fastrand::Rng::with_seed(seed))
+        Random { source: fastrand::Rng::with_seed(seed), atoms: Vec::new() }
     }
 
     /// A number from `low` to `high`, both included.
     pub fn number(&mut self, low: u32, high: u32) -> u32 {
-        self.0.u32(low..=high)
+        self.source.u32(low..=high)
     }
 
     /// True in so many cases out of a hundred.
@@ -108,6 +112,11 @@ impl Random {
         self.operator_in(&Scope::new(signals), depth)
     }
 
+    /// A formula with no nominal and no quantifier, nested at most `depth` deep.
+    pub(super) fn plain_formula(&mut self, signals: &[Name], depth: u32) -> Formula {
+        self.formula(&Scope { binders: 0, ..Scope::new(signals) }, depth)
+    }
+
     /// A diagram over the signals.
     pub fn diagram(&mut self, signals: &[Name]) -> Formula {
         let markers = NOMINALS[..self.number(0, 3) as usize].to_vec();
@@ -119,6 +128,7 @@ impl Random {
             return match self.number(0, 39) {
                 0 => Prop::Constant(self.chance(50)),
                 1..=14 if !scope.bound.is_empty() => Prop::Bound(self.pick(&scope.bound)),
+                _ if !self.atoms.is_empty() && self.chance(45) => self.pick(&self.atoms.clone()),
                 _ => self.literal(scope.signals),
             };
         }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::formula::*;
+use super::history::Block;
 use super::random::Random;
 
 /// A spec without defs.
@@ -16,6 +17,8 @@ pub struct Spec {
     pub outputs: Vec<Name>,
     /// Set by the environment, never seen by the controller.
     pub hidden: Vec<Name>,
+    /// In declared order.
+    pub blocks: Vec<Block>,
     /// In declared order.
     pub statements: Vec<Statement>,
 }
@@ -77,6 +80,7 @@ impl fmt::Display for Spec {
         for (role, names) in roles.iter().filter(|(_, names)| !names.is_empty()) {
             writeln!(f, "    {role} {};", names.join(", "))?;
         }
+        self.blocks.iter().try_for_each(|block| writeln!(f, "    {block}"))?;
         for Statement { kind, name, body } in &self.statements {
             writeln!(f, "    {kind} {name}: {body};")?;
         }
