@@ -50,7 +50,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         }
         sample[..inputs].copy_from_slice(stretch.sample);
         let mut offset = 0;
-        run.hold(&mut sample, stretch.cycles, |sample, is_broken, cycles| {
+        run.hold(&mut sample, stretch.cycles, |sample, _, is_broken, cycles| {
             if is_broken && broken.is_none() {
                 broken = Some((stretch.first_cycle + offset, stretch.place(offset)));
             }

@@ -1,6 +1,6 @@
 //! Runs all the machines of a monitor or a controller together.
 
-use super::{Controller, Design, Drive, MachineRun};
+use super::{Controller, Design, Drive, Machine, MachineRun};
 use crate::interface::Kind;
 
 /// What a monitor says of the trace so far.
@@ -27,12 +27,45 @@ impl Verdict {
     }
 }
 
+/// The number of the current phase of each `phases` block.
+#[derive(Clone, Debug)]
+struct Phases {
+    numbers: Vec<usize>,
+    widths: Vec<u32>,
+}
+
+impl Phases {
+    /// The machines drive every bit of every block.
+    fn new(machines: &[Machine]) -> Phases {
+        let mut widths = Vec::new();
+        for (drive, _) in machines.iter().flat_map(|machine| &machine.drives) {
+            if let Drive::Phase { block, .. } = *drive {
+                widths.resize(widths.len().max(block as usize + 1), 0);
+                widths[block as usize] += 1;
+            }
+        }
+        Phases { numbers: vec![0; widths.len()], widths }
+    }
+
+    /// Takes on the bits that a machine drove last.
+    fn read(&mut self, run: &MachineRun) {
+        for ((drive, _), &level) in run.machine.drives.iter().zip(&run.drives) {
+            if let Drive::Phase { block, bit } = *drive {
+                let place = self.widths[block as usize] - 1 - bit;
+                let number = &mut self.numbers[block as usize];
+                *number = *number & !(1 << place) | usize::from(level) << place;
+            }
+        }
+    }
+}
+
 /// The monitors of a spec, part of the way through a trace.
 #[derive(Clone, Debug)]
 pub struct MonitorRun<'a> {
     design: &'a Design,
     machines: Vec<MachineRun<'a>>,
     flags: Vec<bool>,
+    phases: Phases,
     verdict: Verdict,
 }
 
@@ -41,7 +74,13 @@ impl<'a> MonitorRun<'a> {
     pub fn new(design: &'a Design) -> Self {
         let machines = design.monitors.iter().map(MachineRun::new).collect();
         let flags = vec![false; design.interface.statements.len()];
-        MonitorRun { design, machines, flags, verdict: Verdict::Ok }
+        MonitorRun {
+            design,
+            machines,
+            flags,
+            phases: Phases::new(&design.monitors),
+            verdict: Verdict::Ok,
+        }
     }
 
     /// Takes one sample, with a value per signal.
@@ -69,6 +108,7 @@ impl<'a> MonitorRun<'a> {
                 }
                 done += taken;
             }
+            self.phases.read(run);
         }
         breaks.sort_unstable();
         self.verdict = breaks.iter().fold(self.verdict, |verdict, &(_, kind)| verdict.after(kind));
@@ -79,6 +119,11 @@ impl<'a> MonitorRun<'a> {
     pub fn flags(&self) -> &[bool] {
         &self.flags
     }
+
+    /// For each `phases` block, the number of the last cycle's phase.
+    pub fn phases(&self) -> &[usize] {
+        &self.phases.numbers
+    }
 }
 
 /// A controller, part of the way through a trace.
@@ -88,6 +133,7 @@ pub struct ControllerRun<'a> {
     parts: Vec<MachineRun<'a>>,
     /// For each part, the cycle of the current hold up to which it has run.
     ahead: Vec<u64>,
+    phases: Phases,
 }
 
 impl<'a> ControllerRun<'a> {
@@ -97,6 +143,7 @@ impl<'a> ControllerRun<'a> {
             watchers: controller.watchers.iter().map(MachineRun::new).collect(),
             parts: controller.parts.iter().map(MachineRun::new).collect(),
             ahead: vec![0; controller.parts.len()],
+            phases: Phases::new(&controller.parts),
         }
     }
 
@@ -104,7 +151,7 @@ impl<'a> ControllerRun<'a> {
     /// that an assumption broke.
     pub fn step(&mut self, sample: &mut [bool]) -> bool {
         let mut result = false;
-        let Ok(()) = self.hold(sample, 1, |_, broken, _| {
+        let Ok(()) = self.hold(sample, 1, |_, _, broken, _| {
             result = broken;
             Ok::<_, std::convert::Infallible>(())
         });
@@ -113,14 +160,14 @@ impl<'a> ControllerRun<'a> {
 
     /// Does the same as so many steps, in a time that follows the changes of the outputs.
     ///
-    /// `each` gets every stretch in which nothing changes: the sample with its outputs, whether an
-    /// assumption is broken, and the cycles. Two in a row may be alike. After an error the run is
-    /// of no further use.
+    /// `each` gets every stretch in which nothing changes: the sample with its outputs, the phases,
+    /// whether an assumption is broken, and the cycles. Two in a row may be alike. After an error
+    /// the run is of no further use.
     pub fn hold<E>(
         &mut self,
         sample: &mut [bool],
         cycles: u64,
-        mut each: impl FnMut(&[bool], bool, u64) -> Result<(), E>,
+        mut each: impl FnMut(&[bool], &[usize], bool, u64) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut trusted = cycles;
         for run in &mut self.watchers {
@@ -144,6 +191,7 @@ impl<'a> ControllerRun<'a> {
                     *ahead += run.hold_watching(sample, watchers, end - done, |_| true);
                 }
                 until = until.min(*ahead);
+                self.phases.read(run);
                 for ((drive, _), &bit) in run.machine.drives.iter().zip(&run.drives) {
                     match drive {
                         Drive::AssumptionBroken => broken |= bit,
@@ -152,10 +200,15 @@ impl<'a> ControllerRun<'a> {
                     }
                 }
             }
-            each(sample, broken, until - done)?;
+            each(sample, &self.phases.numbers, broken, until - done)?;
             done = until;
         }
         Ok(())
+    }
+
+    /// For each `phases` block, the number of the last cycle's phase.
+    pub fn phases(&self) -> &[usize] {
+        &self.phases.numbers
     }
 
     /// Everything that bears on the future. Runs of one controller are alike if these are equal.

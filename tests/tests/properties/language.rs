@@ -17,7 +17,7 @@ fn values(items: &str, formulas: [&str; 2]) -> Option<[Table; 2]> {
 
 /// Each pair must be equivalent, and neither true everywhere nor false everywhere.
 #[track_caller]
-fn same(items: &str, pairs: &[[&str; 2]]) {
+pub fn same(items: &str, pairs: &[[&str; 2]]) {
     for &pair in pairs {
         let [a, b] = values(items, pair).expect("it is small");
         assert_eq!(a.difference(&b), None, "{pair:?}");
@@ -27,7 +27,7 @@ fn same(items: &str, pairs: &[[&str; 2]]) {
 }
 
 #[track_caller]
-fn refused(items: &str, words: &[&str]) {
+pub fn refused(items: &str, words: &[&str]) {
     let compiled = compile(&format!("spec Test {{ {items} }}"), Goal::Lower);
     let report = report(&compiled);
     assert!(!with_code(&compiled, Code::Invalid).is_empty(), "{items}");

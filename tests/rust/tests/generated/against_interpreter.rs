@@ -90,7 +90,7 @@ fn check_controller<C: Controller>(design: &Design) {
             let longest = if random.u8(..5) == 0 { [1, 5, 50, 700][trace % 4] } else { 2 };
             let cycles = random.u64(0..=longest);
             let mut last = None;
-            let Ok(()) = leaping.hold(&mut bits.clone(), cycles, |leapt, broken, cycles| {
+            let Ok(()) = leaping.hold(&mut bits.clone(), cycles, |leapt, _, broken, cycles| {
                 for _ in 0..cycles {
                     let outputs = *last.insert(stepped.step(inputs));
                     assert_eq!(stepped.assumption_broken(), interpreter.step(&mut bits), "{name}");
