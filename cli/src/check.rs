@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use timing_spec_compiler::analysis::Examples;
 use timing_spec_compiler::diagnostic::Diagnostic;
 use timing_spec_compiler::emit::rust::{Size, counters, footprint};
+use timing_spec_compiler::interface::Type;
 use timing_spec_compiler::machine::{Controller, Design, Machine, Memory};
 use timing_spec_compiler::text::counted;
 use timing_spec_compiler::trace::Trace;
@@ -161,14 +162,12 @@ fn listed_counters(controller: &Controller) -> Vec<Value> {
     counters(controller).into_iter().map(entry).collect()
 }
 
-/// A string of 0 and 1 for each signal.
+/// For each `bool` a string of 0 and 1, and for each other signal a list of its values as strings.
 fn columns(trace: &Trace) -> Value {
     let column = |signal: usize| {
-        trace
-            .samples
-            .iter()
-            .map(|sample| if sample[signal] { '1' } else { '0' })
-            .collect::<String>()
+        let ty = &trace.types[signal];
+        let values = trace.samples.iter().map(|sample| ty.show(sample[signal]));
+        if *ty == Type::Bool { Value::String(values.collect()) } else { values.collect() }
     };
     trace.names.iter().enumerate().map(|(signal, name)| (name.clone(), column(signal))).collect()
 }

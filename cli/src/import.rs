@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, ensure};
 use timing_spec_compiler::syntax::lhrs;
-use timing_spec_compiler::syntax::wavedrom::{Diagram, File, Import, Refusal};
+use timing_spec_compiler::syntax::wavedrom::{Diagram, File, Import, Lane, Refusal};
 use timing_spec_compiler::time::Tick;
 use timing_spec_compiler::{limits, text};
 
@@ -33,6 +33,9 @@ pub struct Reading {
     /// Leaves the levels of this lane unchecked. May be repeated
     #[arg(long, value_name = "LANE", help_heading = HEADING)]
     leave_out: Vec<String>,
+    /// Declares an enum or an integer for each lane that draws values, and checks those too
+    #[arg(long, help_heading = HEADING)]
+    buses: bool,
 }
 
 const HEADING: &str = "WaveDrom files";
@@ -62,7 +65,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 impl Reading {
     /// Fails if any flag is given.
     pub fn refuse_any(&self) -> anyhow::Result<()> {
-        ensure!(*self == Reading::default(), "--tick and --leave-out are for WaveDrom files");
+        ensure!(
+            *self == Reading::default(),
+            "--tick, --leave-out and --buses are for WaveDrom files"
+        );
         Ok(())
     }
 
@@ -73,15 +79,22 @@ impl Reading {
 
     pub fn open<'a>(&self, path: &'a Path) -> anyhow::Result<Drawn<'a>> {
         let text = text_of(path)?;
-        let file = File::parse(&text).map_err(|refusal| refused(path, refusal))?;
+        let mut file = File::parse(&text).map_err(|refusal| refused(path, refusal))?;
         let left_out =
             self.leave_out.iter().map(|lane| file.lane(lane).map_err(anyhow::Error::msg));
-        let left_out = left_out.collect::<anyhow::Result<_>>()?;
+        let left_out: Vec<usize> = left_out.collect::<anyhow::Result<_>>()?;
+        if self.buses {
+            file.declare_buses(&left_out);
+        }
         Ok(Drawn { path, file, tick: self.tick, left_out })
     }
 }
 
 impl Drawn<'_> {
+    pub fn lanes(&self) -> &[Lane] {
+        &self.file.lanes
+    }
+
     pub fn diagram(&self) -> anyhow::Result<Diagram> {
         self.file.diagram(self.tick, &self.left_out).map_err(|refusal| refused(self.path, refusal))
     }

@@ -7,8 +7,11 @@ use timing_spec_compiler::{Goal, compile, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = text::decode(bytes) else { return };
-    let Ok(file) = wavedrom::File::parse(&text) else { return };
+    let Ok(mut file) = wavedrom::File::parse(&text) else { return };
     for tick in [None, "1us".parse().ok()] {
+        if tick.is_some() {
+            file.declare_buses(&[]);
+        }
         let Ok(import) = file.import("input", tick, &[]) else { continue };
         let body = Body::from_text(&import.spec);
         assert!(body.errors.is_empty(), "{:?}\n{}", body.errors, import.spec);

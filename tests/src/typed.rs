@@ -69,6 +69,25 @@ impl Made<i128> {
     }
 }
 
+/// Some cycles of a bus row.
+#[derive(Clone, Copy)]
+struct Run {
+    least: usize,
+    stretches: bool,
+    steady: bool,
+    value: Option<i128>,
+}
+
+fn ends_with(values: &[i128], runs: &[Run]) -> bool {
+    let Some((last, before)) = runs.split_last() else { return true };
+    let most = if last.stretches { values.len() } else { last.least.min(values.len()) };
+    (last.least..=most).any(|length| {
+        let (rest, own) = values.split_at(values.len() - length);
+        let fits = |&value: &i128| !last.steady || value == last.value.unwrap_or(own[0]);
+        own.iter().all(fits) && ends_with(rest, before)
+    })
+}
+
 struct Maker {
     random: Rng,
     /// The signals that may be mentioned.
@@ -230,11 +249,50 @@ impl Maker {
         }
     }
 
+    /// A row of a bus that ends now.
+    fn bus(&mut self) -> Made<bool> {
+        let column = self.column(|column| !column.variants.is_empty() || *column.range.end() > 1);
+        let (mut wave, mut labels, mut runs) = (String::new(), Vec::new(), Vec::new());
+        for index in 0..self.random.usize(1..=3) {
+            if self.random.u8(..4) == 0 {
+                let (cells, run) = [
+                    ("x", Run { least: 1, stretches: false, steady: false, value: None }),
+                    ("2|", Run { least: 0, stretches: true, steady: false, value: None }),
+                    ("x|", Run { least: 0, stretches: true, steady: true, value: None }),
+                    ("0", Run { least: 1, stretches: false, steady: true, value: Some(0) }),
+                ][self.random.usize(..4)];
+                wave += cells;
+                runs.push(run);
+                continue;
+            }
+            let value = self.random.bool().then(|| column.values[self.random.usize(..CYCLES)]);
+            let mut run = Run { least: 0, stretches: false, steady: true, value };
+            for cell in 0..self.random.usize(1..=3) {
+                let stretches = self.random.u8(..4) == 0;
+                wave += [".", ".|", "=", "=|"][usize::from(cell == 0) * 2 + usize::from(stretches)];
+                if self.random.u8(..4) == 0 {
+                    wave += &format!("<m{index}{cell}>");
+                }
+                (run.least, run.stretches) =
+                    (run.least + usize::from(!stretches), run.stretches | stretches);
+            }
+            labels.push(value.map_or("_".to_owned(), |value| {
+                column
+                    .variants
+                    .get(value as usize)
+                    .map_or(value.to_string(), |name| name.to_uppercase())
+            }));
+            runs.push(run);
+        }
+        let row = format!("{}: {wave:?} [{}]", column.name, labels.join(", "));
+        made(format!("true ^ diagram {{ {row}; }}"), |i| ends_with(&column.values[..i], &runs))
+    }
+
     /// With whether it holds on `[0, i]`.
     fn formula(&mut self) -> Made<bool> {
         let depth = self.random.u32(..3);
         let (p, q) = (self.prop(depth), self.prop(0));
-        match self.random.u8(..5) {
+        match self.random.u8(..6) {
             0 => {
                 made(format!("true ^ ([[{}]] && slen = 1)", p.0), |i| i > 0 && p.1[i - 1] && p.1[i])
             }
@@ -244,6 +302,7 @@ impl Maker {
             2 => made(format!("scount ({}) > 5", p.0), |i| {
                 p.1[..=i].iter().filter(|&&p| p).count() > 5
             }),
+            3 => self.bus(),
             _ => p,
         }
     }

@@ -66,11 +66,8 @@ impl History {
             self.latest[signal.index()] != (later % 2 == 1)
         };
         let sample = |cycle| signals.iter().map(|signal| value(signal, cycle)).collect();
-        Trace {
-            names: signals.iter().map(|&signal| interface.signal(signal).to_string()).collect(),
-            samples: (first_cycle..=last).map(sample).collect(),
-            first_cycle,
-        }
+        let names = signals.iter().map(|&signal| interface.signal(signal).to_string()).collect();
+        Trace::of_levels(names, &(first_cycle..=last).map(sample).collect::<Vec<_>>(), first_cycle)
     }
 
     /// For each signal that last changed no later than cycle `first`, that change.

@@ -11,7 +11,8 @@ use anyhow::{Context, Result, bail};
 use timing_spec_compiler::interface::Interface;
 use timing_spec_compiler::lower::lower;
 use timing_spec_compiler::syntax::Body;
-use timing_spec_compiler::syntax::wavedrom::Diagram;
+use timing_spec_compiler::syntax::wavedrom::{Diagram, Lane};
+use timing_spec_compiler::syntax::waveform::Level;
 
 use crate::diagnostics::print_note;
 use crate::import::Reading;
@@ -39,7 +40,8 @@ pub fn run(
     if interface.signals.is_empty() {
         bail!("{} draws no level, so any trace would pass", path.display());
     }
-    let mut test = Test::new(&diagram, &interface).with_context(|| path.display().to_string())?;
+    let mut test = Test::new(&diagram, drawn.lanes(), &interface)
+        .with_context(|| path.display().to_string())?;
 
     let read = trace::read(options, &interface, interface.signals.len(), |stretch| {
         test.take(stretch);
@@ -101,14 +103,20 @@ struct Test<'a> {
 
 impl<'a> Test<'a> {
     /// The interface has a signal for each row of the diagram that draws a lane.
-    fn new(diagram: &'a Diagram, interface: &'a Interface) -> Result<Test<'a>> {
+    fn new(diagram: &'a Diagram, lanes: &[Lane], interface: &'a Interface) -> Result<Test<'a>> {
         let mut cells = Vec::new();
         for (signal, lane) in diagram.rows.iter().filter_map(|row| row.lane).enumerate() {
-            let mut start = 0;
+            let (mut start, fixed) = (0, lanes[lane].fixed_values());
             for run in diagram.cycles.levels[lane].chunk_by(PartialEq::eq) {
                 let cycles = start..start + run.len();
                 start = cycles.end;
-                cells.extend(run[0].map(|high| Cell { signal, cycles, value: Some(high.into()) }));
+                let value = match run[0] {
+                    Level::Low => Some(0),
+                    Level::High => Some(1),
+                    Level::Value(value) => fixed[value as usize],
+                    Level::Any | Level::Steady => continue,
+                };
+                cells.push(Cell { signal, cycles, value });
             }
         }
         let picture = Picture::new(diagram, cells);

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use serde::Serialize;
+use timing_spec_compiler::interface::{PortId, Type};
 use timing_spec_compiler::text::listed;
 use timing_spec_compiler::time::Tick;
 use timing_spec_compiler::trace::Trace;
@@ -33,7 +34,7 @@ impl Test<'_> {
     }
 
     fn name(&self, signal: usize) -> String {
-        self.interface.signals[signal].to_string()
+        self.interface.ports[signal].to_string()
     }
 
     /// The cycles from the first that are as drawn.
@@ -94,24 +95,37 @@ impl Test<'_> {
 
     /// Each lane as it is drawn and as it is in the trace, up to the cycle that differs.
     fn waveforms(&self, difference: &Difference) -> Vec<String> {
-        let names: Vec<String> = (0..self.signals.len()).map(|signal| self.name(signal)).collect();
+        let names: &Vec<String> =
+            &(0..self.signals.len()).map(|signal| self.name(signal)).collect();
         let margin = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-        let width = (difference.cycle.to_string().len() + 1).max(3);
+        let label = |signal: usize, value: i128| {
+            let ty = &self.interface.ports[signal].ty;
+            (*ty != Type::Bool).then(|| format!("│{}", ty.show(value)))
+        };
+        let values = shown(difference).flat_map(|cycle| {
+            let both =
+                move |signal| [self.drawn(signal, cycle), Some(self.signals[signal].at(cycle))];
+            (0..names.len()).flat_map(move |signal| both(signal).map(|value| label(signal, value?)))
+        });
+        let longest = values.flatten().map(|label| label.chars().count()).max().unwrap_or(0);
+        let width = (difference.cycle.to_string().len().max(longest) + 1).max(3);
         let row = |name: &str, side: &str, cell: &dyn Fn(i128) -> String| {
             let cells: String = shown(difference).map(|c| format!("{:width$}", cell(c))).collect();
             format!("  {name:margin$}  {side}  {cells}")
         };
-        let level = |value: Option<i128>| match value {
+        let level = |signal, value: Option<i128>| match value.map(|n| (n, label(signal, n))) {
             None => "·".repeat(width),
-            Some(0) => "_".repeat(width),
+            Some((_, Some(label))) => format!("{label:═<width$}"),
+            Some((0, None)) => "_".repeat(width),
             Some(_) => "▇".repeat(width),
         };
         let mut lines = vec![row("", "cycle", &|cycle| cycle.to_string()).trim_end().to_owned()];
         for (signal, name) in names.iter().enumerate() {
             let mark = if difference.signals.contains(&signal) { "  <- differs" } else { "" };
-            lines.push(row(name, "drawn", &|cycle| level(self.drawn(signal, cycle))));
+            lines.push(row(name, "drawn", &|cycle| level(signal, self.drawn(signal, cycle))));
             lines.push(
-                row("", "trace", &|cycle| level(Some(self.signals[signal].at(cycle)))) + mark,
+                row("", "trace", &|cycle| level(signal, Some(self.signals[signal].at(cycle))))
+                    + mark,
             );
         }
         lines
@@ -129,12 +143,11 @@ impl Test<'_> {
             }
             return Vec::new();
         };
-        let sample = |cycle| self.signals.iter().map(|signal| signal.at(cycle) != 0).collect();
-        let trace = Trace {
-            names: (0..self.signals.len()).map(|signal| self.name(signal)).collect(),
-            samples: shown(difference).map(sample).collect(),
-            first_cycle: *shown(difference).start() as u64,
-        };
+        let sample = |cycle| self.signals.iter().map(|signal| signal.at(cycle)).collect();
+        let ports: Vec<PortId> = (0..self.signals.len() as u32).map(PortId).collect();
+        let (samples, first) =
+            (shown(difference).map(sample).collect(), *shown(difference).start());
+        let trace = Trace::of_ports(self.interface, &ports, samples, first as u64);
         let (marked, caption) = (difference.cycle as u64, self.caption(difference));
         let draw =
             |(path, format): (_, TraceFormat)| (path, format.write(&trace, tick, marked, &caption));

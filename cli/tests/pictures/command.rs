@@ -92,8 +92,8 @@ fn a_refused_lane_can_be_left_out() {
 #[test]
 fn a_saved_trace_reads_back_by_its_clock_and_by_its_tick() {
     let folder = tempfile::tempdir().unwrap();
-    let samples = [true, false, false, true, true, false].map(|level| vec![level]).into();
-    let trace = Trace { names: vec!["p".into()], samples, first_cycle: 1000 };
+    let samples = [true, false, false, true, true, false].map(|level| vec![level]);
+    let trace = Trace::of_levels(vec!["p".into()], &samples, 1000);
     let dump = trace_vcd(&trace, "125ns".parse().ok(), Some(1003), "a $end caption");
     fs::write(folder.path().join("t.vcd"), dump).unwrap();
     fs::write(folder.path().join("s.tspec"), "spec S { input p; observe o: p; }").unwrap();

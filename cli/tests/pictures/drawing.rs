@@ -103,7 +103,7 @@ fn a_huge_statement_gets_a_sentence() {
 #[test]
 fn hostile_text_stays_text_in_a_trace() {
     let text = format!("{HOSTILE}\0\n\u{FFFF}");
-    let trace = Trace { names: vec![text.clone()], samples: vec![vec![true]], first_cycle: 0 };
+    let trace = Trace::of_levels(vec![text.clone()], &[vec![true]], 0);
     let words = words(&trace_svg(&trace, Some(0), &text));
     assert_eq!(words.matches(HOSTILE).count(), 2, "{words}");
 

@@ -92,7 +92,7 @@ fn mistakes_are_named() {
         ("ack_lat: ack", FILE, "did you mean `ack_late`?"),
         ("REQ: req; REQ: ack", FILE, "mapped twice"),
         ("clk: ack", FILE, "`clk` is a clock"),
-        ("data: ack", FILE, "`data` draws no low or high level"),
+        ("ack_late: ack; data: ack", FILE, "takes an enum or an integer"),
         ("ack_late: 3", FILE, "expected a proposition"),
         ("ack_late: ack; c - a < 2", FILE, "`c` is drawn nowhere"),
         ("ack", FILE, "expected a lane and `:`"),

@@ -1,5 +1,6 @@
 //! WaveDrom files in, and pictures out.
 
+mod buses;
 mod command;
 mod drawing;
 mod in_a_spec;

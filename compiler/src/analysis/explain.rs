@@ -274,14 +274,7 @@ impl Line {
         } else {
             text += ":";
             for loss in &self.losses {
-                let level = |&(signal, high): &(SignalId, bool)| {
-                    format!(
-                        "`{}` {}",
-                        spec.interface.signal(signal),
-                        if high { "high" } else { "low" }
-                    )
-                };
-                let outputs: Vec<String> = loss.outputs.iter().map(level).collect();
+                let outputs = spec.interface.describe_levels(&loss.outputs);
                 let outputs = if outputs.is_empty() {
                     "any other".to_owned()
                 } else {

@@ -8,6 +8,7 @@ mod counterplay;
 mod examples;
 mod explain;
 mod repair;
+mod values;
 mod warnings;
 
 pub use conflict::Conflict;
@@ -74,11 +75,7 @@ fn gist(spec: &Spec, statement: usize) -> String {
 fn draw(board: Board<'_>, signals: &[SignalId], letters: &[Letter]) -> Trace {
     let sample =
         |letter: &Letter| signals.iter().map(|&signal| letter.get(board.level(signal))).collect();
-    Trace {
-        names: signals.iter().map(|&signal| board.interface.signal(signal).to_string()).collect(),
-        samples: letters.iter().map(sample).collect(),
-        first_cycle: 0,
-    }
+    values::trace(board.interface, signals, &letters.iter().map(sample).collect::<Vec<_>>())
 }
 
 /// Drops members while `suffices` holds of the rest. If it is monotone, none that is left can go.

@@ -140,6 +140,7 @@ impl Analyst<'_> {
                 RowKind::Waveform { subject, .. } => {
                     subject.and_then(|p| printer.short_prop(p)).unwrap_or("_".into()) + ": \"…\""
                 }
+                RowKind::Bus { name, .. } => format!("{name}: \"…\""),
                 RowKind::Constraint { from, to, .. } => {
                     format!("{} - {}", printer.name(*to), printer.name(*from))
                 }

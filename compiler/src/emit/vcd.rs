@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::interface::{Integer, Type};
 use crate::time::{Tick, Time};
 use crate::trace::Trace;
 
@@ -40,18 +41,30 @@ pub fn trace_vcd(trace: &Trace, tick: Option<Tick>, marked: Option<u64>, caption
         names.push(name);
         code
     };
-    let signals: Vec<String> = trace.names.iter().map(|name| declare("wire 1", name)).collect();
+    let signal = |(name, ty): (&String, &Type)| match ty {
+        Type::Bool => declare("wire 1", name),
+        Type::Enum(_) => declare("string 1", name),
+        Type::Integer(Integer { signed: true, width }) => {
+            declare(&format!("integer {width}"), name)
+        }
+        Type::Integer(Integer { width, .. }) => declare(&format!("wire {width}"), name),
+    };
+    let signals: Vec<String> = trace.names.iter().zip(&trace.types).map(signal).collect();
     let (clock, counter) = (declare("wire 1", "clk"), declare("integer 64", "cycle"));
     let mark = marked.map(|cycle| (u128::from(cycle), declare("wire 1", "marked")));
     dump.push_str("$upscope $end\n$enddefinitions $end\n");
 
-    let mut previous: Option<&Vec<bool>> = None;
+    let mut previous: Option<&Vec<i128>> = None;
     for (sample, cycle) in trace.samples.iter().zip(u128::from(trace.first_cycle)..) {
         let start = 2 * cycle * half_cycle;
         let _ = writeln!(dump, "#{start}\n0{clock}\nb{cycle:b} {counter}");
         for (index, (&value, code)) in sample.iter().zip(&signals).enumerate() {
             if previous.is_none_or(|previous| previous[index] != value) {
-                let _ = writeln!(dump, "{}{code}", u8::from(value));
+                let _ = match &trace.types[index] {
+                    Type::Bool => writeln!(dump, "{value}{code}"),
+                    ty @ Type::Enum(_) => writeln!(dump, "s{} {code}", ty.show(value)),
+                    ty => writeln!(dump, "b{:b} {code}", value & ((1 << ty.width()) - 1)),
+                };
             }
         }
         if let Some((marked, code)) = &mark
@@ -95,8 +108,8 @@ mod tests {
 
     #[test]
     fn writes_changes_on_the_tick() {
-        let samples = vec![vec![false, true], vec![true, true]];
-        let trace = Trace { names: vec!["clk".into(), "a $end".into()], samples, first_cycle: 4 };
+        let samples = [vec![false, true], vec![true, true]];
+        let trace = Trace::of_levels(vec!["clk".into(), "a $end".into()], &samples, 4);
         let dump = trace_vcd(&trace, "100us".parse().ok(), Some(5), "x $end\n$var");
         let expected = "$comment x $ end $ var $end\n$timescale 10us $end\n\
             $scope module trace $end\n$var wire 1 A clk $end\n$var wire 1 B a__end $end\n\
@@ -108,7 +121,7 @@ mod tests {
 
     #[test]
     fn a_tick_that_would_overflow_is_replaced_and_the_dump_says_so() {
-        let trace = Trace { names: vec![], samples: vec![vec![]], first_cycle: 1 << 40 };
+        let trace = Trace::of_levels(vec![], &[vec![]], 1 << 40);
         let dump =
             trace_vcd(&trace, Tick::new(&((1u128 << 89) + 1).to_string(), "ps").ok(), None, "");
         assert!(dump.starts_with("$comment A cycle is drawn 1us long. $end\n$timescale 100ns"));

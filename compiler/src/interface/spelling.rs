@@ -1,6 +1,6 @@
 //! Ports, variants and comparisons as text of the language.
 
-use super::{Enum, Interface, PortId, Source, Sum, Term, Type};
+use super::{Enum, Interface, PortId, SignalId, Source, Sum, Term, Type};
 use crate::syntax::RESERVED;
 
 /// A name as an expression refers to it.
@@ -59,6 +59,41 @@ impl Interface {
             1.. => format!("{left} {operator} {right} + {constant}"),
             _ => format!("{left} {operator} {right} - {}", -constant),
         }
+    }
+
+    /// A proposition that says that a signal has this level.
+    pub(crate) fn spell_level(&self, signal: SignalId, high: bool) -> String {
+        match (&self.signal(signal).source, high) {
+            (Source::AtLeast { sum, least: 1 }, true) => self.spell_comparison(sum, ">", 0),
+            (Source::AtLeast { sum, least: 1 }, false) => self.spell_comparison(sum, "<=", 0),
+            (Source::AtLeast { sum, least }, true) => self.spell_comparison(sum, ">=", *least),
+            (Source::AtLeast { sum, least }, false) => self.spell_comparison(sum, "<", *least),
+            (source, _) => format!("{}{}", if high { "" } else { "!" }, self.spell(source)),
+        }
+    }
+
+    /// What the levels of some bits of `bool` and enum ports say of each port, for a message.
+    pub(crate) fn describe_levels(&self, levels: &[(SignalId, bool)]) -> Vec<String> {
+        let mut ports: Vec<PortId> = Vec::new();
+        for port in levels.iter().flat_map(|&(signal, _)| self.signal(signal).source.ports()) {
+            ports.extend(Some(port).filter(|port| !ports.contains(port)));
+        }
+        let describe = |id: PortId| {
+            let port = self.port(id);
+            let fits = |code: &usize| {
+                let mut bits = port.bits().rev().enumerate();
+                bits.all(|(place, bit)| !levels.contains(&(bit, code >> place & 1 == 0)))
+            };
+            let Type::Enum(of) = &port.ty else {
+                return format!("`{port}` {}", if fits(&1) { "high" } else { "low" });
+            };
+            let codes = (0..1 << of.width()).filter(fits);
+            let mut places: Vec<usize> =
+                codes.map(|code| code.min(of.variants.len() - 1)).collect();
+            places.dedup();
+            format!("`{}`", self.spell_among(&port.to_string(), of, &places))
+        };
+        ports.into_iter().map(describe).collect()
     }
 
     /// A proposition that is true where a signal is, and needs no parentheses around it.

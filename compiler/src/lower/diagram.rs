@@ -3,8 +3,8 @@
 use super::expand::{Expander, Outcome};
 use super::scope::{Level, Local, Scope};
 use super::value::Value;
-use super::{Bounds, Diagram, FormulaId, Prop, PropId, Row, RowKind, Terms, Var};
-use crate::diagnostic::Span;
+use super::{Bounds, Diagram, FormulaId, Prop, PropId, Row, RowKind, Terms, Var, bus};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{self, Expr, ExprKind, Lift};
 use crate::syntax::waveform::{self, Cell};
 
@@ -26,7 +26,7 @@ impl<'a> Expander<'a> {
 
     pub fn row(&mut self, row: &'a ast::RowKind, scope: &Scope<'a>) -> Outcome<RowKind> {
         match row {
-            ast::RowKind::Waveform { subject, cells } => {
+            ast::RowKind::Waveform { subject, cells, labels } => {
                 self.spend(cells.len(), scope)?;
                 let subject = subject.as_ref().map(|subject| self.subject(subject, scope));
                 let cells = self.each(cells, |this, cell| {
@@ -39,7 +39,22 @@ impl<'a> Expander<'a> {
                         }
                     })
                 })?;
-                Ok(RowKind::Waveform { subject: subject.transpose()?, cells })
+                let Some(subject) = subject.transpose()? else {
+                    return Ok(RowKind::Waveform { subject: None, cells });
+                };
+                if let Some(ty) = self.bus_type(&subject) {
+                    let labels = self.labels(labels, &ty, scope)?;
+                    return self.bus(&subject, &ty, cells, labels);
+                }
+                let (span, prop) = (subject.span, self.expect_prop(subject)?);
+                if cells.iter().any(|cell| matches!(cell.level(), Some(waveform::Level::Value(_))))
+                {
+                    let message =
+                        "`=` draws a value of an enum or an integer, and this is a proposition";
+                    let help = "draw `0` or `1`, or `x|` for a level that stays as it is";
+                    return Err(self.fail(Diagnostic::invalid(span, message).help(help)));
+                }
+                Ok(RowKind::Waveform { subject: Some(prop), cells })
             }
             ast::RowKind::Constraint { from, to, bounds } => {
                 let markers = self.each([from, to], |this, marker| {
@@ -59,7 +74,7 @@ impl<'a> Expander<'a> {
     }
 
     /// A row draws the signal of its name, even where a listed nominal shadows it.
-    fn subject(&mut self, subject: &'a Expr, scope: &Scope<'a>) -> Outcome<PropId> {
+    fn subject(&mut self, subject: &'a Expr, scope: &Scope<'a>) -> Outcome<Value<'a>> {
         match &subject.kind {
             ExprKind::Name(name)
                 if matches!(scope.local(name), Some(Local::Nominal))
@@ -67,9 +82,9 @@ impl<'a> Expander<'a> {
                     && self.signals.contains_key(name.as_str()) =>
             {
                 let meaning = self.global(name, subject.span, scope)?;
-                self.expect_prop(Value { meaning, span: subject.span, argument: None })
+                Ok(Value { meaning, span: subject.span, argument: None })
             }
-            _ => self.prop(subject, scope),
+            _ => self.expand(subject, scope),
         }
     }
 }
@@ -79,14 +94,21 @@ pub(super) fn translate(terms: &mut Terms, row: &RowKind) -> FormulaId {
         RowKind::Constraint { from, to, cycles } => {
             vec![Terms::TRUE, terms.at(*from), terms.length(*cycles), terms.at(*to), Terms::TRUE]
         }
-        RowKind::Waveform { subject, cells } => {
-            let runs = cells.chunk_by(|a, b| {
-                level(a, *subject).is_some() && level(a, *subject) == level(b, *subject)
-            });
-            runs.map(|run| translate_run(terms, *subject, run)).collect()
-        }
+        RowKind::Waveform { subject, cells } => translate_cells(terms, *subject, cells),
+        RowKind::Bus { cells, values, stable, .. } => bus::translate(terms, cells, values, *stable),
     };
     terms.chop(pieces)
+}
+
+/// The pieces whose chop some cells are.
+pub(super) fn translate_cells(
+    terms: &mut Terms,
+    subject: Option<PropId>,
+    cells: &[Cell<Var>],
+) -> Vec<FormulaId> {
+    let runs = cells
+        .chunk_by(|a, b| level(a, subject).is_some() && level(a, subject) == level(b, subject));
+    runs.map(|run| translate_run(terms, subject, run)).collect()
 }
 
 /// What a cell asks of each of its cycles, if neighbours that ask the same may be merged with it.

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod built_in;
+mod bus;
 mod call;
 mod choice;
 mod compare;
@@ -42,6 +43,6 @@ pub use qddc::{
     Edge, Formula, FormulaId, Latch, LatchId, Prop, PropId, Timer, TimerId, Var, Variable,
 };
 pub use spec::{
-    Block, Claim, Diagram, Literal, Operand, Operator, Phase, Row, RowKind, Rule, Spec,
+    Block, BusValue, Claim, Diagram, Literal, Operand, Operator, Phase, Row, RowKind, Rule, Spec,
 };
 pub use terms::Terms;

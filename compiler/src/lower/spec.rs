@@ -168,6 +168,17 @@ pub enum RowKind {
         /// From left to right.
         cells: Vec<Cell<Var>>,
     },
+    /// `op: "x=.x" [Read]`, for an enum or an integer.
+    Bus {
+        /// What it draws, as text.
+        name: String,
+        /// From left to right. None is low or high.
+        cells: Vec<Cell<Var>>,
+        /// What the cells refer to.
+        values: Vec<BusValue>,
+        /// That the bus is as in the cycle before, if a cell needs that.
+        stable: Option<PropId>,
+    },
     /// `to - from in …`
     Constraint {
         /// The earlier marker.
@@ -177,6 +188,15 @@ pub enum RowKind {
         /// The cycles between them.
         cycles: Bounds,
     },
+}
+
+/// One steady value of a bus.
+#[derive(Clone, Debug)]
+pub struct BusValue {
+    /// Its text, which may be empty.
+    pub label: String,
+    /// That the bus has it, if the label fixes it.
+    pub is: Option<PropId>,
 }
 
 /// A use of a liveness operator.

@@ -7,7 +7,7 @@
 use super::expand::{Expander, Outcome};
 use super::{Prop, PropId, Wording};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::interface::{PortId, Source, Sum, Term};
+use crate::interface::{Integer, Interface, PortId, Source, Sum, Term, Type};
 use crate::limits;
 use crate::ratio::gcd;
 use crate::syntax::ast::Relation;
@@ -59,8 +59,25 @@ impl Linear {
         }
     }
 
-    pub fn sum(&self) -> &Sum {
-        &self.sum
+    pub fn as_constant(&self) -> Option<i128> {
+        self.sum.0.is_empty().then_some(self.constant)
+    }
+
+    /// The type of the signal that it is, and else `i64`.
+    pub fn ty(&self, interface: &Interface) -> Type {
+        match (&self.sum.0[..], self.constant) {
+            ([(term, 1)], 0) => interface.port(term.port).ty.clone(),
+            _ => Type::Integer(Integer { signed: true, width: 64 }),
+        }
+    }
+
+    pub fn spell(&self, interface: &Interface) -> String {
+        match (interface.spell_sum(&self.sum), self.constant) {
+            (sum, constant) if sum.is_empty() => constant.to_string(),
+            (sum, 0) => sum,
+            (sum, constant @ 1..) => format!("{sum} + {constant}"),
+            (sum, constant) => format!("{sum} - {}", -constant),
+        }
     }
 }
 

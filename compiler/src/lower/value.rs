@@ -99,7 +99,7 @@ impl<'a> Expander<'a> {
                 Some(format!("compare it, as in `{text} == {}`", of.variants[0].name))
             }
             Meaning::Sum(sum) => {
-                Some(format!("compare it, as in `{} > 0`", self.interface.spell_sum(sum.sum())))
+                Some(format!("compare it, as in `{} > 0`", sum.spell(&self.interface)))
             }
             Meaning::Formula(_) if expected == "a proposition" => {
                 Some("`holds(…)` is true in each cycle up to which a formula holds".to_owned())

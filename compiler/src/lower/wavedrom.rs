@@ -5,11 +5,13 @@ use rustc_hash::FxHashMap;
 use super::diagram::translate;
 use super::expand::{Expander, Failed, Outcome};
 use super::scope::{Level, Scope};
-use super::{Bounds, Diagram, FormulaId, PropId, Row, RowKind, Var, Variable};
+use super::value::{Meaning, Value};
+use super::{Bounds, Diagram, FormulaId, Row, RowKind, Var, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::syntax::ast::{self, Drawn, DrawnRow, Expr, ExprKind};
-use crate::syntax::wavedrom::{GAP, Lane, Unchecked};
-use crate::syntax::waveform::Cell;
+use crate::syntax::ast::{self, Drawn, Expr, ExprKind};
+use crate::syntax::caption;
+use crate::syntax::wavedrom::{File, Lane, Unchecked};
+use crate::syntax::waveform::{self, Cell};
 
 impl<'a> Expander<'a> {
     pub fn wavedrom(
@@ -18,10 +20,16 @@ impl<'a> Expander<'a> {
         span: Span,
         scope: &Scope<'a>,
     ) -> Outcome<FormulaId> {
-        let cells: usize = drawn.rows.iter().map(|row| row.cells.len()).sum();
-        self.spend(cells + drawn.file.size(), scope)?;
-        let diagram = drawn.file.diagram(self.interface.tick, &drawn.left_out);
-        let diagram = diagram.map_err(|refusal| self.fail(refusal.in_file(&drawn.name)))?;
+        self.spend(drawn.file.size(), scope)?;
+        let (tick, mut file) = (self.interface.tick, drawn.file.clone());
+        let read = |this: &mut Self, file: &File| {
+            file.diagram(tick, &drawn.left_out)
+                .map_err(|refusal| this.fail(refusal.in_file(&drawn.name)))
+        };
+        // What is wrong with the file itself comes before what is wrong with its use.
+        read(self, &file)?;
+        let mut subjects = self.subjects(drawn, &mut file, scope)?;
+        let diagram = read(self, &file)?;
         let at = drawn.name.span;
         let unchecked = diagram.unchecked.iter().filter(|edge| !is_bounded_in(drawn, edge));
         let mut unchecked = unchecked.map(|edge| &edge.sentence);
@@ -30,29 +38,50 @@ impl<'a> Expander<'a> {
             self.claim.warnings.push(unchecked.fold(warning, Diagnostic::note));
         }
 
-        let subjects = self.subjects(drawn, scope)?;
         let (mut markers, mut gaps) = (FxHashMap::default(), Vec::new());
         let mut kinds = Vec::new();
-        for (row, subject) in drawn.rows.iter().zip(subjects) {
-            let cells = self.each(&row.cells, |this, cell| match cell {
-                Cell::Once(level) => Ok(Cell::Once(*level)),
-                Cell::Stretch(level) => Ok(Cell::Stretch(*level)),
+        for row in &diagram.rows {
+            let cells = waveform::parse(&row.waveform, at, row.lane.is_some());
+            let cells = cells.map_err(|error| self.fail(*error))?;
+            self.spend(cells.len(), scope)?;
+            let cells = self.each(cells, |this, cell| match cell {
+                Cell::Once(level) => Ok(Cell::Once(level)),
+                Cell::Stretch(level) => Ok(Cell::Stretch(level)),
                 Cell::Marker(marker) => {
-                    let name = marker.name.text.as_str();
-                    let var: Var = match markers.get(name) {
-                        Some(&var) => var,
+                    let name = marker.name.text;
+                    if let Some(&var) = markers.get(&name) {
+                        return Ok(Cell::Marker(var));
+                    }
+                    let var: Var = match drawn.markers.iter().find(|node| node.name.text == name) {
+                        Some(node) => this.marker(node, scope).and_then(|node| this.own(&node))?,
                         // The ends of gaps are bound here, so that no two uses of a file share them.
-                        None if name.starts_with(GAP) => {
-                            gaps.push(this.add_variable(Variable::Nominal(name.into()))?);
+                        None => {
+                            gaps.push(this.add_variable(Variable::Nominal(name.clone()))?);
                             gaps[gaps.len() - 1]
                         }
-                        None => this.marker(marker, scope).and_then(|node| this.own(&node))?,
                     };
                     markers.insert(name, var);
                     Ok(Cell::Marker(var))
                 }
             })?;
-            kinds.push((at, RowKind::Waveform { subject, cells }));
+            let subject =
+                row.lane.and_then(|lane| Some((&file.lanes[lane], subjects[lane].take()?)));
+            let kind = match subject {
+                None => RowKind::Waveform { subject: None, cells },
+                Some((lane, subject)) => match self.bus_type(&subject) {
+                    None => RowKind::Waveform { subject: Some(self.expect_prop(subject)?), cells },
+                    Some(ty) => {
+                        let all: Vec<&str> = lane.labels().collect();
+                        let readings = caption::read(&all, &ty);
+                        let place = format!("{}: lane `{lane}`: ", drawn.name.text);
+                        let labels = self.each(&row.values, |this, &value| {
+                            this.caption(all[value], readings[value].clone(), at, &place)
+                        })?;
+                        self.bus(&subject, &ty, cells, labels)?
+                    }
+                },
+            };
+            kinds.push((at, kind));
         }
         for edge in &diagram.constraints {
             let (least, most) = edge.bound.range().into_inner();
@@ -72,8 +101,14 @@ impl<'a> Expander<'a> {
         Ok(self.terms.place(&gaps, formula))
     }
 
-    /// The proposition of each row. One error names all the lanes that have none.
-    fn subjects(&mut self, drawn: &'a Drawn, scope: &Scope<'a>) -> Outcome<Vec<Option<PropId>>> {
+    /// What each lane is checked against. A lane of values needs nothing, and is marked in `file` if
+    /// it has something. One error names all the other lanes that have nothing.
+    fn subjects(
+        &mut self,
+        drawn: &'a Drawn,
+        file: &mut File,
+        scope: &Scope<'a>,
+    ) -> Outcome<Vec<Option<Value<'a>>>> {
         let plain = self
             .definitions_in(scope)
             .into_iter()
@@ -83,20 +118,41 @@ impl<'a> Expander<'a> {
             plain.map(|d| d.name.text.as_str()).chain(signals).chain(scope.local_names()).collect();
 
         let mut unmapped = Vec::new();
-        let subjects = self.each(&drawn.rows, |this, row: &'a DrawnRow| {
-            let Some(lane) = row.lane.map(|lane| &drawn.file.lanes[lane]) else { return Ok(None) };
+        let lanes = drawn.file.lanes.iter().zip(&drawn.lanes).enumerate();
+        let subjects = self.each(lanes, |this, (index, (lane, given))| {
+            if drawn.left_out.contains(&index) || !(lane.is_signal() || lane.has_values()) {
+                return Ok(None);
+            }
             let in_scope = |element: &&Expr| {
                 matches!(&element.kind, ExprKind::Index(array, _) if known.contains(&&*array.text))
             };
-            if let Some(expr) = row.mapped.as_ref().or(row.element.as_ref().filter(in_scope)) {
-                return this.prop(expr, scope).map(Some);
+            let expr = given.mapped.as_ref().or(given.element.as_ref().filter(in_scope));
+            let name = namesake(lane, &drawn.file.lanes, &known);
+            let is_needed = lane.is_signal() || given.mapped.is_some();
+            if !is_needed && !this.can_carry(lane, expr, name, scope) {
+                return Ok(None);
             }
-            let Some(name) = namesake(lane, &drawn.file.lanes, &known) else {
-                unmapped.push(lane);
-                return Err(Failed);
+            let subject = match (expr, name) {
+                (Some(expr), _) => this.expand(expr, scope)?,
+                (None, Some(name)) => this.name(name, drawn.name.span, scope)?,
+                (None, None) => {
+                    unmapped.push(lane);
+                    return Err(Failed);
+                }
             };
-            let value = this.name(name, drawn.name.span, scope)?;
-            this.expect_prop(value).map(Some)
+            match this.bus_type(&subject) {
+                Some(ty) => file.lanes[index].check_as(ty),
+                None if lane.is_bit() => file.lanes[index].redraw_as_levels(),
+                None if !lane.is_signal() => {
+                    let message = format!(
+                        "lane `{lane}` draws values other than 0 and 1, so it takes an enum or an \
+                         integer, and nothing would be checked against this"
+                    );
+                    return Err(this.fail(Diagnostic::invalid(subject.span, message)));
+                }
+                None => {}
+            }
+            Ok(Some(subject))
         });
         if let Some(first) = unmapped.first().filter(|_| !self.incomplete) {
             let lanes = crate::text::listed(unmapped.iter().take(20).map(|lane| &lane.identifier));
@@ -107,6 +163,34 @@ impl<'a> Expander<'a> {
             self.fail(error);
         }
         subjects
+    }
+
+    /// Whether the `element` or else the `name` that a lane of values is named like can have them.
+    /// It is tried aside, since a lane that finds nothing is no mistake, and mentions nothing.
+    fn can_carry(
+        &mut self,
+        lane: &Lane,
+        element: Option<&'a Expr>,
+        name: Option<&'a str>,
+        scope: &Scope<'a>,
+    ) -> bool {
+        let kept = (self.errors.len(), self.uses.clone(), self.read.clone(), self.triggers.len());
+        let (claim, frame) = (self.claim.clone(), std::mem::take(&mut self.frame));
+        let (probing, outlines) = (std::mem::replace(&mut self.probing, true), self.outlines.len());
+        let value = match element {
+            Some(element) => self.expand(element, scope),
+            None => name.map_or(Err(Failed), |name| self.name(name, claim.span, scope)),
+        };
+        self.errors.truncate(kept.0);
+        self.triggers.truncate(kept.3);
+        self.outlines.truncate(outlines);
+        (self.uses, self.read, self.claim, self.frame, self.probing) =
+            (kept.1, kept.2, claim, frame, probing);
+        match value.map(|value| value.meaning) {
+            Ok(Meaning::Choice(_) | Meaning::Sum(_)) => true,
+            Ok(Meaning::Prop(_)) => lane.is_bit(),
+            _ => false,
+        }
     }
 }
 
@@ -123,7 +207,10 @@ fn is_bounded_in(drawn: &Drawn, edge: &Unchecked) -> bool {
 /// The one name among `known` that a lane is named like. Case matters only if it tells two apart.
 fn namesake<'a>(lane: &Lane, lanes: &[Lane], known: &[&'a str]) -> Option<&'a str> {
     let rivals = |same: &dyn Fn(&Lane) -> bool| {
-        lanes.iter().filter(|l| l.is_signal() && same(l)).count() > 1
+        // A lane of values yields its name to one of levels, and is no rival to it.
+        let competes =
+            |other: &Lane| other.is_signal() || (other.has_values() && !lane.is_signal());
+        lanes.iter().filter(|other| competes(other) && same(other)).count() > 1
     };
     let repeated = rivals(&|other| other.name == lane.name);
     let own: &[&str] = if repeated { &[&lane.identifier] } else { &[&lane.name, &lane.identifier] };

@@ -258,10 +258,31 @@ pub(crate) struct Row {
 
 #[derive(Clone, Debug)]
 pub(crate) enum RowKind {
-    /// The subject is `None` for `_`.
-    Waveform { subject: Option<Expr>, cells: Vec<Cell<Marker>> },
+    /// The subject is `None` for `_`. The labels are those of its first `=` cells.
+    Waveform { subject: Option<Expr>, cells: Vec<Cell<Marker>>, labels: Vec<Label> },
     /// `to - from`, with all its comparisons.
     Constraint { from: Marker, to: Marker, bounds: Vec<(Comparison, Expr)> },
+}
+
+/// What is written for a value of a bus.
+#[derive(Clone, Debug)]
+pub(crate) enum Label {
+    /// `_`
+    Blank,
+    /// A string.
+    Caption(String, Span),
+    /// A variant or a number.
+    Value(Expr),
+}
+
+impl Label {
+    pub fn caption(&self) -> Option<&str> {
+        if let Label::Caption(text, _) = self { Some(text) } else { None }
+    }
+
+    fn value(&self) -> Option<&Expr> {
+        if let Label::Value(expr) = self { Some(expr) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -276,20 +297,20 @@ pub(crate) struct Drawn {
     pub name: Name,
     pub file: super::wavedrom::File,
     pub left_out: Vec<usize>,
-    pub rows: Vec<DrawnRow>,
+    /// One for each lane of the file.
+    pub lanes: Vec<DrawnLane>,
+    /// One for each node of the file.
+    pub markers: Vec<Marker>,
     /// Those in the braces. The file's own depend on the tick.
     pub constraints: Vec<Row>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct DrawnRow {
-    /// There is none for a row that only places markers.
-    pub lane: Option<usize>,
-    /// The proposition that the braces give it.
+pub(crate) struct DrawnLane {
+    /// The signal or the proposition that the braces give it.
     pub mapped: Option<Expr>,
     /// The lane's name, if that reads as an element of an array.
     pub element: Option<Expr>,
-    pub cells: Vec<Cell<Marker>>,
 }
 
 /// An operator of limited liveness.
@@ -359,7 +380,9 @@ impl Expr {
         visit(self);
         let ends = |range: &'a Range| range.start.iter().chain(&range.end);
         let in_row = |row: &'a Row| match &row.kind {
-            RowKind::Waveform { subject, .. } => subject.iter().collect::<Vec<_>>(),
+            RowKind::Waveform { subject, labels, .. } => {
+                subject.iter().chain(labels.iter().filter_map(Label::value)).collect::<Vec<_>>()
+            }
             RowKind::Constraint { bounds, .. } => bounds.iter().map(|(_, n)| n).collect(),
         };
         let inner: Vec<&Expr> = match &self.kind {
@@ -397,7 +420,7 @@ impl Expr {
             ExprKind::Liveness(_, operands) => operands.iter().map(|o| &o.formula).collect(),
             ExprKind::Diagram(rows) => rows.iter().flat_map(in_row).collect(),
             ExprKind::WaveDrom(drawn) => {
-                let mapped = drawn.rows.iter().flat_map(|row| &row.mapped);
+                let mapped = drawn.lanes.iter().flat_map(|lane| &lane.mapped);
                 mapped.chain(drawn.constraints.iter().flat_map(in_row)).collect()
             }
         };

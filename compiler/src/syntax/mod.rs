@@ -5,6 +5,7 @@
 
 pub mod ast;
 mod body;
+pub(crate) mod caption;
 mod lex;
 pub mod lhrs;
 mod parse;

@@ -25,10 +25,35 @@ pub enum Level {
     Any,
     /// `x`: either value, but the same through a stretch.
     Steady,
+    /// `=`: one value of a bus, counted from 0 along the row. The `.` after it are the same value.
+    Value(u32),
+}
+
+impl Level {
+    /// Which value of a bus it is.
+    pub fn value(self) -> Option<u32> {
+        if let Level::Value(value) = self { Some(value) } else { None }
+    }
+}
+
+impl<M: Clone> Cell<M> {
+    /// What it says of its signal, unless it is a marker.
+    pub fn level(&self) -> Option<Level> {
+        if let Cell::Once(level) | Cell::Stretch(level) = self { Some(*level) } else { None }
+    }
+
+    /// The same with another level.
+    pub fn at_level(&self, level: Level) -> Cell<M> {
+        match self {
+            Cell::Once(_) => Cell::Once(level),
+            Cell::Stretch(_) => Cell::Stretch(level),
+            Cell::Marker(_) => self.clone(),
+        }
+    }
 }
 
 /// Reads the value of the string literal at `span`. Without a signal there are no levels to draw.
-pub(super) fn parse(
+pub(crate) fn parse(
     text: &str,
     span: Span,
     signal: bool,
@@ -39,7 +64,7 @@ pub(super) fn parse(
         Box::new(diagnostic)
     };
     let mut cells = Vec::new();
-    let mut last = None;
+    let (mut last, mut values) = (None, 0);
     let mut rest = text.char_indices().filter(|(_, c)| !c.is_whitespace()).peekable();
     while let Some((offset, character)) = rest.next() {
         if character.is_alphabetic() && rest.next_if(|&(_, next)| next == ':').is_some() {
@@ -58,7 +83,7 @@ pub(super) fn parse(
                 rest.find(|&(_, next)| next == '>');
                 continue;
             }
-            '0' | '1' if !signal => {
+            '0' | '1' | '=' if !signal => {
                 let message = format!("a row of `_` has no signal that could be `{character}`");
                 return Err(error(offset, message).help("draw its cells as `2`").into());
             }
@@ -66,13 +91,22 @@ pub(super) fn parse(
             '1' => Level::High,
             '2' => Level::Any,
             'x' => Level::Steady,
+            '=' => {
+                values += 1;
+                Level::Value(values - 1)
+            }
             '.' => last.ok_or_else(|| error(offset, "this `.` has no level to repeat".into()))?,
-            '|' => return Err(error(offset, "a `|` must follow `0`, `1`, `2`, `x` or `.`".into())),
+            '|' => {
+                return Err(error(
+                    offset,
+                    "a `|` must follow `0`, `1`, `2`, `x`, `=` or `.`".into(),
+                ));
+            }
             _ => {
                 let message = format!("`{}` is no waveform cell", character.escape_debug());
                 return Err(error(offset, message)
                     .help(
-                        "cells are `0`, `1`, `2`, `x` and `.`, each perhaps followed by `|`; \
+                        "cells are `0`, `1`, `2`, `x`, `=` and `.`, each perhaps followed by `|`; \
                      a marker is `<name>`, or one letter and `:`",
                     )
                     .into());

@@ -154,8 +154,8 @@ pub fn game(text: &str) -> Option<Game> {
 pub fn word(trace: &timing_spec_compiler::trace::Trace, signals: &[&str]) -> Vec<Letter> {
     let column = |signal: &&str| trace.names.iter().position(|name| name == signal);
     let columns: Vec<Option<usize>> = signals.iter().map(column).collect();
-    let full = |shown: &Vec<bool>| -> Vec<bool> {
-        columns.iter().map(|column| column.is_some_and(|column| shown[column])).collect()
+    let full = |shown: &Vec<i128>| -> Vec<bool> {
+        columns.iter().map(|column| column.is_some_and(|column| shown[column] == 1)).collect()
     };
     trace.samples.iter().map(|shown| letter(&full(shown))).collect()
 }

@@ -89,6 +89,34 @@ fn variants_pass_through_defs() {
     ));
 }
 
+/// The error of a spec that no controller meets.
+fn counter_play(statements: &str) -> String {
+    let text =
+        format!("#[allow(unused_signal)] spec S {{ {ITEMS} output show: Light; {statements} }}");
+    report(&compile(&text, Goal::Build))
+}
+
+#[test]
+fn a_counter_play_shows_values() {
+    let error = counter_play(
+        "ensure a: temp > target + 2 && target == 20 => show == Red;
+        ensure b: light == Amber => show != Red;",
+    );
+    for part in ["│Amber", "│23", "│20", "`show == Red` breaks `b`"] {
+        assert!(error.contains(part), "{error}");
+    }
+    assert!(!error.contains("occur together"), "{error}");
+}
+
+#[test]
+fn a_counter_play_says_if_it_has_no_values() {
+    let error = counter_play(
+        "ensure a: temp > target => show == Red; ensure b: temp < 0 && target > 9 => show != Red;",
+    );
+    let clash = "cannot occur together: `temp < 0`, `temp > target` and `target >= 10` at cycle 0";
+    assert!(error.contains(clash), "{error}");
+}
+
 #[track_caller]
 fn refused(items: &str, words: &[&str]) {
     let text = format!("spec S {{ {ITEMS} {items} }}");
@@ -141,5 +169,10 @@ fn mistakes_in_comparisons() {
     wrong("byte[8]", &["no bit 8 in `byte`"]);
     wrong("slen > byte", &["a signal can only be compared"]);
     wrong(&format!("temp > {}", i128::MAX), &["overflows"]);
+    wrong(r#"diagram { p: "=." }"#, &["this is a proposition"]);
+    wrong(r#"diagram { light: "=." [Red, Green] }"#, &["2 labels for 1 value"]);
+    wrong(r#"diagram { light: "=" [Gren] }"#, &["did you mean `Green`?"]);
+    wrong(r#"diagram { byte: "=" [256] }"#, &["256 is no value of `u8`"]);
+    wrong(r#"diagram { byte: "=" [temp] }"#, &["a label is a constant"]);
     refused("tick = 1ms; observe a: temp > 5ms;", &["found a time"]);
 }

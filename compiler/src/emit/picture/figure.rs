@@ -61,6 +61,8 @@ pub struct Lane {
     pub name: Option<String>,
     /// From left to right, with no space between them.
     pub cells: Vec<Cell>,
+    /// Of a bus: the text of each [`Level::Value`].
+    pub labels: Vec<String>,
     pub markers: Vec<Marker>,
 }
 

@@ -44,7 +44,7 @@ pub fn figure(spec: &Spec, statement: usize) -> Figure {
     };
     let rows = claim.diagrams.iter().flat_map(|diagram| &diagram.rows);
     let size = rows.map(|row| match &row.kind {
-        RowKind::Waveform { cells, .. } => cells.len(),
+        RowKind::Waveform { cells, .. } | RowKind::Bus { cells, .. } => cells.len(),
         RowKind::Constraint { .. } => 1,
     });
     if size.sum::<usize>() + parts(&claim.outline) > LARGEST {
@@ -213,6 +213,12 @@ impl<'a> Layout<'a> {
                     let name = name.map(|name| name.unwrap_or_else(|| "…".into()));
                     drawing.lanes.push(self.lane(axis, name, cells, (from, to)));
                 }
+                RowKind::Bus { name, cells, values, .. } => {
+                    let name = Some(words::shortened(name.clone()));
+                    let labels = values.iter().map(|value| words::shortened(value.label.clone()));
+                    let lane = self.lane(axis, name, cells, (from, to));
+                    drawing.lanes.push(Lane { labels: labels.collect(), ..lane });
+                }
                 &RowKind::Constraint { from: earlier, to: later, cycles } => {
                     let ends = [earlier, later].map(|marker| {
                         let point = axis.marker(marker);
@@ -234,7 +240,7 @@ impl<'a> Layout<'a> {
         cells: &[waveform::Cell<Var>],
         (start, end): Interval,
     ) -> Lane {
-        let mut lane = Lane { name, cells: Vec::new(), markers: Vec::new() };
+        let mut lane = Lane { name, cells: Vec::new(), labels: Vec::new(), markers: Vec::new() };
         let mut from = start;
         for cell in cells {
             let (level, stretch) = match *cell {

@@ -8,8 +8,9 @@ use super::figure::{Bound, Cell, Figure, Lane, Panel, Role, Scene, by_column};
 use super::wave::{self, PITCH, SWING};
 use crate::syntax::waveform::Level;
 
-/// The width of a column.
+/// The width of a column, and the most that the labels of buses widen it to.
 const COLUMN: i64 = 40;
+const WIDEST_COLUMN: i64 = 140;
 /// The space between a panel's frame and the ends of its interval.
 const PADDING: i64 = 12;
 /// The width at which text is wrapped.
@@ -21,7 +22,7 @@ const ARROWS: i64 = 26;
 pub fn draw(figure: &Figure) -> Canvas {
     let names = figure.lanes().filter_map(|lane| lane.name.as_deref()).map(canvas::width);
     let left = MARGIN + names.max().map_or(0, |width| width + CHARACTER) + PADDING;
-    let mut pen = Pen { canvas: Canvas::default(), left, y: MARGIN };
+    let mut pen = Pen { canvas: Canvas::default(), left, column: column(figure), y: MARGIN };
     pen.canvas.bold(MARGIN, pen.y + LINE / 2, Anchor::Start, ink::PLAIN, &figure.title);
     pen.y += LINE;
     pen.paragraph(MARGIN, ink::FAINT, &figure.docs);
@@ -32,18 +33,35 @@ pub fn draw(figure: &Figure) -> Canvas {
     pen.canvas
 }
 
+/// The width of a column at which every label fits its cells.
+fn column(figure: &Figure) -> i64 {
+    let mut column = COLUMN;
+    for lane in figure.lanes() {
+        for run in lane.cells.chunk_by(|a, b| a.level == b.level) {
+            if let Level::Value(value) = run[0].level {
+                let (from, to) = wave::label_columns(run);
+                let room = wave::room(canvas::width(&lane.labels[value as usize]));
+                column = column.max((room - 1) / (to - from).max(1) + 1);
+            }
+        }
+    }
+    column.min(WIDEST_COLUMN)
+}
+
 /// Draws from the top down.
 struct Pen {
     canvas: Canvas,
     /// Where column 0 starts.
     left: i64,
+    /// The width of a column.
+    column: i64,
     /// Where the next thing goes.
     y: i64,
 }
 
 impl Pen {
     fn x(&self, column: i64) -> i64 {
-        self.left + COLUMN * column
+        self.left + self.column * column
     }
 
     fn paragraph(&mut self, x: i64, ink: &str, text: &str) {
@@ -131,9 +149,9 @@ impl Pen {
                 let _ = write!(ticks, "M{} {}v{PITCH}", self.x(cell.from), self.y);
             }
             self.canvas.stroke(&ticks, ink::FAINT, r#"stroke-opacity=".35""#);
-            wave::draw(&mut self.canvas, &lane.cells, self.left, top, COLUMN);
+            wave::draw(&mut self.canvas, &lane.cells, &lane.labels, self.left, top, self.column);
         } else {
-            wave::ruler(&mut self.canvas, &lane.cells, self.left, top, COLUMN);
+            wave::ruler(&mut self.canvas, &lane.cells, self.left, top, self.column);
         }
         let mut dots = String::new();
         for marker in &lane.markers {
@@ -192,7 +210,7 @@ impl Pen {
         let (mut x, top) = (MARGIN, self.y + LINE);
         for (_, level, stretch, text) in entries.into_iter().filter(|entry| entry.0) {
             let cell = Cell { level, stretch, from: 0, to: 1 };
-            wave::draw(&mut self.canvas, &[cell], x, top, COLUMN);
+            wave::draw(&mut self.canvas, &[cell], &[], x, top, COLUMN);
             x += COLUMN + CHARACTER;
             self.canvas.text(x, top + SWING / 2, Anchor::Start, ink::FAINT, text);
             x += canvas::width(text) + 2 * CHARACTER;

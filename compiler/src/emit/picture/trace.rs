@@ -21,6 +21,9 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
     let marked = marked.and_then(|index| usize::try_from(index).ok());
     let number = |index: usize| (u128::from(trace.first_cycle) + index as u128).to_string();
     let column = (canvas::width(&number(trace.samples.len())) + CHARACTER).max(28);
+    let columns = columns(trace, marked);
+    let label = trace.longest_label(columns.iter().map(|column| column.sample)) as i64;
+    let column = column.max(wave::room(label * CHARACTER));
     let names = trace.names.iter().map(|name| canvas::width(name));
     let left = MARGIN + names.fold(canvas::width("cycle"), i64::max) + 12;
 
@@ -30,7 +33,7 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
         canvas.bold(MARGIN, y + LINE / 2, Anchor::Start, ink::PLAIN, &line);
         y += LINE;
     }
-    for band in columns(trace, marked).chunks((BAND / column) as usize) {
+    for band in columns.chunks((BAND / column).max(1) as usize) {
         y += if y == MARGIN { 0 } else { 10 };
         let bottom = y + LINE + PITCH * trace.names.len() as i64;
         canvas.text(left - 12, y + LINE / 2, Anchor::End, ink::FAINT, "cycle");
@@ -49,17 +52,27 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
         canvas.stroke(&grid, ink::FAINT, r#"stroke-opacity=".25""#);
         for (signal, name) in trace.names.iter().enumerate() {
             let top = y + LINE + PITCH * signal as i64 + (PITCH - SWING) / 2;
-            let cell = |(drawn, from): (&Column, i64)| Cell {
-                level: if trace.samples[drawn.sample][signal] { Level::High } else { Level::Low },
-                stretch: drawn.elastic,
-                from,
-                to: from + 1,
+            let mut labels: Vec<String> = Vec::new();
+            let cell = |(drawn, from): (&Column, i64)| {
+                let level = match trace.label(signal, drawn.sample) {
+                    None if trace.samples[drawn.sample][signal] == 0 => Level::Low,
+                    None => Level::High,
+                    Some(label) => {
+                        labels.extend(Some(label).filter(|label| labels.last() != Some(label)));
+                        Level::Value(labels.len() as u32 - 1)
+                    }
+                };
+                Cell { level, stretch: drawn.elastic, from, to: from + 1 }
             };
             canvas.text(left - 12, top + SWING / 2, Anchor::End, ink::PLAIN, name);
             let cells: Vec<Cell> = band.iter().zip(0..).map(cell).collect();
-            wave::draw(&mut canvas, &cells, left, top, column);
+            wave::draw(&mut canvas, &cells, &labels, left, top, column);
         }
         y = bottom;
+    }
+    for line in trace.remark.lines().flat_map(|line| canvas::wrapped(line, BAND)) {
+        y += LINE;
+        canvas.text(MARGIN, y, Anchor::Start, ink::RED, &line);
     }
     canvas.into_file(if caption.is_empty() { "A trace" } else { caption })
 }
@@ -94,8 +107,7 @@ mod tests {
 
     #[test]
     fn a_long_quiet_stretch_is_left_out_but_for_the_marked_cycle() {
-        let trace =
-            Trace { names: vec!["p".into()], samples: vec![vec![true]; 1000], first_cycle: 50 };
+        let trace = Trace::of_levels(vec!["p".into()], &vec![vec![true]; 1000], 50);
         let svg = trace_svg(&trace, Some(550), "");
         let shows = |cycle: u64| svg.contains(&format!(">{cycle}</text>"));
         let shown: Vec<u64> = (0..2000).filter(|&cycle| shows(cycle)).collect();

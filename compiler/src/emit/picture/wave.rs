@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::canvas::{Canvas, ink, rectangle};
+use super::canvas::{self, Anchor, CHARACTER, Canvas, ink, rectangle};
 use super::figure::Cell;
 use crate::syntax::waveform::Level;
 
@@ -15,8 +15,30 @@ const SLOPE: i64 = 2;
 /// The distance between the strokes that hatch a cell of any value.
 const HATCH: usize = 8;
 
+/// The width of a bus cell that holds a label of this width.
+pub fn room(label: i64) -> i64 {
+    label + 2 * SLOPE + CHARACTER
+}
+
+/// The columns from and to which the label of a value stands: its longest part with no break.
+pub fn label_columns(value: &[Cell]) -> (i64, i64) {
+    let parts = value
+        .split(|cell| cell.stretch)
+        .filter_map(|part| Some((part.first()?.from, part.last()?.to)));
+    let longest = parts.min_by_key(|(from, to)| from - to);
+    longest.unwrap_or((value[0].from, (value[0].from + value[0].to + 1) / 2))
+}
+
 /// Draws cells, in columns of width `column` of which the first has its corner at `left`, `top`.
-pub fn draw(canvas: &mut Canvas, cells: &[Cell], left: i64, top: i64, column: i64) {
+/// Each [`Level::Value`] is an index into `labels`.
+pub fn draw(
+    canvas: &mut Canvas,
+    cells: &[Cell],
+    labels: &[String],
+    left: i64,
+    top: i64,
+    column: i64,
+) {
     let (bottom, middle) = (top + SWING, top + SWING / 2);
     let (mut line, mut high, mut hatching) = (String::new(), String::new(), String::new());
     let runs: Vec<&[Cell]> =
@@ -24,7 +46,7 @@ pub fn draw(canvas: &mut Canvas, cells: &[Cell], left: i64, top: i64, column: i6
     let height = |run: &[Cell]| match run[0].level {
         Level::High => Some(top),
         Level::Low => Some(bottom),
-        Level::Any | Level::Steady => None,
+        Level::Any | Level::Steady | Level::Value(_) => None,
     };
     for (index, run) in runs.iter().enumerate() {
         let (start, end) = (left + column * run[0].from, left + column * run[run.len() - 1].to);
@@ -51,7 +73,27 @@ pub fn draw(canvas: &mut Canvas, cells: &[Cell], left: i64, top: i64, column: i6
                     let _ = write!(hatching, "M{x} {bottom}l{} -{SWING}", SWING / 2);
                 }
             }
-            Level::Low | Level::Steady => {}
+            Level::Value(value) if !labels[value as usize].is_empty() => {
+                let (from, to) = label_columns(run);
+                let mut label = labels[value as usize].clone();
+                while room(canvas::width(&label)) > column * (to - from)
+                    && label.chars().count() > 2
+                {
+                    label = label
+                        .chars()
+                        .take(label.chars().count().min(40) - 2)
+                        .chain(['…'])
+                        .collect();
+                }
+                canvas.text(
+                    left + column * (from + to) / 2,
+                    middle,
+                    Anchor::Middle,
+                    ink::PLAIN,
+                    &label,
+                );
+            }
+            Level::Low | Level::Steady | Level::Value(_) => {}
         }
     }
     canvas.fill(&high, ink::PLAIN, 8);

@@ -108,7 +108,15 @@ impl Writer {
             self.join(above, column, node);
             nodes.insert(column, node);
         }
-        let members = format!(", \"wave\": \"{}\"", self.wave(&lane.cells));
+        let mut members = format!(", \"wave\": \"{}\"", self.wave(&lane.cells));
+        if !lane.labels.is_empty() {
+            let runs = lane.cells.chunk_by(|a, b| a.level == b.level && a.level != Level::Steady);
+            let labels = runs.filter_map(|run| match run[0].level {
+                Level::Value(value) => Some(string(&lane.labels[value as usize])),
+                level => (level == Level::Steady).then(|| string("")),
+            });
+            let _ = write!(members, ", \"data\": [{}]", labels.collect::<Vec<_>>().join(", "));
+        }
         self.add_lane(lane.name.as_deref().unwrap_or(""), members, &nodes);
     }
 
@@ -124,7 +132,7 @@ impl Writer {
                     Level::Low => '0',
                     Level::High => '1',
                     Level::Any => 'x',
-                    Level::Steady => '=',
+                    Level::Steady | Level::Value(_) => '=',
                 };
             }
             if cell.stretch {

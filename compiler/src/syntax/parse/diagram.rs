@@ -3,9 +3,11 @@
 use proc_macro2::Delimiter;
 
 use super::{Parsed, Parser};
-use crate::syntax::ast::{Comparison, ExprKind, Marker, Row, RowKind};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::ast::{Comparison, ExprKind, Label, Marker, Row, RowKind};
 use crate::syntax::source::TokenKind;
 use crate::syntax::waveform;
+use crate::text::counted;
 
 impl Parser<'_> {
     pub(super) fn diagram(&mut self) -> Parsed<ExprKind> {
@@ -46,7 +48,32 @@ impl Parser<'_> {
         }
         let (text, span) = self.string("a waveform, as a string")?;
         let cells = waveform::parse(&text, span, subject.is_some())?;
-        Ok(RowKind::Waveform { subject, cells })
+        let start = self.here();
+        let labels = self
+            .opens(Delimiter::Bracket)
+            .then(|| self.group(Delimiter::Bracket, |parser| parser.separated(",", Self::label)));
+        let labels = labels.transpose()?.unwrap_or_default();
+        let last = cells.iter().filter_map(|cell| cell.level()?.value()).max();
+        let values = last.map_or(0, |last| last as usize + 1);
+        if labels.len() > values {
+            let (labels, values) = (counted(labels.len(), "label"), counted(values, "value"));
+            let error = Diagnostic::invalid(
+                self.since(start),
+                format!("this row has {labels} for {values}"),
+            );
+            return Err(error.help("each `=` starts a value, and takes the next label").into());
+        }
+        Ok(RowKind::Waveform { subject, cells, labels })
+    }
+
+    fn label(&mut self) -> Parsed<Label> {
+        if self.eat_word("_") {
+            Ok(Label::Blank)
+        } else if let TokenKind::Text(_) = self.peek() {
+            self.string("a label").map(|(text, span)| Label::Caption(text, span))
+        } else {
+            self.expr().map(Label::Value)
+        }
     }
 
     fn marker(&mut self) -> Parsed<Marker> {

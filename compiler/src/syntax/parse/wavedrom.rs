@@ -4,10 +4,9 @@ use proc_macro2::Delimiter;
 
 use super::{Parsed, Parser};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::ast::{Drawn, DrawnRow, Expr, ExprKind, Name, Row};
+use crate::syntax::ast::{Drawn, DrawnLane, Expr, ExprKind, Marker, Name, Row};
 use crate::syntax::source::TokenKind;
 use crate::syntax::wavedrom::{File, Lane};
-use crate::syntax::waveform;
 
 /// What the braces say of a lane: its proposition, or that it is left out.
 struct Mapping {
@@ -34,18 +33,14 @@ impl Parser<'_> {
         }
         let left_out = mappings.iter().filter(|mapping| mapping.subject.is_none());
         let left_out: Vec<usize> = left_out.map(|mapping| mapping.lane).collect();
-        let diagram = file.diagram(None, &left_out).map_err(|refusal| refusal.in_file(&name))?;
-        let mut rows = Vec::new();
-        for row in &diagram.rows {
-            let mapping = mappings.iter_mut().find(|mapping| Some(mapping.lane) == row.lane);
-            rows.push(DrawnRow {
-                lane: row.lane,
-                mapped: mapping.and_then(|mapping| mapping.subject.take()),
-                element: row.lane.and_then(|lane| element(&file.lanes[lane], span)),
-                cells: waveform::parse(&row.waveform, span, row.lane.is_some())?,
-            });
-        }
-        Ok(ExprKind::WaveDrom(Drawn { name, file, left_out, rows, constraints }.into()))
+        file.diagram(None, &left_out).map_err(|refusal| refusal.in_file(&name))?;
+        let mut lanes: Vec<DrawnLane> = (file.lanes.iter())
+            .map(|lane| DrawnLane { mapped: None, element: element(lane, span) })
+            .collect();
+        mappings.into_iter().for_each(|mapping| lanes[mapping.lane].mapped = mapping.subject);
+        let markers = file.markers().map(|text| Marker { name: Name { text, span }, index: None });
+        let markers = markers.collect();
+        Ok(ExprKind::WaveDrom(Drawn { name, file, left_out, lanes, markers, constraints }.into()))
     }
 
     /// `lane: p`, `"lane": _`, or a constraint on two nodes.
@@ -76,7 +71,7 @@ impl Parser<'_> {
             let error = Diagnostic::invalid(span, format!("lane `{lane}` is mapped twice"));
             return Err(error.label(earlier.span, "it is first mapped here").into());
         }
-        if subject.is_some() && !lane.is_signal() {
+        if subject.is_some() && !lane.is_signal() && !lane.has_values() {
             let cause = if lane.is_clock() { "is a clock" } else { "draws no low or high level" };
             let message = format!("lane `{lane}` {cause}, so nothing would be checked against it");
             return Err(Diagnostic::invalid(span, message).into());

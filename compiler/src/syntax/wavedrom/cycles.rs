@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::Refusal;
 use super::file::{BUS, CELL, File, LONGEST, Lane, level};
+use crate::syntax::waveform::Level;
 use crate::text::listed;
 
 /// The most cycles times signals. Short lanes and long periods let a small file ask for many.
@@ -14,7 +15,8 @@ const LARGEST: usize = 20_000;
 #[derive(Clone, Debug)]
 pub struct Cycles {
     /// For each lane, its level in each cycle. Empty for a lane whose levels are not checked.
-    pub levels: Vec<Vec<Option<bool>>>,
+    /// A value is an index into [`Lane::labels`].
+    pub levels: Vec<Vec<Level>>,
     /// The number of cycles, with one for each gap.
     pub count: usize,
     /// The cycles that stand for one or more.
@@ -197,18 +199,26 @@ impl<'a> Grid<'a> {
         lane: &Lane,
         count: usize,
         notes: &mut Vec<String>,
-    ) -> Result<Vec<Option<bool>>, Refusal> {
-        let mut levels = vec![None; count];
-        let (mut start, mut previous) = (0, None);
+    ) -> Result<Vec<Level>, Refusal> {
+        let mut levels = vec![Level::Any; count];
+        let (mut start, mut previous) = (0, Level::Any);
+        let mut values = 0..;
         let mut after_nothing = false;
         for run in lane.wave.chunk_by(|_, next| matches!(next, '.' | '|')) {
             // WaveDrom draws each run as a whole number of half cells.
             if lane.width * run.len() as i64 % (CELL / 2) != 0 {
                 return Err(drawn_wider(lane));
             }
-            let mut drawn = level(run[0]);
+            let mut drawn = match level(run[0]) {
+                Some(true) => Level::High,
+                Some(false) => Level::Low,
+                None if lane.is_bus() && BUS.contains(run[0]) => {
+                    values.next().map_or(Level::Any, Level::Value)
+                }
+                None => Level::Any,
+            };
             if after_nothing && "01ud".contains(run[0]) {
-                drawn = None;
+                drawn = Level::Any;
                 notes.push(format!(
                     "lane `{lane}` starts with no level, so WaveDrom draws its first `{}` as `x`, \
                      and it is not checked: start the lane with `x`",

@@ -6,6 +6,7 @@ use super::cycles::{self, Cycles, Node, is_cell};
 use super::file::{BUS, Edge, File, Lane, level};
 use super::label::{Bound, Unread};
 use super::{Refusal, names};
+use crate::syntax::waveform::Level;
 use crate::text::{counted, listed};
 use crate::time::Tick;
 
@@ -43,6 +44,8 @@ pub struct Row {
     pub lane: Option<usize>,
     /// The cells and markers, as they stand between the quotes.
     pub waveform: String,
+    /// For each `=` in it, an index into [`Lane::labels`].
+    pub values: Vec<usize>,
 }
 
 /// `later - earlier`, and its bound.
@@ -89,7 +92,7 @@ impl File {
         };
         let draws = |lane: &Lane, cells: &str| lane.wave.iter().any(|&cell| cells.contains(cell));
         note("left out", &|_, out| out);
-        note("bus values are not checked", &|lane, out| !out && draws(lane, BUS));
+        note("bus values are not checked", &|lane, out| !out && !lane.is_bus() && draws(lane, BUS));
         note("`<…>`, or a character that is no cell, is not checked", &|lane, out| {
             !out && !lane.wave.iter().all(|&cell| is_cell(cell))
         });
@@ -216,8 +219,10 @@ pub(super) fn rows(cycles: &Cycles) -> Vec<Row> {
     if lanes.is_empty() || cycles.nodes.iter().any(|node| row_of(node).is_none()) {
         lanes.push(None);
     }
-    let mut rows: Vec<Row> =
-        lanes.into_iter().map(|lane| Row { lane, waveform: String::new() }).collect();
+    let mut rows: Vec<Row> = lanes
+        .into_iter()
+        .map(|lane| Row { lane, waveform: String::new(), values: Vec::new() })
+        .collect();
     let tie_gaps = rows.len() > 1;
     let mut gaps = 0;
     for cycle in 0..=cycles.count {
@@ -237,14 +242,19 @@ pub(super) fn rows(cycles: &Cycles) -> Vec<Row> {
         }
         let width = rows.iter().map(|row| row.waveform.len()).max().unwrap_or(0);
         for row in &mut rows {
-            let level = |cycle: usize| row.lane.and_then(|lane| cycles.levels[lane][cycle]);
-            let same = cycle > 0 && !after_gap && level(cycle - 1) == level(cycle);
+            let level =
+                |cycle: usize| row.lane.map_or(Level::Any, |lane| cycles.levels[lane][cycle]);
+            let value = level(cycle).value();
+            let same =
+                cycle > 0 && (!after_gap || value.is_some()) && level(cycle - 1) == level(cycle);
             // `x|` would ask for a steady level, which the picture does not.
             let (cell, stretch) = match level(cycle) {
-                Some(false) => ('0', "0|"),
-                Some(true) => ('1', "1|"),
-                None => ('x', "2|"),
+                Level::Low => ('0', "0|"),
+                Level::High => ('1', "1|"),
+                Level::Value(_) => ('=', ".|"),
+                Level::Any | Level::Steady => ('x', "2|"),
             };
+            row.values.extend(value.filter(|_| !same).map(|value| value as usize));
             row.waveform.push_str(&" ".repeat(width - row.waveform.len()));
             row.waveform.push(if same && cell != 'x' { '.' } else { cell });
             if cycles.gaps.contains(&cycle) {

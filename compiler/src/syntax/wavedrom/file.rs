@@ -5,6 +5,7 @@
 
 use super::json5::{self, Json, Value};
 use super::{Refusal, names};
+use crate::interface::Type;
 use crate::text::{listed, nearest};
 
 /// The width of a cell at `period: 1` and `hscale: 1`, in the unit of all positions.
@@ -50,6 +51,8 @@ pub struct Lane {
     pub(super) wave: Vec<char>,
     /// The label of each cell that draws a value of a bus, as far as there are labels.
     pub(super) data: Vec<String>,
+    /// What its values are checked against. Those of a `bool` are not checked.
+    pub(super) ty: Type,
     /// Each node, and the index of its cell.
     pub(super) nodes: Vec<(char, usize)>,
     /// The left edge of the first cell.
@@ -120,6 +123,11 @@ impl File {
     /// The number of its cells and edges.
     pub fn size(&self) -> usize {
         self.edges.len() + self.lanes.iter().map(|lane| lane.wave.len()).sum::<usize>()
+    }
+
+    /// The marker of each node.
+    pub fn markers(&self) -> impl Iterator<Item = String> {
+        self.lanes.iter().flat_map(|lane| &lane.nodes).map(|&(node, _)| names::marker(node))
     }
 
     /// The index of the one lane that has this identifier, or else this name.
@@ -221,7 +229,17 @@ impl Lane {
             None => Vec::new(),
         };
         let (wave, nodes) = Default::default();
-        let mut lane = Lane { name, identifier, line, wave, data, nodes, left: 0, width: column };
+        let mut lane = Lane {
+            name,
+            identifier,
+            line,
+            wave,
+            data,
+            ty: Type::Bool,
+            nodes,
+            left: 0,
+            width: column,
+        };
         let cells = |key: &str| match json.get(key).map(|json| &json.value) {
             None => Ok(""),
             Some(Value::String(text)) if text.chars().count() <= LONGEST => Ok(text.as_str()),
@@ -260,9 +278,9 @@ impl Lane {
         self.wave.iter().any(|&cell| "pPnN".contains(cell))
     }
 
-    /// Whether it is no clock, and draws a low or a high level.
+    /// Whether it is no clock, and draws a low or a high level, or values that are checked.
     pub fn is_signal(&self) -> bool {
-        !self.is_clock() && self.wave.iter().any(|&cell| level(cell).is_some())
+        !self.is_clock() && (self.is_bus() || self.wave.iter().any(|&cell| level(cell).is_some()))
     }
 
     /// Whether it draws values of a bus, each of which is labelled `0` or `1`.

@@ -6,10 +6,11 @@ use heck::ToUpperCamelCase;
 
 use super::cycles::Cycles;
 use super::diagram::{Diagram, rows};
-use super::file::File;
+use super::file::{File, Lane};
 use super::{Refusal, names};
 use crate::diagnostic::Code;
-use crate::interface::module_name;
+use crate::interface::{Type, module_name};
+use crate::syntax::caption;
 use crate::time::Tick;
 
 /// The result of [`File::import`].
@@ -62,9 +63,19 @@ impl File {
             let _ = writeln!(spec, "    tick = {tick};");
         }
         for lane in signals {
+            let ty = &lane.ty;
+            if let Type::Enum(of) = ty {
+                let variants = of.names().collect::<Vec<_>>().join(", ");
+                let _ = writeln!(spec, "    enum {ty} {{ {variants} }}");
+            }
+            let ty = if *ty == Type::Bool { String::new() } else { format!(": {ty}") };
             let renamed = if lane.identifier == lane.name { "" } else { &lane.name };
-            let _ =
-                writeln!(spec, "    input {};{}", lane.identifier, comment(" // ", renamed, ""));
+            let _ = writeln!(
+                spec,
+                "    input {}{ty};{}",
+                lane.identifier,
+                comment(" // ", renamed, "")
+            );
         }
         let _ = writeln!(spec, "\n{statement}}}");
         Import { spec, notes }
@@ -78,8 +89,10 @@ impl File {
         let widths = rows.iter().map(|row| subject(row.lane).chars().count() + 1);
         let width = widths.max().unwrap_or(0).min(40);
         for row in &rows {
+            let labels =
+                row.lane.map_or(String::new(), |lane| labels(&self.lanes[lane], &row.values));
             let subject = format!("{}:", subject(row.lane));
-            let _ = writeln!(text, "{margin}    {subject:width$} \"{}\";", row.waveform);
+            let _ = writeln!(text, "{margin}    {subject:width$} \"{}\"{labels};", row.waveform);
         }
         let drawn = |marker: &str| part.nodes.iter().any(|node| names::marker(node.name) == marker);
         for edge in diagram.constraints.iter().filter(|edge| drawn(&edge.later)) {
@@ -88,6 +101,22 @@ impl File {
             let _ = writeln!(text, "{margin}    {later} - {earlier} {};{label}", edge.bound);
         }
         text + &margin + "}"
+    }
+}
+
+/// The labels of some of a lane's values, as they follow its waveform.
+fn labels(lane: &Lane, values: &[usize]) -> String {
+    let all: Vec<&str> = lane.labels().collect();
+    let label = |&value: &usize| match (all[value], &lane.ty) {
+        (text, _) if caption::plain(text).is_empty() => "_".to_owned(),
+        (text, Type::Enum(_)) => names::identifier(text, "V"),
+        (text, _) => format!("{:?}", super::one_line(text)),
+    };
+    let labels: Vec<String> = values.iter().map(label).collect();
+    if labels.iter().all(|label| label == "_") {
+        String::new()
+    } else {
+        format!(" [{}]", labels.join(", "))
     }
 }
 

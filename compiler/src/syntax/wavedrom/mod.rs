@@ -4,6 +4,7 @@
 //! `diagram` writes those as rows, with the bounds that `label` finds on the edges. `import`
 //! makes a spec of them, and `when` a requirement.
 
+mod buses;
 mod cycles;
 mod diagram;
 mod file;
@@ -21,6 +22,7 @@ pub use diagram::{Constraint, Diagram, GAP, Row, Unchecked};
 pub use file::{File, Lane};
 pub use import::Import;
 pub use label::{Bound, Length};
+pub(super) use names::without_markup;
 
 use super::ast::Name;
 use crate::diagnostic::Diagnostic;

@@ -9,6 +9,7 @@ use super::file::File;
 use super::import::Import;
 use super::{Refusal, names};
 use crate::limits;
+use crate::syntax::waveform::Level;
 use crate::text::listed;
 use crate::time::Tick;
 
@@ -93,8 +94,9 @@ impl File {
             };
             return Err(Refusal::new(1, format!("there is no node `{name}`: {others}")));
         };
-        let drawn_later =
-            |levels: &Vec<Option<bool>>| levels.iter().skip(node.cycle + 1).any(Option::is_some);
+        let drawn_later = |levels: &Vec<Level>| {
+            levels.iter().skip(node.cycle + 1).any(|&level| level != Level::Any)
+        };
         if !cycles.levels.iter().any(drawn_later) {
             let cause =
                 format!("no level is drawn after node `{name}`, so nothing would be required");
