@@ -65,7 +65,7 @@ impl Modules {
         let name = module.file_stem().unwrap_or_default().to_string_lossy();
         let real = path.canonicalize().ok();
         let mut ways = Vec::new();
-        for (parent, file) in self.files.iter().enumerate().filter(|f| f.1.text.contains(&*name)) {
+        for (parent, file) in self.files.iter().enumerate().filter(|f| may_name(&f.1.text, &name)) {
             for child in &self.scan(parent).children {
                 if locate(&file.path, child).canonicalize().ok() == real {
                     ways.push(child.condition.clone().min(self.file(parent, known)));
@@ -74,6 +74,16 @@ impl Modules {
         }
         known[index].insert(ways.into_iter().max().unwrap_or(Odds::Likely.into())).clone()
     }
+}
+
+/// Whether a text seems to have `mod name`, or a path with that name in it.
+fn may_name(text: &str, name: &str) -> bool {
+    text.match_indices(name).any(|(start, _)| {
+        let (before, after) = (&text[..start], &text[start + name.len()..]);
+        before.trim_end_matches("r#").trim_end().ends_with("mod")
+            || after.starts_with(".rs")
+            || after.starts_with(['/', '\\'])
+    })
 }
 
 /// The modules of `a.rs` are in the folder `a`, but those of a crate's root or of a file that a
