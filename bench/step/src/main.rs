@@ -1,7 +1,7 @@
 //! The cost of one step of `lags(p, q, 10)`, in generated code and in its peers.
 
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use timing_spec::timing_spec;
 
@@ -40,15 +40,18 @@ fn by_hand(samples: &[Sample]) -> u64 {
 
 /// What `rtlola2rust` made of `lags.lola`. The driver lives inside, to reach its private fields and
 /// to skip the vector of verdicts that its public function returns.
+#[cfg(feature = "peers")]
 #[allow(warnings)]
 mod rtlola {
     include!("../../target/generated/rtlola.rs");
 
     pub fn count(samples: &[super::Sample]) -> u64 {
-        let mut monitor = Monitor::new(super::Duration::ZERO);
+        let mut monitor = Monitor::new(std::time::Duration::ZERO);
         let fails = |&(p, q): &super::Sample| {
-            let event =
-                InternalEvent::from_event(super::Duration::ZERO, Event { p: Some(p), q: Some(q) });
+            let event = InternalEvent::from_event(
+                std::time::Duration::ZERO,
+                Event { p: Some(p), q: Some(q) },
+            );
             u64::from(monitor.cycle(event).unwrap().ok == Some(false))
         };
         samples.iter().map(fails).sum()
@@ -56,6 +59,7 @@ mod rtlola {
 }
 
 /// R2U2 looks back over the cycles that there are, so the first ten do not compare.
+#[cfg(feature = "peers")]
 fn r2u2(samples: &[Sample]) -> u64 {
     let mut monitor = r2u2_core::get_monitor(include_bytes!("../../target/generated/lags.bin"));
     let (mut fails, mut judged) = (0, 10);
@@ -126,7 +130,9 @@ fn main() {
         &[
             ("timing-spec", generated),
             ("A counter written by hand", by_hand),
+            #[cfg(feature = "peers")]
             ("`rtlola2rust` 0.1.0, optimized", rtlola::count),
+            #[cfg(feature = "peers")]
             ("`r2u2_core` 4.2.4, tight bounds", r2u2),
         ],
         &samples,
