@@ -65,6 +65,12 @@ impl Budget {
         }
     }
 
+    /// The steps that may add to a table of so many entries.
+    #[inline(always)]
+    pub(crate) fn allowance(&self, entries: usize) -> u64 {
+        self.left.min(self.room.saturating_sub(entries) as u64)
+    }
+
     /// Lets `work` spend at most `steps` of this budget.
     pub(crate) fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Budget) -> T) -> T {
         let reserved = self.left.saturating_sub(steps);

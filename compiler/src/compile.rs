@@ -1,14 +1,13 @@
 //! Runs the stages for one spec.
 
 use crate::analysis::{Analyst, Conflict, Examples};
-use crate::automata::{Builder, TooLarge};
-use crate::budget::{Budget, Exhausted};
-use crate::diagnostic::{Code, Diagnostic, Severity};
-use crate::interface::Kind;
+use crate::budget::Budget;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::encoding::{Encoder, Encoding};
 use crate::lower::{self, Spec};
-use crate::machine::{Controller, Design, Encoding, Machine, Monitor, Monitors};
+use crate::machine::{Design, Machine};
 use crate::syntax::Body;
-use crate::synthesis::{self, Board, Group};
+use crate::{assemble, synthesis};
 
 /// How far to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +32,7 @@ pub struct Options {
     pub goal: Goal,
     /// In place of the budget that the spec asks for.
     pub budget: Option<Budget>,
-    /// How to encode the monitors.
+    /// How to encode the machines.
     pub encoding: Encoding,
 }
 
@@ -114,21 +113,12 @@ fn build(
     budget: &mut Budget,
 ) -> Result<(), Box<Diagnostic>> {
     let spec = &compiled.spec;
-    let builder = &mut Builder::new(spec.terms.clone());
-    let factory = Monitors { spec, encoding: options.encoding };
-    let mut monitors = Vec::new();
-    for statement in spec.statements(|kind| kind != Kind::Prefer) {
-        let machine = factory
-            .monitor(statement, builder, budget)
-            .map_err(|blame| too_large(spec, statement, &blame, false))?;
-        monitors.push(Monitor { statement, machine });
-    }
-    let machines = monitors.iter().map(|monitor| monitor.machine.clone()).collect();
-    let mut design =
-        Design { interface: spec.interface.clone(), monitors: machines, controller: None };
+    let encoder = &mut Encoder::new(spec, options.encoding);
+    let monitors = assemble::monitors(encoder, budget).map_err(|blamed| blamed.of_monitor(spec))?;
+    let mut design = Design { interface: spec.interface.clone(), monitors, controller: None };
     if options.goal == Goal::Monitor {
         compiled.triggers = (0..spec.claims.len())
-            .map(|statement| factory.trigger(statement, builder, budget))
+            .map(|statement| assemble::trigger(statement, encoder, budget))
             .collect();
         compiled.design = Some(design);
         return Ok(());
@@ -137,7 +127,8 @@ fn build(
     let before = budget.left();
     let mut lost = None;
     if spec.interface.has_outputs() {
-        match controller(spec, &monitors, builder, budget)? {
+        let solved = synthesis::synthesize(&design.monitors, encoder, budget);
+        match solved.map_err(|blamed| blamed.of_controller(spec))? {
             Ok(controller) => design.controller = Some(controller),
             Err(group) => lost = Some(group),
         }
@@ -145,7 +136,8 @@ fn build(
     let cost = before - budget.left();
 
     let (diagnostics, skipped) = Default::default();
-    let mut analyst = Analyst { spec, monitors: &monitors, builder, budget, diagnostics, skipped };
+    let monitors = design.by_statement();
+    let mut analyst = Analyst { spec, monitors: &monitors, encoder, budget, diagnostics, skipped };
     analyst.consistency();
     let consistent = analyst.diagnostics.is_empty();
     compiled.conflict = lost.map(|group| analyst.conflict(group, cost, source));
@@ -161,7 +153,7 @@ fn build(
     }
     (compiled.diagnostics, compiled.skipped) = (analyst.diagnostics, analyst.skipped);
     if options.goal >= Goal::Check {
-        compiled.states = factory.dfa_states(&monitors, builder, budget);
+        compiled.states = assemble::dfa_states(encoder, budget);
     }
     if let Some(found) = crate::emit::rust::check_flash(spec, &design) {
         let place = if found.is_error() { 0 } else { compiled.diagnostics.len() };
@@ -169,91 +161,4 @@ fn build(
     }
     compiled.design = Some(design);
     Ok(())
-}
-
-fn controller(
-    spec: &Spec,
-    monitors: &[Monitor],
-    builder: &mut Builder,
-    budget: &mut Budget,
-) -> Result<Result<Controller, Group>, Box<Diagnostic>> {
-    let solution = match synthesis::synthesize(spec, builder, budget) {
-        Ok(Ok(solution)) => solution,
-        Ok(Err(group)) => return Ok(Err(group)),
-        Err(Exhausted) => return Err(game_too_large(spec, builder)),
-    };
-    let watchers = monitors.iter().filter(|monitor| solution.watched.contains(&monitor.statement));
-    let parts =
-        solution.parts.iter().map(|part| Machine::from_strategy(part, Board::new(spec, builder)));
-    Ok(Ok(Controller {
-        watchers: watchers.map(|monitor| monitor.machine.clone().into_watcher()).collect(),
-        parts: parts.collect(),
-    }))
-}
-
-fn raise_the_budget(spec: &Spec) -> String {
-    format!(
-        "to allow more time and memory, write `#[budget({})]` before the spec",
-        (spec.budget * 4).min(1000)
-    )
-}
-
-fn too_large(
-    spec: &Spec,
-    statement: usize,
-    blame: &TooLarge,
-    for_controller: bool,
-) -> Box<Diagnostic> {
-    let claim = &spec.claims[statement];
-    let message =
-        format!("the automaton of `{}` is too large for the work budget", spec.name(statement));
-    let mut error = Diagnostic::new(Code::Limit, claim.span, message);
-    let written = |formula| {
-        claim.origins.iter().find(|(own, _)| own == formula).map(|&(own, span)| (own, span))
-    };
-    if let Some((formula, span)) = blame.0.iter().chain([&claim.formula]).find_map(written) {
-        let text = lower::Printer::new(&spec.terms, &spec.interface).formula(formula, 120);
-        let text =
-            text.map_or("this subformula".to_owned(), |text| format!("the subformula `{text}`"));
-        error = error.label(span, format!("{text} blew up"));
-    }
-    let advice = if for_controller {
-        "a controller is a table, with a state for each count: lower the bounds with a longer tick, or move this statement to a spec without outputs"
-    } else {
-        "split the statement into several, lower its bounds, or measure all its long bounds from one point, so that counters can keep them"
-    };
-    error.help(advice).help(raise_the_budget(spec)).into()
-}
-
-/// Blames the first statement that has no table, or else the game as a whole.
-fn game_too_large(spec: &Spec, builder: &mut Builder) -> Box<Diagnostic> {
-    let mut sizes = Vec::new();
-    for statement in spec.statements(|kind| kind != Kind::Observe) {
-        let formula = spec.claims[statement].formula;
-        match builder.known_states(formula) {
-            Ok(Some(states)) => sizes.push((std::cmp::Reverse(states), statement)),
-            Ok(None) => {}
-            Err(blame) => return too_large(spec, statement, blame, true),
-        }
-    }
-    sizes.sort_unstable();
-    let message = format!(
-        "the game for the controller of `{}` is too large for the work budget",
-        spec.interface.name
-    );
-    let error = sizes.iter().take(3).fold(
-        Diagnostic::new(Code::Limit, spec.span, message),
-        |error, &(states, statement)| {
-            let states = crate::text::counted(states.0, "state");
-            error.label(
-                spec.claims[statement].span,
-                format!("`{}` is among the largest, with {states}", spec.name(statement)),
-            )
-        },
-    );
-    error
-        .note("the game has a state for each combination of its statements' states, and of what the hidden signals may be")
-        .help("lower the bounds, remember less of the past, or split the spec so that fewer statements share an output")
-        .help(raise_the_budget(spec))
-        .into()
 }

@@ -3,6 +3,7 @@
 //! No stage does I/O, and the same input gives the same bytes on every machine.
 
 pub mod analysis;
+mod assemble;
 mod automata;
 pub mod budget;
 mod compile;
@@ -10,6 +11,8 @@ mod counters;
 pub mod diagnostic;
 pub mod disk;
 pub mod emit;
+mod encoding;
+mod games;
 pub mod interface;
 pub mod limits;
 pub mod lower;
@@ -19,10 +22,12 @@ mod stack;
 pub mod syntax;
 mod synthesis;
 pub mod text;
+mod ties;
 pub mod time;
 pub mod trace;
 
 pub use compile::{Compiled, Goal, Options, compile};
+pub use encoding::Encoding;
 
 /// Differs between any two revisions of this crate.
 pub const SOURCE_HASH: &str = env!("TIMING_SPEC_SOURCE_HASH");

@@ -20,17 +20,17 @@ pub struct Conflict {
     pub repairs: Vec<Repair>,
 }
 
-impl Analyst<'_> {
+impl Analyst<'_, '_> {
     /// Explains the group that lost, whose game took `cost` steps. `source` is the spec's own.
     pub fn conflict(&mut self, lost: Group, cost: u64, source: (&Body, usize)) -> Conflict {
         let spec = self.spec;
         let mut statements = lost.statements;
         statements.retain(|&statement| spec.kind(statement).is_commitment());
         let skipped = || "the search for a smallest conflict".to_owned();
-        self.attempt(Budget::STEPS / 2, skipped, |builder, budget| {
+        self.attempt(Budget::STEPS / 2, skipped, |encoder, budget| {
             // Each set that suffices is smaller than the last, and is kept if the budget ends.
             shrink(statements.clone(), |rest| {
-                let suffices = losing_group(spec, rest, builder, budget)?.is_some();
+                let suffices = losing_group(rest, encoder, budget)?.is_some();
                 if suffices {
                     statements = rest.to_vec();
                 }
@@ -44,8 +44,8 @@ impl Analyst<'_> {
             return Conflict { statements, play: None, repairs: Vec::new() };
         }
         let skipped = || "the search for the environment's winning play".to_owned();
-        let play = self.attempt(4 * cost + 4 * LOCAL_STEPS, skipped, |builder, budget| {
-            counter_play(spec, &statements, builder, budget)
+        let play = self.attempt(4 * cost + 4 * LOCAL_STEPS, skipped, |encoder, budget| {
+            counter_play(&statements, encoder, budget)
         });
         let mut found = Vec::new();
         let skipped =

@@ -1,38 +1,14 @@
 //! Statements that no trace keeps.
 
 use super::{Analyst, LOCAL_STEPS, gist, names, shrink};
-use crate::automata::{Builder, Run};
-use crate::budget::{Budget, Budgeted, Exhausted};
-use crate::counters;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interface::Kind;
 use crate::lower::Spec;
 use crate::machine::{Cell, Logic, Machine, MachineRun, Node};
-use crate::synthesis::components;
+use crate::synthesis::satisfiable;
+use crate::ties::components;
 
-/// A monitor whose registers take more values is not searched as a table.
-const TABLE_VALUES: f64 = 5000.0;
-
-/// Whether some endless trace keeps all these statements.
-pub(super) fn satisfiable(
-    spec: &Spec,
-    statements: &[usize],
-    builder: &mut Builder,
-    budget: &mut Budget,
-) -> Budgeted<bool> {
-    for set in components(spec, statements, |_| true) {
-        let monitors = set
-            .iter()
-            .map(|&statement| counters::broken(spec.claims[statement].formula, builder, budget));
-        let monitors = monitors.collect::<Result<Vec<_>, _>>()?;
-        if !Run::new(monitors.iter().map(|monitor| &**monitor)).can_avoid_for_ever(budget)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
-}
-
-impl Analyst<'_> {
+impl Analyst<'_, '_> {
     /// Reports the simplest kind of contradiction that the spec has.
     pub fn consistency(&mut self) {
         let spec = self.spec;
@@ -69,20 +45,13 @@ impl Analyst<'_> {
             if set.len() == 1 || self.kept_by_a_constant_trace(&set) {
                 continue;
             }
-            // Those that have no table of a useful size are left out, and the rest may still clash.
-            let has_table = |&statement: &usize| {
-                self.monitor(statement).is_some_and(|m| m.machine.register_values() <= TABLE_VALUES)
-            };
-            let tables: Vec<usize> = set.iter().copied().filter(has_table).collect();
-            let complete = tables.len() == set.len();
             let skipped = || format!("whether some trace keeps {} together", names(spec, &set));
-            let found = self.attempt(2 * LOCAL_STEPS, skipped, |builder, budget| {
-                if satisfiable(spec, &tables, builder, budget)? {
-                    return if complete { Ok(None) } else { Err(Exhausted) };
+            let found = self.attempt(2 * LOCAL_STEPS, skipped, |encoder, budget| {
+                if satisfiable(&set, encoder, budget)? {
+                    return Ok(None);
                 }
-                let smallest =
-                    shrink(tables.clone(), |rest| Ok(!satisfiable(spec, rest, builder, budget)?));
-                Ok(Some(smallest.unwrap_or(tables)))
+                let smallest = shrink(set.clone(), |rest| Ok(!satisfiable(rest, encoder, budget)?));
+                Ok(Some(smallest.unwrap_or_else(|_| set.clone())))
             });
             self.diagnostics.extend(found.flatten().map(|clash| contradiction(spec, &clash)));
         }

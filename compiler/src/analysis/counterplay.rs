@@ -4,12 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::explain::{Line, Referee};
 use crate::automata::{
-    ACCEPT, Bdd, Bdds, Builder, Leaf, Letter, Level, Numbering, PairMap, REJECT, Run, State,
+    ACCEPT, Bdd, Bdds, Leaf, Letter, Level, Numbering, PairMap, REJECT, Run, State,
 };
 use crate::budget::{Budget, Budgeted, Exhausted};
+use crate::encoding::Encoder;
 use crate::interface::{Role, SignalId};
-use crate::lower::Spec;
-use crate::synthesis::{Board, Game, Group, VIOLATED, losing_group};
+use crate::synthesis::table::{Board, Game, VIOLATED};
+use crate::synthesis::{Group, losing_group};
 
 /// The plays that are shown, and those that are looked at to pick them.
 const SHOWN: usize = 3;
@@ -49,23 +50,22 @@ pub struct Reply {
 
 /// The commitments must be unrealizable.
 pub(super) fn counter_play(
-    spec: &Spec,
     conflict: &[usize],
-    builder: &mut Builder,
+    encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Budgeted<CounterPlay> {
+    let spec = encoder.spec;
     // With every assumption in the game, the play keeps the unrelated ones too.
     let mut group = Group::whole(spec, conflict);
-    let game =
-        match budget.within(budget.left() / 2, |budget| Game::new(spec, &group, builder, budget)) {
-            Ok(game) => game,
-            Err(Exhausted) => {
-                group = losing_group(spec, conflict, builder, budget)?.ok_or(Exhausted)?;
-                Game::new(spec, &group, builder, budget)?
-            }
-        };
-    let referee = Referee::new(spec, &group, builder, budget)?;
-    let mut opponent = Opponent::new(&game, Board::new(spec, builder));
+    let game = match budget.within(budget.left() / 2, |budget| Game::new(&group, encoder, budget)) {
+        Ok(game) => game,
+        Err(Exhausted) => {
+            group = losing_group(conflict, encoder, budget)?.ok_or(Exhausted)?;
+            Game::new(&group, encoder, budget)?
+        }
+    };
+    let referee = Referee::new(spec, &group, encoder, budget)?;
+    let mut opponent = Opponent::new(&game, Board::new(encoder));
 
     let fixed =
         budget.within(budget.left() / 2, |budget| opponent.fixed_inputs(budget)).unwrap_or(None);

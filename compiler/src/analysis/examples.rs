@@ -1,11 +1,12 @@
 //! Short traces that show what a statement means.
 
 use super::{Analyst, LOCAL_STEPS, draw};
-use crate::automata::{ACCEPT, Automaton, Builder, Label, Leaf, Letter, Move, REJECT};
+use crate::automata::{ACCEPT, Automaton, Label, Leaf, Letter, Move, REJECT};
 use crate::budget::{Budget, Budgeted};
-use crate::counters;
+use crate::counters::Flag;
+use crate::encoding::Encoder;
 use crate::lower::{Claim, Terms};
-use crate::synthesis::Board;
+use crate::synthesis::table::Board;
 use crate::trace::Trace;
 
 /// Shortest traces for one statement. Either is missing if there is no such trace.
@@ -18,24 +19,23 @@ pub struct Examples {
     pub breaking: Option<Trace>,
 }
 
-impl Analyst<'_> {
+impl Analyst<'_, '_> {
     /// There are none if the budget does not suffice.
     pub fn examples(&mut self, statement: usize) -> Option<Examples> {
         let (spec, claim) = (self.spec, &self.spec.claims[statement]);
         let skipped = || format!("the search for examples of `{}`", spec.name(statement));
-        self.attempt(10 * LOCAL_STEPS, skipped, |builder, budget| {
+        self.attempt(10 * LOCAL_STEPS, skipped, |encoder, budget| {
             let (exercising, breaking) = if spec.kind(statement).can_break() {
-                let broken = counters::broken(claim.formula, builder, budget)?;
+                let broken = encoder.table(claim.formula, Flag::Broken, budget)?;
                 (
-                    exercising(claim, &broken, builder, budget)?,
+                    exercising(claim, &broken, encoder, budget)?,
                     broken.shortest(|leaf| leaf.label == ACCEPT),
                 )
             } else {
-                let value = counters::closed(claim.formula, builder, budget)?;
+                let value = encoder.table(claim.formula, Flag::Holds, budget)?;
                 [ACCEPT, REJECT].map(|label| value.shortest(|leaf| leaf.label == label)).into()
             };
-            let draw =
-                |letters: Vec<Letter>| draw(Board::new(spec, builder), &claim.signals, &letters);
+            let draw = |letters: Vec<Letter>| draw(Board::new(encoder), &claim.signals, &letters);
             Ok(Examples { exercising: exercising.map(draw), breaking: breaking.map(draw) })
         })
     }
@@ -46,7 +46,7 @@ impl Analyst<'_> {
 fn exercising(
     claim: &Claim,
     broken: &Automaton,
-    builder: &mut Builder,
+    encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Budgeted<Option<Vec<Letter>>> {
     const PENDING: Label = 1;
@@ -62,8 +62,8 @@ fn exercising(
         let close = |leaf: Leaf| leaf.label == REJECT && can_break[broken.root(leaf.next) as usize];
         return Ok(broken.shortest(close).or_else(|| broken.shortest(|leaf| leaf.label == REJECT)));
     };
-    let triggered = builder.terms.chop([trigger, Terms::TRUE]);
-    let triggered = builder.closed(triggered, budget)?;
+    let triggered = encoder.builder.terms.chop([trigger, Terms::TRUE]);
+    let triggered = encoder.table(triggered, Flag::Holds, budget)?;
     let both = broken.product(&triggered, budget, |own, triggered| {
         Some(match (own?, triggered?.label) {
             (Leaf { label: ACCEPT, .. }, _) => Move::Stay(REJECT),

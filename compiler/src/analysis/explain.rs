@@ -4,12 +4,14 @@ use std::rc::Rc;
 
 use super::counterplay::CounterPlay;
 use super::draw;
-use crate::automata::{Automaton, Bdd, Bdds, Builder, Letter, Level, Run, State};
+use crate::automata::{Automaton, Bdd, Bdds, Letter, Level, Run, State};
 use crate::budget::{Budget, Budgeted, Exhausted};
-use crate::counters;
+use crate::counters::Flag;
+use crate::encoding::Encoder;
 use crate::interface::{Kind, Role, SignalId};
 use crate::lower::Spec;
-use crate::synthesis::{Board, Group};
+use crate::synthesis::Group;
+use crate::synthesis::table::Board;
 use crate::trace::Trace;
 
 /// The ways to lose in the last cycle that are told apart.
@@ -57,13 +59,13 @@ impl<'a> Referee<'a> {
     pub fn new(
         spec: &'a Spec,
         group: &Group,
-        builder: &mut Builder,
+        encoder: &mut Encoder<'_>,
         budget: &mut Budget,
     ) -> Budgeted<Self> {
         let statements = [&group.assumptions[..], &group.statements].concat();
         let monitors = statements
             .iter()
-            .map(|&statement| counters::broken(spec.claims[statement].formula, builder, budget));
+            .map(|&statement| encoder.table(spec.claims[statement].formula, Flag::Broken, budget));
         let monitors = monitors.collect::<Result<_, _>>()?;
         Ok(Referee { spec, statements, monitors, signals: group.signals(spec) })
     }

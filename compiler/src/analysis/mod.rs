@@ -17,38 +17,39 @@ pub use examples::Examples;
 pub use explain::Line;
 pub use repair::Repair;
 
-use crate::automata::{Builder, Letter};
+use crate::automata::Letter;
 use crate::budget::{Budget, Budgeted};
 use crate::diagnostic::Diagnostic;
+use crate::encoding::Encoder;
 use crate::interface::SignalId;
 use crate::lower::Spec;
 use crate::machine::Monitor;
-use crate::synthesis::Board;
+use crate::synthesis::table::Board;
 use crate::trace::Trace;
 
 /// The steps for an analysis of one statement or diagram.
 const LOCAL_STEPS: u64 = 500_000;
 
-pub(crate) struct Analyst<'a> {
+pub(crate) struct Analyst<'a, 'b> {
     pub spec: &'a Spec,
     pub monitors: &'a [Monitor],
-    pub builder: &'a mut Builder,
+    pub encoder: &'a mut Encoder<'b>,
     pub budget: &'a mut Budget,
     pub diagnostics: Vec<Diagnostic>,
     /// What could not be done.
     pub skipped: Vec<String>,
 }
 
-impl Analyst<'_> {
+impl<'b> Analyst<'_, 'b> {
     /// Runs an analysis on at most `steps`, and notes it if they do not suffice.
     fn attempt<T>(
         &mut self,
         steps: u64,
         what: impl FnOnce() -> String,
-        analysis: impl FnOnce(&mut Builder, &mut Budget) -> Budgeted<T>,
+        analysis: impl FnOnce(&mut Encoder<'b>, &mut Budget) -> Budgeted<T>,
     ) -> Option<T> {
         let steps = self.budget.scaled(steps);
-        let result = self.budget.within(steps, |budget| analysis(self.builder, budget));
+        let result = self.budget.within(steps, |budget| analysis(self.encoder, budget));
         if result.is_err() {
             self.skipped.push(what());
         }

@@ -1,13 +1,12 @@
 //! The nearest change to one bound that makes a spec realizable.
 
-use super::consistency::satisfiable;
 use super::names;
-use crate::automata::Builder;
 use crate::budget::{Budget, Budgeted, Exhausted};
+use crate::encoding::{Encoder, Encoding};
 use crate::interface::Kind;
 use crate::lower::{Literal, Spec, lower_with};
 use crate::syntax::Body;
-use crate::synthesis::losing_group;
+use crate::synthesis::{losing_group, satisfiable};
 
 /// Every value up to this distance is tried. Beyond it the distance doubles, and then is bisected.
 const ONE_BY_ONE: i128 = 8;
@@ -115,8 +114,8 @@ fn works(
     if !errors.is_empty() {
         return Ok(false);
     }
-    let builder = &mut Builder::new(spec.terms.clone());
-    Ok(losing_group(&spec, conflict, builder, budget)?.is_none()
-        && losing_group(&spec, &spec.statements(Kind::is_commitment), builder, budget)?.is_none()
-        && satisfiable(&spec, &spec.statements(Kind::can_break), builder, budget)?)
+    let encoder = &mut Encoder::new(&spec, Encoding::Smallest);
+    Ok(losing_group(conflict, encoder, budget)?.is_none()
+        && losing_group(&spec.statements(Kind::is_commitment), encoder, budget)?.is_none()
+        && satisfiable(&spec.statements(Kind::can_break), encoder, budget)?)
 }

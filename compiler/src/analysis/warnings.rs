@@ -5,16 +5,18 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Analyst, LOCAL_STEPS, names, shrink};
-use crate::automata::{ACCEPT, Builder};
+use crate::automata::ACCEPT;
 use crate::budget::{Budget, Budgeted};
 use crate::counters::{self, LONG_BOUND};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::encoding::Encoder;
 use crate::interface::{Kind, PortId, Role, SignalId, Type};
 use crate::lower::{Diagram, FormulaId, Operator, Row, RowKind, Terms, Var};
 use crate::machine::{Cell, Controller, Drive, Logic, Machine, Node, Test};
 use crate::syntax::ast::Liveness;
-use crate::synthesis::{Game, components};
+use crate::synthesis::forces_break;
 use crate::text::listed;
+use crate::ties::components;
 
 /// The values that a machine may give one of its drives: low, high. Exact for a bit of a table.
 fn values(machine: &Machine, drive: usize) -> [bool; 2] {
@@ -31,37 +33,37 @@ fn values(machine: &Machine, drive: usize) -> [bool; 2] {
 fn can_match(
     formula: FormulaId,
     nominals: &[Var],
-    builder: &mut Builder,
+    encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Budgeted<bool> {
-    let placed = builder.terms.place(nominals, formula);
-    if builder.terms.largest_length(placed) >= 8 * LONG_BOUND
+    let placed = encoder.builder.terms.place(nominals, formula);
+    if encoder.builder.terms.largest_length(placed) >= 8 * LONG_BOUND
         && let Ok(known) = budget.within(budget.left() / 2, |budget| {
-            counters::can_match(placed, LONG_BOUND, builder, budget)
+            counters::can_match(placed, LONG_BOUND, &mut encoder.builder, budget)
         })
     {
         return Ok(known);
     }
     // With each `prev` left free there are more matches, not fewer.
-    if !builder.open(placed, budget)?.gives(ACCEPT) {
+    if !encoder.builder.open(placed, budget)?.gives(ACCEPT) {
         return Ok(false);
     }
-    if builder.closed(placed, budget)?.gives(ACCEPT) {
+    if encoder.builder.closed(placed, budget)?.gives(ACCEPT) {
         return Ok(true);
     }
     // A `prev` may need a cycle before the interval.
-    let later = builder.terms.somewhere(placed);
-    Ok(builder.closed(later, budget)?.gives(ACCEPT))
+    let later = encoder.builder.terms.somewhere(placed);
+    Ok(encoder.builder.closed(later, budget)?.gives(ACCEPT))
 }
 
-fn rows_can_match(rows: &[&Row], builder: &mut Builder, budget: &mut Budget) -> Budgeted<bool> {
-    let terms: &mut Terms = &mut builder.terms;
+fn rows_can_match(rows: &[&Row], encoder: &mut Encoder<'_>, budget: &mut Budget) -> Budgeted<bool> {
+    let terms: &mut Terms = &mut encoder.builder.terms;
     let all = terms.and(rows.iter().map(|row| row.formula));
     let markers = terms.forced(all).to_vec();
-    can_match(all, &markers, builder, budget)
+    can_match(all, &markers, encoder, budget)
 }
 
-impl Analyst<'_> {
+impl Analyst<'_, '_> {
     fn allows(&self, own: &[Code], code: Code) -> bool {
         own.contains(&code) || self.spec.allowed.contains(&code)
     }
@@ -121,12 +123,12 @@ impl Analyst<'_> {
         let rows: Vec<&Row> = diagram.rows.iter().collect();
         let skipped =
             || format!("whether anything matches a diagram of `{}`", spec.name(statement));
-        let clash = self.attempt(LOCAL_STEPS, skipped, |builder, budget| {
-            if rows_can_match(&rows, builder, budget)? {
+        let clash = self.attempt(LOCAL_STEPS, skipped, |encoder, budget| {
+            if rows_can_match(&rows, encoder, budget)? {
                 return Ok(None);
             }
             Ok(Some(
-                shrink(rows, |rest| Ok(!rows_can_match(rest, builder, budget)?))
+                shrink(rows, |rest| Ok(!rows_can_match(rest, encoder, budget)?))
                     .unwrap_or_default(),
             ))
         });
@@ -162,8 +164,8 @@ impl Analyst<'_> {
         let (name, keyword) = (self.spec.name(statement), operator.kind.keyword());
         let first = &operator.operands[operator.kind.placing_order()[0]];
         let skipped = || format!("whether anything triggers an `{keyword}` of `{name}`");
-        let matches = self.attempt(LOCAL_STEPS, skipped, |builder, budget| {
-            can_match(first.formula, &first.nominals, builder, budget)
+        let matches = self.attempt(LOCAL_STEPS, skipped, |encoder, budget| {
+            can_match(first.formula, &first.nominals, encoder, budget)
         });
         if matches == Some(false) {
             let message = format!(
@@ -255,12 +257,11 @@ impl Analyst<'_> {
             let skipped = || {
                 format!("whether the controller can force one of {} to break", names(spec, &set))
             };
-            let forced = self.attempt(10 * LOCAL_STEPS, skipped, |builder, budget| {
-                if !Game::forces_break(spec, &set, builder, budget)? {
+            let forced = self.attempt(10 * LOCAL_STEPS, skipped, |encoder, budget| {
+                if !forces_break(&set, encoder, budget)? {
                     return Ok(None);
                 }
-                let smallest =
-                    shrink(set.clone(), |rest| Game::forces_break(spec, rest, builder, budget));
+                let smallest = shrink(set.clone(), |rest| Ok(forces_break(rest, encoder, budget)?));
                 Ok(Some(smallest.unwrap_or_else(|_| set.clone())))
             });
             let Some(forced) = forced.flatten() else { continue };

@@ -46,19 +46,12 @@ pub(crate) struct Builder {
     open: FxHashMap<FormulaId, Rc<Automaton>>,
     closed: FxHashMap<FormulaId, Rc<Automaton>>,
     broken: FxHashMap<FormulaId, Rc<Automaton>>,
-    /// Why [`Builder::closed`] last failed for a formula.
-    failures: FxHashMap<FormulaId, TooLarge>,
 }
 
 impl Builder {
     pub fn new(terms: Terms) -> Builder {
-        let (bdds, props, open, closed, broken, failures) = Default::default();
-        Builder { order: Order::new(&terms), terms, bdds, props, open, closed, broken, failures }
-    }
-
-    /// Whether the variable at a level is a declared signal.
-    pub fn is_signal(&self, level: Level) -> bool {
-        matches!(self.terms.variable(self.order.var(level)), Variable::Signal(_))
+        let (bdds, props, open, closed, broken) = Default::default();
+        Builder { order: Order::new(&terms), terms, bdds, props, open, closed, broken }
     }
 
     /// The automaton that accepts once a statement of this formula is broken.
@@ -71,46 +64,11 @@ impl Builder {
         Ok(broken)
     }
 
-    /// Takes what [`Builder::broken`] would give, from a quicker construction.
-    pub fn learn_broken(&mut self, formula: FormulaId, broken: Automaton) {
-        self.broken.insert(formula, broken.into());
-    }
-
     /// The automaton of a formula on intervals that start at cycle 0.
     pub fn closed(&mut self, formula: FormulaId, budget: &mut Budget) -> Built {
         if let Some(known) = self.closed.get(&formula) {
             return Ok(Rc::clone(known));
         }
-        let built = self.close(formula, budget);
-        match &built {
-            Ok(automaton) => drop(self.closed.insert(formula, Rc::clone(automaton))),
-            Err(blame) => drop(self.failures.insert(formula, blame.clone())),
-        }
-        built
-    }
-
-    /// Takes what [`Builder::closed`] would give, from a quicker construction.
-    pub fn learn_closed(&mut self, formula: FormulaId, closed: Automaton) {
-        self.closed.insert(formula, closed.into());
-    }
-
-    /// What [`Builder::closed`] has given for a formula, if it was asked.
-    pub fn built(&self, formula: FormulaId) -> Result<Option<&Automaton>, &TooLarge> {
-        match self.closed.get(&formula) {
-            Some(automaton) => Ok(Some(automaton)),
-            None => self.failures.get(&formula).map_or(Ok(None), Err),
-        }
-    }
-
-    /// The states of a table for a formula, if one was asked for.
-    pub fn known_states(&self, formula: FormulaId) -> Result<Option<usize>, &TooLarge> {
-        match self.broken.get(&formula) {
-            Some(broken) => Ok(Some(broken.states())),
-            None => Ok(self.built(formula)?.map(Automaton::states)),
-        }
-    }
-
-    fn close(&mut self, formula: FormulaId, budget: &mut Budget) -> Built {
         let mut automaton = self.open(formula, budget)?;
         // An outer `prev` has the higher number, and brings in the inner ones.
         for var in self.terms.with_past(self.terms.free(formula)).into_iter().rev() {
@@ -120,6 +78,7 @@ impl Builder {
                     automaton.remember(self.order.level(var), (&self.bdds, of), budget)?.into();
             }
         }
+        self.closed.insert(formula, Rc::clone(&automaton));
         Ok(automaton)
     }
 

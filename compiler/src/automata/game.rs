@@ -1,5 +1,5 @@
 //! Safety games on an automaton. In each cycle the outer variables are set first, and then the
-//! inner ones. One player wants every label to be safe for ever.
+//! inner ones. The player who sets those wants every label to be safe for ever.
 
 use super::automaton::{ACCEPT, Automaton, Label, Leaf, REJECT, State};
 use super::bdd::Bdds;
@@ -7,18 +7,7 @@ use super::forest::Level;
 use super::parents::{Affected, Parents};
 use crate::budget::{Budget, Budgeted};
 
-/// Who sets some variables.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Quantifier {
-    /// The player who wants safety.
-    Exists,
-    /// The opponent.
-    Forall,
-}
-
 pub(crate) struct Rules<'a> {
-    /// Who sets the inner variables. The other one sets the rest.
-    pub inner: Quantifier,
     pub is_inner: &'a dyn Fn(Level) -> bool,
     pub is_safe: &'a dyn Fn(Label) -> bool,
 }
@@ -57,20 +46,16 @@ impl Automaton {
                     ((rules.is_safe)(leaf.label) && ranks.wins(leaf.next)).into()
                 } else {
                     let (low, high) = (safe[node.low as usize], safe[node.high as usize]);
-                    match ((rules.is_inner)(node.level), rules.inner) {
-                        (false, _) => bdds.branch(node.level, low, high),
-                        (true, Quantifier::Exists) => bdds.or(low, high, budget)?,
-                        (true, Quantifier::Forall) => bdds.and(low, high, budget)?,
+                    if (rules.is_inner)(node.level) {
+                        bdds.or(low, high, budget)?
+                    } else {
+                        bdds.branch(node.level, low, high)
                     }
                 };
             }
             lost.clear();
             for &state in &affected.states {
-                let survives = match rules.inner {
-                    Quantifier::Exists => safe[self.root(state) as usize] == Bdds::TRUE,
-                    Quantifier::Forall => safe[self.root(state) as usize] != Bdds::FALSE,
-                };
-                if !survives && ranks.wins(state) {
+                if safe[self.root(state) as usize] != Bdds::TRUE && ranks.wins(state) {
                     ranks.0[state as usize] = round;
                     lost.push(state);
                 }
@@ -86,7 +71,7 @@ impl Automaton {
 
     /// The states that win are those from which some trace has only safe labels for ever.
     pub fn live(&self, is_safe: &dyn Fn(Label) -> bool, budget: &mut Budget) -> Budgeted<Ranks> {
-        self.solve(&Rules { inner: Quantifier::Exists, is_inner: &|_| true, is_safe }, budget)
+        self.solve(&Rules { is_inner: &|_| true, is_safe }, budget)
     }
 
     /// For a formula's automaton: one that accepts from the cycle on at which a statement of that

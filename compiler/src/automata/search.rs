@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::automaton::{Automaton, Leaf, REJECT, State};
 use super::bdd::{Bdd, Bdds};
 use super::forest::{Level, NodeId};
-use super::table::{Numbering, PairMap};
+use super::table::PairMap;
 use crate::budget::{Budget, Budgeted};
 
 /// The values of the variables in one cycle, as the levels that are true, in order.
@@ -116,42 +116,5 @@ impl<'a> Run<'a> {
         let alike = self.bdds.join(guards, true, budget)?;
         *letters = self.bdds.without(*letters, alike, budget)?;
         Ok(Some((letter, leaves)))
-    }
-
-    /// Whether there is an endless trace on which none ever accepts. It searches depth first for a
-    /// loop, and so is quick where there are many such traces.
-    pub fn can_avoid_for_ever(&mut self, budget: &mut Budget) -> Budgeted<bool> {
-        let mut seen = Numbering::default();
-        let mut exhausted = Vec::new();
-        // Each state on the path, and its letters that are not yet tried.
-        let mut path: Vec<(u32, Bdd)> = Vec::new();
-        let mut states = self.start();
-        loop {
-            budget.spend(4 * states.len())?;
-            let number = seen.number(states.clone());
-            match exhausted.get(number as usize) {
-                Some(false) => return Ok(true),
-                Some(true) => {}
-                None => {
-                    exhausted.push(false);
-                    let guards = states
-                        .iter()
-                        .enumerate()
-                        .map(|(index, &state)| self.rejects(index, state, budget));
-                    let guards = guards.collect::<Budgeted<_>>()?;
-                    path.push((number, self.bdds.join(guards, true, budget)?));
-                }
-            }
-            states = loop {
-                let Some((number, untried)) = path.last_mut() else { return Ok(false) };
-                if let Some((_, leaves)) =
-                    self.take_move(&seen.list[*number as usize], untried, budget)?
-                {
-                    break leaves.iter().map(|leaf| leaf.next).collect();
-                }
-                exhausted[*number as usize] = true;
-                path.pop();
-            };
-        }
     }
 }

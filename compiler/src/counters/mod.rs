@@ -13,10 +13,7 @@ mod control;
 mod doom;
 mod split;
 mod thread;
-mod unroll;
 mod window;
-
-pub(crate) use self::unroll::{broken, closed};
 
 use self::control::{ALL_COMBINATIONS, Layout, Style};
 use self::split::Split;
@@ -39,8 +36,6 @@ const SHIFT: Level = 1 << 12;
 const PREVS_IN_STATES: usize = 8;
 /// The operators in all the propositions that feed registers, once they are written out.
 const LARGEST_FEEDS: u64 = 100_000;
-/// The cycles before a bound's end that the control counts itself, in the order tried.
-const LOOKAHEADS: [u64; 5] = [0, 1, 2, 4, 8];
 
 /// The formula is of no shape that registers can serve, or the budget ran out.
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +50,7 @@ impl<T: Into<Exhausted>> From<T> for Unsupported {
 type Supported<T> = Result<T, Unsupported>;
 
 /// What the flag of a [`Control`] says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Flag {
     /// The formula holds at this cycle.
     Holds,
@@ -152,26 +147,16 @@ impl Control {
             }
         }
         let mut style = Style { flag, delays: None, lookahead: 0 };
-        for lookahead in LOOKAHEADS {
-            style.lookahead = lookahead;
-            let mut explore = |style| Control::explore(&split.tree, &mut searches, style, budget);
-            let control = match explore(style) {
-                Err(Unsupported) if style.delays.is_none() => {
-                    style.delays = Some(ALL_COMBINATIONS);
-                    style.delays = Some(explore(style)?.combinations());
-                    explore(style)?
-                }
-                other => other?,
-            };
-            let exact = match flag {
-                Flag::Holds => Some(control),
-                Flag::Broken => control.with_doom(&|level| builder.is_signal(level), budget)?,
-            };
-            if let Some(control) = exact {
-                return control.tidy(budget);
+        let mut explore = |style| Control::explore(&split.tree, &mut searches, style, budget);
+        let control = match explore(style) {
+            Err(Unsupported) => {
+                style.delays = Some(ALL_COMBINATIONS);
+                style.delays = Some(explore(style)?.combinations());
+                explore(style)?
             }
-        }
-        Err(Unsupported)
+            other => other?,
+        };
+        control.tidy(budget)
     }
 
     /// Stops feeding the registers that nothing reads.

@@ -181,9 +181,10 @@ impl Arena {
 
     /// Whether a set of states has the one before the first cycle.
     pub fn has_start(&self, states: Set) -> bool {
-        self.sets.contains(states, |question| {
-            matches!(question, Question::Compare(comparison) if comparison.bound <= 0)
-        })
+        self.sets.contains(
+            states,
+            |question| matches!(question, Question::Compare(comparison) if comparison.bound <= 0),
+        )
     }
 
     /// The set that is `values[n]` where these latches, the lowest first, hold the number n. A

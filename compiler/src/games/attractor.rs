@@ -2,7 +2,8 @@
 
 use super::arena::{Arena, Slot};
 use super::sets::{Clock, Places, Set};
-use crate::budget::{Budget, Budgeted, Exhausted};
+use crate::budget::{Budget, Budgeted};
+use crate::encoding::Refused;
 
 /// Plain rounds before the first leap, and after one that gained something.
 const FIRST_PAUSE: u32 = 3;
@@ -49,24 +50,10 @@ pub(crate) struct Attractor {
     pub care: Set,
 }
 
-/// Why a game has no answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Undecided {
-    Exhausted,
-    /// It depends on the contents of a line, such as the one at this index.
-    Opaque(usize),
-}
-
-impl From<Exhausted> for Undecided {
-    fn from(Exhausted: Exhausted) -> Self {
-        Undecided::Exhausted
-    }
-}
-
 impl Arena {
     /// Solves a game whose turns set the signals. The lines are given to each player in turn. If no
     /// play can tell the two answers apart, then that is the answer whatever the lines hold.
-    pub fn solve(&mut self, game: &Objective, budget: &mut Budget) -> Result<Attractor, Undecided> {
+    pub fn solve(&mut self, game: &Objective, budget: &mut Budget) -> Result<Attractor, Refused> {
         let mut lines = Vec::new();
         if !self.lines.is_empty() {
             lines = self.cone(&[game.goal, game.within], budget)?;
@@ -99,7 +86,7 @@ impl Arena {
                 return Ok(most);
             }
         }
-        Err(Undecided::Opaque(line))
+        Err(Refused::Opaque(self.lines[line].name.clone()))
     }
 
     /// The game of one player, who sets all signals and lines, and goes for the goal by moves that
@@ -131,11 +118,7 @@ impl Arena {
 
     /// Steps back a cycle at a time, and leaps now and then. Each layer is proved, and it ends only
     /// when a plain step adds nothing. So the result is exact whatever the leaps guessed.
-    fn attract(
-        &mut self,
-        objective: Objective,
-        budget: &mut Budget,
-    ) -> Budgeted<Attractor> {
+    fn attract(&mut self, objective: Objective, budget: &mut Budget) -> Budgeted<Attractor> {
         let (states, layers, care) = (Set::EMPTY, Vec::new(), Set::ALL);
         let mut game = Attractor { objective, states, layers, care };
         let (before, mut leaps, mut pause) = (budget.left(), 0, FIRST_PAUSE);

@@ -47,7 +47,12 @@ struct Explorer {
 
 impl Arena {
     /// The places that depend on one of `hidden`, among those that the sets depend on. In order.
-    pub fn affected(&self, hidden: &[Place], sets: &[Set], budget: &mut Budget) -> Budgeted<Vec<Place>> {
+    pub fn affected(
+        &self,
+        hidden: &[Place],
+        sets: &[Set],
+        budget: &mut Budget,
+    ) -> Budgeted<Vec<Place>> {
         let mut readers: FxHashMap<Place, Vec<Place>> = FxHashMap::default();
         for place in self.cone(sets, budget)? {
             for read in self.sets.support(self.feed(place).as_slice(), budget)? {
@@ -99,7 +104,10 @@ impl Arena {
             let own: Vec<&Step> = worlds.iter().map(|&world| &steps[world as usize]).collect();
             let Some(results) = self.joint_results(&own, budget)? else { return Ok(None) };
             let next = self.successors(&own, budget)?;
-            rows.push((next.into_iter().map(|(set, on)| (known.number(set), on)).collect(), results));
+            rows.push((
+                next.into_iter().map(|(set, on)| (known.number(set), on)).collect(),
+                results,
+            ));
         }
 
         let number = (0..bits_for(rows.len())).map(|_| Ok(self.add_latch("known")?.0));
@@ -127,7 +135,11 @@ impl Arena {
     }
 
     /// The three breaks of a set of worlds and then its clears, if the worlds agree on those.
-    fn joint_results(&mut self, steps: &[&Step], budget: &mut Budget) -> Budgeted<Option<Vec<Set>>> {
+    fn joint_results(
+        &mut self,
+        steps: &[&Step],
+        budget: &mut Budget,
+    ) -> Budgeted<Option<Vec<Set>>> {
         let mut any = |part: &dyn Fn(&Step) -> Set| {
             self.sets.any(steps.iter().map(|step| part(step)).collect(), budget)
         };
@@ -138,7 +150,8 @@ impl Arena {
         ];
         let mut demands = Vec::new();
         for clock in 0..steps[0].clears.len() {
-            demands.push((any(&|step| step.clears[clock][0])?, any(&|step| step.clears[clock][1])?));
+            demands
+                .push((any(&|step| step.clears[clock][0])?, any(&|step| step.clears[clock][1])?));
         }
         for (cleared, kept) in demands {
             if self.sets.meet(cleared, kept, budget)? {
@@ -150,7 +163,11 @@ impl Arena {
     }
 
     /// The sets of worlds that can come next, each with the moves that lead there.
-    fn successors(&mut self, steps: &[&Step], budget: &mut Budget) -> Budgeted<Vec<(Vec<u32>, Set)>> {
+    fn successors(
+        &mut self,
+        steps: &[&Step],
+        budget: &mut Budget,
+    ) -> Budgeted<Vec<(Vec<u32>, Set)>> {
         let mut moves = std::collections::BTreeMap::new();
         for &(world, on) in steps.iter().flat_map(|step| &step.next) {
             let earlier = moves.get(&world).copied().unwrap_or(Set::EMPTY);
@@ -171,7 +188,13 @@ impl Arena {
 
 impl Explorer {
     /// The sets, in a world with these bits.
-    fn narrow(&self, arena: &mut Arena, sets: &mut [Set], bits: &[bool], budget: &mut Budget) -> Budgeted<()> {
+    fn narrow(
+        &self,
+        arena: &mut Arena,
+        sets: &mut [Set],
+        bits: &[bool],
+        budget: &mut Budget,
+    ) -> Budgeted<()> {
         let places: Vec<Place> = self.latches.iter().map(|&l| arena.latches[l].place).collect();
         let answer = |question| match question {
             Question::Bit(place) => places.binary_search(&place).ok().map(|index| bits[index]),
@@ -198,7 +221,8 @@ impl Explorer {
         };
         let mut step =
             Step { next: Vec::new(), breaks, clears: vec![[Set::EMPTY; 2]; self.clocks.len()] };
-        let matters = |excused: bool, place| !excused || self.always_owed.binary_search(&place).is_ok();
+        let matters =
+            |excused: bool, place| !excused || self.always_owed.binary_search(&place).is_ok();
         let mut pending = vec![(false, Vec::new(), !sets[0]), (true, Vec::new(), sets[0])];
         while let Some((excused, bits, moves)) = pending.pop() {
             if moves == Set::EMPTY {
@@ -217,7 +241,9 @@ impl Explorer {
             self.narrow(arena, &mut live, &bits, budget)?;
             for (index, &clock) in self.clocks.iter().enumerate() {
                 if live[index] != Set::EMPTY && matters(excused, arena.sets.place_of(clock)) {
-                    for (demand, on) in step.clears[index].iter_mut().zip([clears[index], !clears[index]]) {
+                    for (demand, on) in
+                        step.clears[index].iter_mut().zip([clears[index], !clears[index]])
+                    {
                         let here = arena.sets.exists_both(hidden, moves, on, budget)?;
                         *demand = arena.sets.or(*demand, here, budget)?;
                     }

@@ -47,7 +47,11 @@ pub(super) enum Kept {
     Chain(Range<usize>),
     /// A window as a clock for each of its last events. The latches say which is the oldest, and
     /// the last of them whether there have been so many.
-    Ring { latches: Range<usize>, clocks: Vec<Clock>, length: u32 },
+    Ring {
+        latches: Range<usize>,
+        clocks: Vec<Clock>,
+        length: u32,
+    },
 }
 
 struct Need {
@@ -208,7 +212,8 @@ impl Survey {
             return Err(Exhausted);
         }
         let places = (0..arena.slots.len() as u32).map(Place);
-        arena.sets = Sets::new(places.filter(|&p| matches!(arena.slot(p), Slot::Clock(_))).collect());
+        arena.sets =
+            Sets::new(places.filter(|&p| matches!(arena.slot(p), Slot::Clock(_))).collect());
         Ok(layout)
     }
 }
@@ -218,7 +223,11 @@ impl Layout {
         let (arena, name) = (&mut self.arena, &need.name);
         let state = arena.push_latches(name, bits_for(need.states));
         if !state.is_empty() {
-            arena.units.push(Unit { name: name.clone(), latches: state.clone(), states: need.states });
+            arena.units.push(Unit {
+                name: name.clone(),
+                latches: state.clone(),
+                states: need.states,
+            });
         }
         let followed = detail == Detail::Contents;
         let registers = need.registers.iter().map(|&memory| match memory {

@@ -10,10 +10,16 @@ const CLUSTER: usize = 64;
 impl Arena {
     /// A set around the states that these moves lead to from the start, the start included. It asks
     /// only for the latches among `places`, and none of the moves leaves it.
-    pub fn locations(&mut self, places: &[Place], moves: Set, budget: &mut Budget) -> Budgeted<Set> {
+    pub fn locations(
+        &mut self,
+        places: &[Place],
+        moves: Set,
+        budget: &mut Budget,
+    ) -> Budgeted<Set> {
         let latches = self.latches_in(places);
         let steps = self.image_steps(&latches, moves, budget)?;
-        let clear = latches.iter().map(|&latch| !self.sets.bit(self.latches[latch].place)).collect();
+        let clear =
+            latches.iter().map(|&latch| !self.sets.bit(self.latches[latch].place)).collect();
         let mut reached = self.sets.all(clear, budget)?;
         let (mut frontier, renamed) = (reached, &mut Substituted::default());
         while frontier != Set::EMPTY {
@@ -59,6 +65,10 @@ impl Arena {
         for (place, &index) in (0..).map(Place).zip(&last_reader) {
             done_with[index].extend((self.slot(place) != Slot::Spare).then_some(place));
         }
-        Ok(relations.into_iter().zip(done_with).map(|(r, done)| (r, self.sets.places(done))).collect())
+        Ok(relations
+            .into_iter()
+            .zip(done_with)
+            .map(|(r, done)| (r, self.sets.places(done)))
+            .collect())
     }
 }

@@ -103,7 +103,9 @@ impl Arena {
             } else {
                 let answer = |question| match question {
                     Question::Bit(place) => places.get(&place).map(|&index: &usize| key.0[index]),
-                    Question::Compare(asked) => clocks.contains(&asked.clock).then(|| holds(&asked)),
+                    Question::Compare(asked) => {
+                        clocks.contains(&asked.clock).then(|| holds(&asked))
+                    }
                 };
                 let mut left = sets.clone();
                 self.sets.narrow(&mut left, answer, budget)?;

@@ -21,6 +21,8 @@ pub(crate) enum Root {
     /// Those on which the formula fails for the first time, and perhaps earlier ones after which it
     /// is bound to. What this says afterwards means nothing.
     Fails(FormulaId),
+    /// Those that break a statement of the formula, as told by a table that needs no register.
+    Table(FormulaId),
     /// Those on which the proposition is true.
     Prop(PropId),
     /// Those on which a variable is true that no term mentions.
@@ -28,9 +30,27 @@ pub(crate) enum Root {
 }
 
 impl Arena {
+    /// What `solve` makes of the arena for some roots, and of the set for each. If that depends on
+    /// the contents of a line, it gets a second arena, which follows those of the small ones.
+    pub fn solving<T>(
+        roots: &[(Root, &str)],
+        encoder: &mut Encoder<'_>,
+        budget: &mut Budget,
+        solve: impl Fn(Arena, Vec<Set>, &mut Budget) -> Result<T, Refused>,
+    ) -> Result<T, Refused> {
+        let mut attempt = |detail| {
+            let (arena, sets) = Arena::new(roots, detail, encoder, budget)?;
+            solve(arena, sets, budget)
+        };
+        match attempt(Detail::Opaque) {
+            Err(opaque @ Refused::Opaque(_)) => attempt(Detail::Contents).map_err(|_| opaque),
+            outcome => outcome,
+        }
+    }
+
     /// The arena for some roots, and the set for each. A root's name is that of the memories that
     /// it is the first to need.
-    pub fn new(
+    pub(super) fn new(
         roots: &[(Root, &str)],
         detail: Detail,
         encoder: &mut Encoder<'_>,
@@ -41,6 +61,10 @@ impl Arena {
             let recipe = match root {
                 Root::Holds(formula) => encoder.recipe(formula, Flag::Holds, budget)?,
                 Root::Fails(formula) => encoder.recipe(formula, Flag::Broken, budget)?,
+                Root::Table(formula) => {
+                    let broken = encoder.table(formula, Flag::Broken, budget)?;
+                    encoder.without_registers(&broken, budget)?
+                }
                 Root::Prop(prop) => Recipe::Now(prop),
                 Root::Free(var) => Recipe::Now(encoder.builder.terms.add_prop(Prop::Var(var))),
             };
@@ -190,7 +214,9 @@ impl Wiring<'_> {
                 // An event takes over the clock of the oldest one.
                 let (count, filled) = (clocks.len(), latches.end - 1);
                 let pointer = Vec::from_iter(latches.start..filled);
-                let at = |arena: &mut Arena, wanted: &dyn Fn(usize) -> bool, budget: &mut Budget| {
+                let at = |arena: &mut Arena,
+                          wanted: &dyn Fn(usize) -> bool,
+                          budget: &mut Budget| {
                     let values: Vec<Set> = (0..count).map(|oldest| wanted(oldest).into()).collect();
                     arena.select(&pointer, &values, budget)
                 };

@@ -7,16 +7,13 @@
 //! 2. Every [`Drive`] gets its value.
 //! 3. Every table goes to its next state, and every register takes in one bit, its feed.
 
-mod convert;
 mod hold;
 mod line;
-mod monitors;
 mod run;
 mod slice;
 mod whole;
 
-pub use monitors::Encoding;
-pub(crate) use monitors::Monitors;
+pub use crate::encoding::Encoding;
 pub use run::MachineRun;
 pub use whole::{ControllerRun, MonitorRun, Verdict};
 

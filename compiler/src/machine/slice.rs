@@ -1,6 +1,6 @@
 //! The part of a machine that some of its drives depend on.
 
-use super::{Cell, Design, Drive, Logic, Machine, Monitor, Register, Table, Test};
+use super::{Cell, Design, Drive, Logic, Machine, Monitor, Test};
 
 impl Design {
     /// A machine of its own for each statement that has a monitor, in declared order.
@@ -57,24 +57,27 @@ impl Machine {
             }
             test
         };
-        let cells = kept(&self.cells, &cells).map(|cell| match cell {
-            Cell::Gate { name, logic } => {
-                Cell::Gate { name: name.clone(), logic: logic.map(&moved) }
-            }
-            Cell::Table(table) => {
-                let tests = table.tests.iter().copied().map(moved).collect();
-                Cell::Table(Table { tests, ..table.clone() })
-            }
-        });
-        let registers = kept(&self.registers, &registers).map(|Register { name, memory, feed }| {
-            Register { name: name.clone(), memory: *memory, feed: feed.map(&moved) }
-        });
-        Machine {
+        let part = Machine {
             name: self.name.clone(),
-            registers: registers.collect(),
-            cells: cells.collect(),
-            drives: drives().map(|(drive, logic)| (*drive, logic.map(&moved))).collect(),
+            registers: kept(&self.registers, &registers).cloned().collect(),
+            cells: kept(&self.cells, &cells).cloned().collect(),
+            drives: drives().cloned().collect(),
+        };
+        part.mapped(&moved)
+    }
+
+    /// The same machine with each test replaced.
+    pub fn mapped(mut self, change: &impl Fn(Test) -> Test) -> Machine {
+        for cell in &mut self.cells {
+            match cell {
+                Cell::Gate { logic, .. } => *logic = logic.map(change),
+                Cell::Table(table) => table.tests.iter_mut().for_each(|test| *test = change(*test)),
+            }
         }
+        let feeds = self.registers.iter_mut().map(|register| &mut register.feed);
+        let drives = self.drives.iter_mut().map(|(_, logic)| logic);
+        feeds.chain(drives).for_each(|logic| *logic = logic.map(change));
+        self
     }
 
     /// A watcher for a controller, which tells whether any statement of this monitor is broken.

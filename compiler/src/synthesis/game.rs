@@ -1,184 +1,149 @@
-//! The game of one group.
-
-use std::rc::Rc;
+//! The game of one group, over latches and clocks.
 
 use super::groups::Group;
-use crate::automata::{
-    ACCEPT, Automaton, Builder, Label, Leaf, Level, Move, Order, Quantifier, Ranks, Rules,
-};
 use crate::budget::{Budget, Budgeted};
-use crate::counters;
-use crate::interface::{Interface, Kind, Role, SignalId};
-use crate::lower::{FormulaId, Spec, Var};
+use crate::encoding::{Encoder, Refused};
+use crate::games::{Arena, Attractor, Breaks, Objective, Place, Places, Player, Root, Set, Slot};
+use crate::interface::{Kind, Role};
+use crate::lower::{Spec, Var};
 
-/// The verdicts, as labels. Over several values of the hidden signals the highest counts, so the
-/// game is excused only if they all are, and violated if any is.
-pub(super) const EXCUSED: Label = 0;
-const KEPT: Label = 1;
-pub(crate) const VIOLATED: Label = 2;
-
-/// A larger product is not minimized on its way into the next one: it seldom shrinks enough.
-const MINIMIZE_UP_TO: usize = 20_000;
-
-/// What the levels of a closed automaton are.
-#[derive(Clone, Copy)]
-pub(crate) struct Board<'a> {
-    pub interface: &'a Interface,
-    pub order: &'a Order,
-}
-
-impl<'a> Board<'a> {
-    pub fn new(spec: &'a Spec, builder: &'a Builder) -> Self {
-        Board { interface: &spec.interface, order: &builder.order }
-    }
-
-    /// There is none for the input that says whether an assumption broke elsewhere.
-    pub fn signal(self, level: Level) -> Option<SignalId> {
-        let Var(var) = self.order.var(level);
-        ((var as usize) < self.interface.signals.len()).then_some(SignalId(var))
-    }
-
-    pub fn level(self, signal: SignalId) -> Level {
-        self.order.level(Var(signal.0))
-    }
-
-    /// The levels of these signals, in order.
-    pub fn levels(self, signals: impl IntoIterator<Item = SignalId>) -> Vec<Level> {
-        let mut levels: Vec<Level> = signals.into_iter().map(|signal| self.level(signal)).collect();
-        levels.sort_unstable();
-        levels
-    }
-
-    /// Tells whether a level is a signal of this role.
-    pub fn having(self, role: Role) -> impl Fn(Level) -> bool + use<> {
-        let levels = self.levels(self.interface.signals_of(role).map(|(signal, _)| signal));
-        let mut table =
-            vec![false; levels.last().map_or(0, |&last| last as usize + 1)].into_boxed_slice();
-        levels.into_iter().for_each(|level| table[level as usize] = true);
-        move |level| (level as usize) < table.len() && table[level as usize]
-    }
-}
-
-/// A solved game. A state of its arena is all that the controller knows.
+/// The verdicts of a group's statements, as the controller can tell them.
 pub(crate) struct Game {
-    /// It reads inputs and outputs, and its labels are verdicts.
-    pub arena: Automaton,
-    pub ranks: Ranks,
+    pub arena: Arena,
+    /// For each assumption and then each other statement of the group: the moves that break it, or
+    /// on which a `prefer` holds. These may ask for hidden signals. A commitment that nothing can
+    /// excuse counts as broken only once its formula fails.
+    pub flags: Vec<(usize, Set)>,
+    /// The sets of the further roots that were asked for.
+    pub extras: Vec<Set>,
+    /// The moves from which on an assumption is broken, whatever the hidden signals are.
+    pub excused: Set,
+    /// The moves that give the verdict `violated`, for some values of the hidden signals.
+    pub violated: Set,
+    pub inputs: Places,
+    pub outputs: Places,
+}
+
+/// The role of the signal that a variable is. What says that an assumption broke elsewhere is an input.
+pub(crate) fn role(spec: &Spec, var: Var) -> Role {
+    spec.interface.signals.get(var.0 as usize).map_or(Role::Input, |signal| signal.role)
 }
 
 impl Game {
-    pub fn new(
-        spec: &Spec,
+    /// The game, and the states from which the environment wins it.
+    pub fn solved(
         group: &Group,
-        builder: &mut Builder,
+        extras: &[(Root, &str)],
+        encoder: &mut Encoder<'_>,
         budget: &mut Budget,
-    ) -> Budgeted<Game> {
-        let formulas = |statements: &[usize], kind: Kind| -> Vec<FormulaId> {
-            let of_kind = statements.iter().filter(|&&statement| spec.kind(statement) == kind);
-            of_kind.map(|&statement| spec.claims[statement].formula).collect()
-        };
-        let mut assumptions = formulas(&group.assumptions, Kind::Assume);
-        if let Some(watchers) = group.watchers {
-            let broken = builder.terms.at(watchers);
-            assumptions.push(builder.terms.nowhere(broken));
-        }
-        let mut arena = assumed(&assumptions, builder, budget)?;
+    ) -> Result<(Game, Attractor), Refused> {
+        Game::solving(group, extras, encoder, budget, |mut game, budget| {
+            let turns = vec![(Player::Attacker, game.inputs), (Player::Defender, game.outputs)];
+            let objective = Objective { goal: game.violated, within: Set::ALL, turns };
+            let lost = game.arena.solve(&objective, budget)?;
+            Ok((game, lost))
+        })
+    }
 
-        if let Some(required) =
-            any_broken(&formulas(&group.statements, Kind::Require), builder, budget)?
-        {
-            arena = arena.product(&required, budget, |verdict, required| match verdict?.label {
-                EXCUSED => Some(Move::Stay(EXCUSED)),
-                _ if required?.label == ACCEPT => Some(Move::Stay(VIOLATED)),
-                _ => Some(Move::Go(KEPT)),
+    /// What `solve` makes of the game. If a hidden signal decides when a counter is cleared, the
+    /// statements that mention one are tables.
+    pub fn solving<T>(
+        group: &Group,
+        extras: &[(Root, &str)],
+        encoder: &mut Encoder<'_>,
+        budget: &mut Budget,
+        solve: impl Fn(Game, &mut Budget) -> Result<T, Refused>,
+    ) -> Result<T, Refused> {
+        let spec = encoder.spec;
+        let statements = [&group.assumptions[..], &group.statements].concat();
+        for hidden_as_tables in [false, true] {
+            let root = |&statement: &usize| {
+                let formula = spec.claims[statement].formula;
+                let root = match spec.kind(statement) {
+                    Kind::Prefer | Kind::Observe => Root::Holds(formula),
+                    _ if hidden_as_tables && mentions_hidden(spec, statement) => {
+                        Root::Table(formula)
+                    }
+                    _ => Root::Fails(formula),
+                };
+                (root, spec.name(statement))
+            };
+            let watchers = group.watchers.map(|var| (Root::Free(var), ""));
+            let roots: Vec<_> =
+                statements.iter().map(root).chain(extras.iter().copied()).chain(watchers).collect();
+            let solved = Arena::solving(&roots, encoder, budget, |arena, mut sets, budget| {
+                let watchers = watchers.and_then(|_| sets.pop());
+                let extras = sets.split_off(statements.len());
+                let flags = statements.iter().copied().zip(sets).collect();
+                let game = Game::new(spec, arena, (flags, extras), watchers, budget)?;
+                game.map(|game| solve(game, budget)).transpose()
             })?;
-        }
-        if let Some(ensured) =
-            any_broken(&formulas(&group.statements, Kind::Ensure), builder, budget)?
-        {
-            arena =
-                arena.product(&ensured, budget, |verdict, ensured| match (verdict, ensured) {
-                    (Some(Leaf { label: VIOLATED, .. }), _)
-                    | (_, Some(Leaf { label: ACCEPT, .. })) => Some(Move::Stay(VIOLATED)),
-                    _ => ensured.and(verdict).map(|verdict| Move::Go(verdict.label)),
-                })?;
-        }
-
-        let board = Board::new(spec, builder);
-        let arena = unseen(arena, board, budget)?;
-        let rules = Rules {
-            inner: Quantifier::Exists,
-            is_inner: &board.having(Role::Output),
-            is_safe: &|label| label != VIOLATED,
-        };
-        Ok(Game { ranks: arena.solve(&rules, budget)?, arena })
-    }
-
-    pub fn is_won(&self) -> bool {
-        self.ranks.wins(0)
-    }
-
-    /// Whether the controller can make one of these assumptions break, whatever the environment does.
-    pub fn forces_break(
-        spec: &Spec,
-        assumptions: &[usize],
-        builder: &mut Builder,
-        budget: &mut Budget,
-    ) -> Budgeted<bool> {
-        let formulas: Vec<_> =
-            assumptions.iter().map(|&statement| spec.claims[statement].formula).collect();
-        let arena = assumed(&formulas, builder, budget)?;
-        let board = Board::new(spec, builder);
-        let rules = Rules {
-            inner: Quantifier::Forall,
-            is_inner: &board.having(Role::Output),
-            is_safe: &|label| label != EXCUSED,
-        };
-        Ok(!unseen(arena, board, budget)?.solve(&rules, budget)?.wins(0))
-    }
-}
-
-/// The arena as the controller sees it.
-fn unseen(arena: Automaton, board: Board<'_>, budget: &mut Budget) -> Budgeted<Automaton> {
-    let hidden = board.having(Role::Hidden);
-    if !arena.nodes.iter().any(|node| hidden(node.level)) {
-        return Ok(arena);
-    }
-    shrink(arena, budget)?.project(hidden, VIOLATED, budget)
-}
-
-fn shrink(automaton: Automaton, budget: &mut Budget) -> Budgeted<Automaton> {
-    if automaton.nodes.len() <= MINIMIZE_UP_TO { automaton.minimize(budget) } else { Ok(automaton) }
-}
-
-/// Gives [`KEPT`] until one of the assumptions breaks, and then [`EXCUSED`].
-pub(super) fn assumed(
-    assumptions: &[FormulaId],
-    builder: &mut Builder,
-    budget: &mut Budget,
-) -> Budgeted<Automaton> {
-    Ok(any_broken(assumptions, builder, budget)?
-        .map_or(Automaton::constant(KEPT), |broken| broken.complement()))
-}
-
-/// Accepts once one of the statements is broken. The smallest are joined first.
-fn any_broken(
-    formulas: &[FormulaId],
-    builder: &mut Builder,
-    budget: &mut Budget,
-) -> Budgeted<Option<Rc<Automaton>>> {
-    let mut parts = formulas
-        .iter()
-        .map(|&formula| counters::broken(formula, builder, budget))
-        .collect::<Result<Vec<_>, _>>()?;
-    loop {
-        budget.spend(32 + parts.len() / 8)?;
-        parts.sort_by_key(|part| std::cmp::Reverse(part.nodes.len()));
-        match (parts.pop(), parts.pop()) {
-            (Some(a), Some(b)) => {
-                parts.push(shrink(a.absorbing(&b, ACCEPT, budget)?, budget)?.into())
+            if let Some(solved) = solved {
+                return Ok(solved);
             }
-            (only, _) => return Ok(only),
         }
+        unreachable!("tables have no register for a hidden signal to decide on")
     }
+
+    fn new(
+        spec: &Spec,
+        mut arena: Arena,
+        (mut flags, extras): (Vec<(usize, Set)>, Vec<Set>),
+        watchers: Option<Set>,
+        budget: &mut Budget,
+    ) -> Result<Option<Game>, Refused> {
+        // The cycle in which a statement breaks matters only in the race of a `require` against an `assume`.
+        let has_excuses =
+            watchers.is_some() || flags.iter().any(|&(own, _)| spec.kind(own) == Kind::Assume);
+        for (statement, flag) in &mut flags {
+            if has_excuses && matches!(spec.kind(*statement), Kind::Assume | Kind::Require) {
+                *flag = arena.breaks(*flag, budget)?;
+            }
+        }
+        let mut breaks = |hidden: bool| -> Budgeted<Breaks> {
+            let mut any = |kind: Kind| {
+                let own = flags.iter().filter(|&&(own, _)| {
+                    spec.kind(own) == kind && mentions_hidden(spec, own) == hidden
+                });
+                arena.sets.any(own.map(|&(_, flag)| flag).collect(), budget)
+            };
+            Ok(Breaks {
+                assumed: any(Kind::Assume)?,
+                required: any(Kind::Require)?,
+                ensured: any(Kind::Ensure)?,
+            })
+        };
+        let (seen, unseen) = (breaks(false)?, breaks(true)?);
+        let hidden = arena.signals(|var| role(spec, var) == Role::Hidden);
+        let known = if hidden.is_empty() {
+            Some(unseen)
+        } else {
+            arena.known_breaks(&hidden, unseen, budget)?
+        };
+        let Some(known) = known else { return Ok(None) };
+
+        let assumed = arena.sets.or(seen.assumed, watchers.unwrap_or(Set::EMPTY), budget)?;
+        let assumed = arena.ever("assumption_broken", assumed, budget)?;
+        let sets = &mut arena.sets;
+        let excused = sets.or(assumed, known.assumed, budget)?;
+        let required = sets.or(seen.required, known.required, budget)?;
+        let required = sets.and(required, !excused, budget)?;
+        let violated = sets.any(vec![required, seen.ensured, known.ensured], budget)?;
+        let [inputs, outputs] =
+            [Role::Input, Role::Output].map(|own| arena.over_signals(|var| role(spec, var) == own));
+        Ok(Some(Game { arena, flags, extras, excused, violated, inputs, outputs }))
+    }
+
+    /// The place of a signal, unless no statement reads it.
+    pub fn place(&self, var: Var) -> Option<Place> {
+        let position = self.arena.slots.iter().position(|&slot| slot == Slot::Signal(var));
+        position.map(|position| Place(position as u32))
+    }
+}
+
+fn mentions_hidden(spec: &Spec, statement: usize) -> bool {
+    spec.claims[statement]
+        .signals
+        .iter()
+        .any(|&signal| spec.interface.signal(signal).role == Role::Hidden)
 }

@@ -5,13 +5,14 @@
 //! and the controller has no say in it, then to an unrelated group it is only one more input:
 //! whether something broke elsewhere.
 
-use rustc_hash::FxHashMap;
-
-use super::game::{EXCUSED, assumed};
-use crate::automata::{Builder, State};
-use crate::budget::{Budget, Budgeted};
+use super::questions::never_stuck;
+use crate::budget::Budget;
+use crate::encoding::{Encoder, Refused};
+use crate::games::Root;
 use crate::interface::{Kind, Role, SignalId};
-use crate::lower::{Spec, Var, Variable};
+use crate::lower::{FormulaId, Spec, Var, Variable};
+use crate::machine::Drive;
+use crate::ties::{Subject, components, tied};
 
 /// The statements of one game.
 #[derive(Clone, Debug, Default)]
@@ -21,19 +22,57 @@ pub(crate) struct Group {
     pub watchers: Option<Var>,
     /// Commitments and preferences, in order.
     pub statements: Vec<usize>,
+    /// The `phases` blocks that its controller computes.
+    pub phases: Vec<usize>,
     /// In order.
     pub outputs: Vec<SignalId>,
 }
 
 impl Group {
+    /// These subjects and the outputs that they depend on, with no assumption.
+    fn of(spec: &Spec, subjects: &[Subject]) -> Group {
+        let mut group = Group::default();
+        for &subject in subjects {
+            match subject {
+                Subject::Statement(statement) => group.statements.push(statement),
+                Subject::Phases(block) => group.phases.push(block),
+            }
+            let output = |var| match *spec.terms.variable(var) {
+                Variable::Signal(signal) if spec.interface.signal(signal).role == Role::Output => {
+                    Some(signal)
+                }
+                _ => None,
+            };
+            group.outputs.extend(subject.sources(spec).into_iter().filter_map(output));
+        }
+        group.outputs.sort_unstable();
+        group.outputs.dedup();
+        group
+    }
+
     /// These statements, with every assumption and every output.
     pub fn whole(spec: &Spec, statements: &[usize]) -> Group {
         Group {
             assumptions: spec.statements(|kind| kind == Kind::Assume),
             watchers: None,
             statements: statements.to_vec(),
+            phases: Vec::new(),
             outputs: spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect(),
         }
+    }
+
+    pub fn formulas(&self, spec: &Spec) -> Vec<FormulaId> {
+        self.assumptions
+            .iter()
+            .chain(&self.statements)
+            .map(|&own| spec.claims[own].formula)
+            .collect()
+    }
+
+    /// What tells each bit of its phases, and the root for that, both with a name.
+    pub fn phase_bits<'a>(&self, spec: &'a Spec) -> (Vec<(Drive, &'a str)>, Vec<(Root, &'a str)>) {
+        let bits = self.phases.iter().flat_map(|&block| Subject::phase_bits(spec, block));
+        bits.map(|(drive, root, name)| ((drive, name), (root, name))).unzip()
     }
 
     /// The signals that its statements name, in order.
@@ -50,33 +89,6 @@ fn signals<'a>(spec: &Spec, statements: impl IntoIterator<Item = &'a usize>) -> 
     signals
 }
 
-/// The statements in sets that share no signal that `ties`. Each set is in order.
-pub(crate) fn components(
-    spec: &Spec,
-    statements: &[usize],
-    ties: impl Fn(Role) -> bool,
-) -> Vec<Vec<usize>> {
-    let mut sets: Vec<Vec<usize>> = Vec::new();
-    let mut set_of: FxHashMap<usize, usize> = FxHashMap::default();
-    let mut first_user: FxHashMap<SignalId, usize> = FxHashMap::default();
-    for &statement in statements {
-        set_of.insert(statement, sets.len());
-        sets.push(vec![statement]);
-        for &signal in &spec.claims[statement].signals {
-            let other = *first_user.entry(signal).or_insert(statement);
-            let (a, b) = (set_of[&other], set_of[&statement]);
-            if a != b && ties(spec.interface.signal(signal).role) {
-                let moved = std::mem::take(&mut sets[a.max(b)]);
-                set_of.extend(moved.iter().map(|&member| (member, a.min(b))));
-                sets[a.min(b)].extend(moved);
-            }
-        }
-    }
-    sets.retain(|set| !set.is_empty());
-    sets.iter_mut().for_each(|set| set.sort_unstable());
-    sets
-}
-
 pub(super) struct Plan {
     pub groups: Vec<Group>,
     /// The assumptions that some group lacks.
@@ -84,25 +96,20 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// Plans for these commitments and preferences, under all the assumptions.
+    /// Plans for these commitments, preferences and phases, under all the assumptions.
     pub fn new(
-        spec: &Spec,
-        statements: &[usize],
-        builder: &mut Builder,
+        subjects: &[Subject],
+        encoder: &mut Encoder<'_>,
         budget: &mut Budget,
-    ) -> Budgeted<Plan> {
+    ) -> Result<Plan, Refused> {
+        let spec = encoder.spec;
         budget.spend(spec.claims.iter().map(|claim| claim.signals.len() + 4).sum())?;
         let assumptions = components(spec, &spec.statements(|kind| kind == Kind::Assume), |_| true);
-        let mut groups: Vec<Group> = components(spec, statements, |role| role != Role::Input)
-            .into_iter()
-            .map(|statements| {
-                let mut outputs = signals(spec, &statements);
-                outputs.retain(|&signal| spec.interface.signal(signal).role == Role::Output);
-                Group { statements, outputs, ..Group::default() }
-            })
-            .collect();
-        let mut whole = Group { assumptions: Vec::new(), ..Group::whole(spec, statements) };
-        let named = signals(spec, statements);
+        let sets = tied(spec, subjects, |role| role != Role::Input);
+        let mut groups: Vec<Group> = sets.iter().map(|set| Group::of(spec, set)).collect();
+        let mut whole = Group::of(spec, subjects);
+        let every = spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect();
+        let named = std::mem::replace(&mut whole.outputs, every);
         let idle: Vec<_> =
             whole.outputs.iter().copied().filter(|o| named.binary_search(o).is_err()).collect();
         if !idle.is_empty() {
@@ -117,7 +124,7 @@ impl Plan {
                 .all(|group| !is_excusable(spec, group) || touches(spec, group, &shared));
             let inputs_only =
                 shared.iter().all(|&signal| spec.interface.signal(signal).role == Role::Input);
-            if inputs_only && (in_every_group || never_stuck(spec, &set, builder, budget)?) {
+            if inputs_only && (in_every_group || never_stuck(&set, encoder, budget)?) {
                 detachable.push((set, shared));
             } else {
                 whole.assumptions.extend(set);
@@ -128,7 +135,7 @@ impl Plan {
         }
 
         let mut watched = Vec::new();
-        let watchers = builder.terms.add_variable(Variable::Fresh("watchers".to_owned()));
+        let watchers = encoder.builder.terms.add_variable(Variable::Fresh("watchers".to_owned()));
         budget.spend(groups.len() * detachable.len() / 4)?;
         for (set, shared) in detachable {
             let mut lacked = false;
@@ -155,27 +162,4 @@ fn is_excusable(spec: &Spec, group: &Group) -> bool {
 fn touches(spec: &Spec, group: &Group, signals: &[SignalId]) -> bool {
     let mut named = group.statements.iter().flat_map(|&statement| &spec.claims[statement].signals);
     named.any(|signal| signals.binary_search(signal).is_ok())
-}
-
-/// Whether, so long as these assumptions are unbroken, there is a way to keep them all for ever.
-fn never_stuck(
-    spec: &Spec,
-    assumptions: &[usize],
-    builder: &mut Builder,
-    budget: &mut Budget,
-) -> Budgeted<bool> {
-    // For one alone, that is what being unbroken means, unless no trace keeps it. That is an error
-    // anyway, and not worth a table that nothing else needs.
-    if let [only] = *assumptions
-        && !matches!(builder.known_states(spec.claims[only].formula), Ok(Some(_)))
-    {
-        return Ok(true);
-    }
-    let formulas: Vec<_> =
-        assumptions.iter().map(|&statement| spec.claims[statement].formula).collect();
-    let joint = assumed(&formulas, builder, budget)?;
-    let live = joint.live(&|label| label != EXCUSED, budget)?;
-    Ok(live.wins(0)
-        && (0..joint.states() as State)
-            .all(|state| live.wins(state) || joint.sink(state) == Some(EXCUSED)))
 }

@@ -2,129 +2,117 @@
 //!
 //! In each cycle the environment sets the inputs, the controller sets the outputs, and the hidden
 //! signals take whatever values are worst for the controller.
+//!
+//! After this stage there is either the one controller of the language, as machines, or a group of
+//! statements that no controller meets.
 
 mod game;
 mod groups;
-mod lean;
+mod questions;
 mod strategy;
+pub(crate) mod table;
 
-pub(crate) use game::{Board, Game, VIOLATED};
-pub(crate) use groups::{Group, components};
-pub(crate) use strategy::Strategy;
-
+pub(crate) use self::game::Game;
+pub(crate) use self::groups::Group;
 use self::groups::Plan;
-use crate::automata::Builder;
-use crate::budget::{Budget, Budgeted};
-use crate::counters;
+pub(crate) use self::questions::{forces_break, losing_group, satisfiable};
+pub(crate) use self::strategy::Strategy;
+use crate::assemble::Blamed;
+use crate::budget::Budget;
+use crate::encoding::{Choice, Encoder, Encoding, Refused};
 use crate::interface::{Kind, Role};
-use crate::lower::Spec;
-
-/// The unique controller, in independent parts.
-pub(crate) struct Solution {
-    /// Assumptions that some part leaves to a monitor of their own.
-    pub watched: Vec<usize>,
-    pub parts: Vec<Strategy>,
-}
+use crate::machine::{Controller, Drive, Machine};
+use crate::ties::Subject;
 
 /// Parts that read no more inputs than this may be better off as one machine.
 const JOIN_INPUTS: usize = 10;
 /// One table of so many entries is never worth splitting.
 const SMALL_TABLE: usize = 256;
 
-/// What may always be spent on a second game that could give a smaller controller.
-const SMALL_GAME_STEPS: u64 = 50_000;
-
 /// The controller, or else a group of statements that no controller meets.
 pub(crate) fn synthesize(
-    spec: &Spec,
-    builder: &mut Builder,
+    monitors: &[Machine],
+    encoder: &mut Encoder<'_>,
     budget: &mut Budget,
-) -> Budgeted<Result<Solution, Group>> {
-    let before = budget.left();
+) -> Result<Result<Controller, Group>, Blamed> {
+    let (spec, before) = (encoder.spec, budget.left());
     let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
-    let Plan { groups, watched } = Plan::new(spec, &statements, builder, budget)?;
+    let blocks = (0..spec.phases.len()).map(Subject::Phases);
+    let subjects: Vec<_> =
+        statements.iter().copied().map(Subject::Statement).chain(blocks).collect();
+    let Plan { groups, watched } = Plan::new(&subjects, encoder, budget).map_err(|refused| {
+        Blamed { statements: spec.statements(|kind| kind == Kind::Assume), refused }
+    })?;
     let mut parts = Vec::new();
     for group in groups {
-        let game = Game::new(spec, &group, builder, budget)?;
-        if !game.is_won() {
-            return Ok(Err(group));
-        }
-        if !group.outputs.is_empty() {
-            parts.push(part(spec, &group, &game, &watched, builder, budget)?);
+        let flagged = group.assumptions.iter().any(|assumption| !watched.contains(assumption));
+        let statements = [&group.assumptions[..], &group.statements].concat();
+        match part(&group, flagged, encoder, budget)
+            .map_err(|refused| Blamed { statements, refused })?
+        {
+            None => return Ok(Err(group)),
+            Some(part) if part.drives.is_empty() => {}
+            Some(part) => parts.push(part),
         }
     }
-    let solution = Solution { watched, parts };
-    if solution.parts.len() + solution.watched.len() == 1 {
-        return Ok(Ok(solution));
-    }
-    let allowance = 2 * (before - budget.left()) + SMALL_GAME_STEPS;
-    let joined =
-        budget.within(allowance, |budget| join(spec, &statements, &solution, builder, budget));
-    Ok(Ok(joined.ok().flatten().unwrap_or(solution)))
+    let is_watched = |drive| matches!(drive, Drive::Statement(own) if watched.contains(&own));
+    let watchers =
+        monitors.iter().filter(|monitor| monitor.drives.iter().any(|own| is_watched(own.0)));
+    let watchers = watchers.map(|monitor| monitor.only(is_watched).into_watcher()).collect();
+    let apart = Controller { watchers, parts };
+
+    let allowance = 2 * (before - budget.left()) + table::SMALL_GAME_STEPS;
+    let whole = Group::whole(spec, &statements);
+    let joined = budget.within(allowance, |budget| join(&whole, &apart, encoder, budget));
+    Ok(Ok(joined.unwrap_or(apart)))
 }
 
+/// The controller of a group, unless its game is lost.
 fn part(
-    spec: &Spec,
     group: &Group,
-    game: &Game,
-    watched: &[usize],
-    builder: &mut Builder,
+    flagged: bool,
+    encoder: &mut Encoder<'_>,
     budget: &mut Budget,
-) -> Budgeted<Strategy> {
-    let flagged = group.assumptions.iter().any(|assumption| !watched.contains(assumption));
-    let mut part = Strategy::new(spec, group, game, flagged, builder, budget)?;
-    if let Some(watchers) = group.watchers {
-        if !flagged && !group.assumptions.is_empty() {
-            // Without its assumptions the game may be far larger, and is then not worth it.
-            let steps = 8 * game.arena.nodes.len() as u64 + SMALL_GAME_STEPS;
-            let lean = budget.within(steps, |budget| {
-                lean::without_assumptions(spec, group, (&part, watchers), builder, budget)
-            });
-            part = lean.ok().flatten().unwrap_or(part);
-        }
-        part.automaton =
-            lean::without_aftermath(&part.automaton, builder.order.level(watchers), budget)?;
-    }
-    Ok(part)
+) -> Result<Option<Machine>, Refused> {
+    let spec = encoder.spec;
+    let ways = Choice {
+        table: &|encoder, budget| table::controller(group, flagged, encoder, budget),
+        registers: &|encoder, budget| {
+            let (drives, roots) = group.phase_bits(spec);
+            let (mut game, lost) = Game::solved(group, &roots, encoder, budget)?;
+            if game.arena.has_start(lost.states) {
+                return Ok(None);
+            }
+            let strategy = Strategy::new(spec, group, (&mut game, &lost), budget)?;
+            Ok(Some(strategy.machine(&mut game, (&drives, flagged), encoder, budget)?))
+        },
+    };
+    encoder.choose_controller(&group.formulas(spec), &ways, Option::as_ref, budget)
 }
 
-/// The same controller as one machine, if that has fewer states or a small table.
+/// The same controller as one table, if it is several and that has fewer states or is small.
 fn join(
-    spec: &Spec,
-    statements: &[usize],
-    split: &Solution,
-    builder: &mut Builder,
+    whole: &Group,
+    apart: &Controller,
+    encoder: &mut Encoder<'_>,
     budget: &mut Budget,
-) -> Budgeted<Option<Solution>> {
-    let whole = Group::whole(spec, statements);
-    let signals = whole.signals(spec);
+) -> Option<Controller> {
+    let spec = encoder.spec;
+    let signals = whole.signals(spec).into_iter();
     let inputs =
-        signals.iter().filter(|&&signal| spec.interface.signal(signal).role == Role::Input).count();
-    if inputs > JOIN_INPUTS {
-        return Ok(None);
+        signals.filter(|&signal| spec.interface.signal(signal).role == Role::Input).count();
+    let is_table = |machine: &Machine| machine.registers.is_empty() && machine.cells.len() == 1;
+    if apart.machines().count() == 1
+        || inputs > JOIN_INPUTS
+        || !apart.machines().all(is_table)
+        || !spec.phases.is_empty()
+        || matches!(encoder.encoding, Encoding::RegistersFrom(_))
+    {
+        return None;
     }
-    let mut apart: usize = split.parts.iter().map(|part| part.automaton.states()).sum();
-    for &assumption in &split.watched {
-        apart += counters::broken(spec.claims[assumption].formula, builder, budget)?.states();
-    }
-    let game = Game::new(spec, &whole, builder, budget)?;
-    let part = Strategy::new(spec, &whole, &game, !whole.assumptions.is_empty(), builder, budget)?;
-    let states = part.automaton.states();
-    let better = states < apart || states << inputs <= SMALL_TABLE;
-    Ok(better.then(|| Solution { watched: Vec::new(), parts: vec![part] }))
-}
-
-/// A group of these commitments that no controller meets under all the assumptions, if there is one.
-pub(crate) fn losing_group(
-    spec: &Spec,
-    commitments: &[usize],
-    builder: &mut Builder,
-    budget: &mut Budget,
-) -> Budgeted<Option<Group>> {
-    for group in Plan::new(spec, commitments, builder, budget)?.groups {
-        if !group.statements.is_empty() && !Game::new(spec, &group, builder, budget)?.is_won() {
-            return Ok(Some(group));
-        }
-    }
-    Ok(None)
+    let part = table::controller(whole, !whole.assumptions.is_empty(), encoder, budget).ok()??;
+    let states = part.states();
+    let better =
+        states < apart.machines().map(Machine::states).sum() || states << inputs <= SMALL_TABLE;
+    better.then(|| Controller { watchers: Vec::new(), parts: vec![part] })
 }

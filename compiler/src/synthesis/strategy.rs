@@ -1,243 +1,135 @@
-//! The one winning strategy that the preferences and the order of the outputs leave.
+//! The one winning strategy that the preferences and the order of the outputs leave, as a function
+//! for each output.
 
-use rustc_hash::FxHashMap;
-
-use super::game::{Board, EXCUSED, Game, VIOLATED};
+use super::game::Game;
 use super::groups::Group;
-use crate::automata::{
-    ACCEPT, Automaton, Bdd, Bdds, Builder, Forest, Label, Leaf, Level, Move, NodeId, Numbering,
-    PairMap, State,
-};
+use crate::assemble::Circuit;
 use crate::budget::{Budget, Budgeted};
-use crate::counters;
-use crate::interface::{Kind, Role, SignalId};
-use crate::lower::Spec;
+use crate::encoding::Encoder;
+use crate::games::{Attractor, Place, Set};
+use crate::interface::{Kind, SignalId};
+use crate::lower::{Spec, Var};
+use crate::machine::{Drive, Logic, Machine};
 
-/// A minimal Mealy machine from inputs to some outputs.
+/// A strategy with a larger diagram is not simplified for the states that it never reaches.
+const LARGEST_SIMPLIFIED: usize = 4000;
+/// What the search for those states may take.
+const SIMPLIFYING_STEPS: u64 = 1_000_000;
+
+/// When an output is high, given the state, the inputs and the outputs before it.
+pub(crate) struct Decision {
+    pub output: SignalId,
+    /// There is none if no statement reads the output.
+    pub place: Option<Place>,
+    /// Where it must be high, and where it must be low. The controller gets nowhere else.
+    pub high: Set,
+    pub low: Set,
+}
+
 pub(crate) struct Strategy {
-    pub outputs: Vec<SignalId>,
-    /// Whether it also tells when the inputs prove that an assumption broke.
-    pub flagged: bool,
-    pub automaton: Automaton,
-    /// For each label: the value of each output, and then of the flag if there is one.
-    pub labels: Vec<Vec<bool>>,
+    /// The moves from which the controller can still win, and then what each `prefer` leaves of them.
+    pub narrowing: Vec<Set>,
+    /// In the order of the outputs.
+    pub decisions: Vec<Decision>,
 }
 
 impl Strategy {
     /// The game must be won.
-    pub(super) fn new(
+    pub fn new(
         spec: &Spec,
         group: &Group,
-        game: &Game,
-        flagged: bool,
-        builder: &mut Builder,
+        (game, lost): (&mut Game, &Attractor),
         budget: &mut Budget,
     ) -> Budgeted<Strategy> {
-        let wishes = Wishes::new(spec, group, builder, budget)?;
-        let board = Board::new(spec, builder);
-        let outputs: Vec<Level> = group.outputs.iter().map(|&output| board.level(output)).collect();
-        let mut player = Player::new(game, &wishes, board.having(Role::Output), flagged);
-        let mut roots = Vec::new();
-        while let Some(&(known, wished)) = player.states.list.get(roots.len()) {
-            let choice = player.choose(known, wished, &outputs, budget)?;
-            let position =
-                [choice, game.arena.root(known), wishes.automaton.root(wished), NO_OUTPUTS];
-            roots.push(player.follow(position, budget)?);
+        let places: Vec<_> = group.outputs.iter().map(|output| game.place(Var(output.0))).collect();
+        let loses = game.arena.moves_into(lost.states, budget)?;
+        let sets = &mut game.arena.sets;
+        let mut choice = sets.and(!game.violated, !loses, budget)?;
+        let mut narrowing = vec![choice];
+        for &(_, wanted) in game.flags.iter().filter(|&&(own, _)| spec.kind(own) == Kind::Prefer) {
+            let possible = sets.exists_both(game.outputs, choice, wanted, budget)?;
+            let granted = sets.or(!possible, wanted, budget)?;
+            choice = sets.and(choice, granted, budget)?;
+            narrowing.push(choice);
         }
 
-        budget.spend(player.labels.list.len() * outputs.len() / 4)?;
-        let labels = player.labels.list.iter().map(|&(raised, excused)| {
-            let raised: Vec<Level> = player.levels(raised).collect();
-            let values = outputs.iter().map(|output| raised.contains(output));
-            values.chain(flagged.then_some(excused)).collect()
-        });
-        let labels = labels.collect();
-        let automaton = player.forest.finish(roots).minimize(budget)?;
-        Ok(Strategy { outputs: group.outputs.clone(), flagged, automaton, labels })
-    }
-}
-
-/// The preferences in step.
-struct Wishes {
-    automaton: Automaton,
-    /// For each label: which of them hold.
-    granted: Vec<Vec<bool>>,
-}
-
-impl Wishes {
-    fn new(
-        spec: &Spec,
-        group: &Group,
-        builder: &mut Builder,
-        budget: &mut Budget,
-    ) -> Budgeted<Wishes> {
-        let mut wishes = Wishes { automaton: Automaton::constant(0), granted: vec![Vec::new()] };
-        for &statement in group.statements.iter().filter(|&&s| spec.kind(s) == Kind::Prefer) {
-            let wish = counters::closed(spec.claims[statement].formula, builder, budget)?;
-            let mut labels = Numbering::default();
-            wishes.automaton = wishes.automaton.product(&wish, budget, |earlier, own| {
-                Some(Move::Go(labels.number((earlier?.label, own?.label))))
-            })?;
-            budget.spend(labels.list.len() * (4 + wishes.granted[0].len() / 8))?;
-            let extend = |(earlier, own): (Label, Label)| {
-                [&wishes.granted[earlier as usize][..], &[own == ACCEPT]].concat()
-            };
-            wishes.granted = labels.list.into_iter().map(extend).collect();
-        }
-        Ok(wishes)
-    }
-}
-
-/// The outputs raised so far on a path, as an index into [`Player::raised`].
-const NO_OUTPUTS: u32 = 0;
-
-/// A node of the choice, of the arena and of the wishes, and the outputs raised on the way there.
-type Position = [u32; 4];
-
-/// Explores the states that the controller reaches.
-struct Player<'a, F> {
-    game: &'a Game,
-    wishes: &'a Wishes,
-    is_output: F,
-    flagged: bool,
-    bdds: Bdds,
-    winning: PairMap,
-    granting: PairMap,
-    possible: PairMap,
-    /// States of the arena and of the wishes.
-    states: Numbering<(State, State)>,
-    /// Lists of outputs: the rest, and the last one.
-    raised: Numbering<(u32, Level)>,
-    labels: Numbering<(u32, bool)>,
-    forest: Forest,
-    /// The leaf for inputs under which the outputs of the path are not the chosen ones.
-    unchosen: NodeId,
-    followed: FxHashMap<Position, NodeId>,
-    merged: PairMap,
-}
-
-impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
-    fn new(game: &'a Game, wishes: &'a Wishes, is_output: F, flagged: bool) -> Self {
-        let (mut states, mut raised, mut forest) =
-            (Numbering::default(), Numbering::default(), Forest::default());
-        states.number((0, 0));
-        raised.number((NO_OUTPUTS, Level::MAX));
-        let unchosen = forest.leaf(State::MAX, 0);
-        let (bdds, winning, granting, possible, labels, followed, merged) = Default::default();
-        Player {
-            game,
-            wishes,
-            is_output,
-            flagged,
-            bdds,
-            winning,
-            granting,
-            possible,
-            states,
-            raised,
-            labels,
-            forest,
-            unchosen,
-            followed,
-            merged,
-        }
-    }
-
-    fn levels(&self, raised: u32) -> impl Iterator<Item = Level> {
-        let cell = |list: u32| (list != NO_OUTPUTS).then(|| self.raised.list[list as usize]);
-        std::iter::successors(cell(raised), move |&(rest, _)| cell(rest)).map(|(_, level)| level)
-    }
-
-    /// The relation that gives every input exactly one value of the outputs.
-    fn choose(
-        &mut self,
-        known: State,
-        wished: State,
-        outputs: &[Level],
-        budget: &mut Budget,
-    ) -> Budgeted<Bdd> {
-        let (Game { arena, ranks }, Wishes { automaton, granted }) = (self.game, self.wishes);
-        let wins = |leaf: Leaf| leaf.label != VIOLATED && ranks.wins(leaf.next);
-        let mut choice = self.bdds.guard(
-            (&arena.nodes, arena.root(known)),
-            (&mut self.winning, 0),
-            budget,
-            wins,
-        )?;
-        let count = granted[0].len();
-        budget.spend(count + outputs.len())?;
-        for wish in 0..count {
-            let grants = |leaf: Leaf| granted[leaf.label as usize].get(wish) == Some(&true);
-            let done = (&mut self.granting, wish as u32);
-            let wanted = self.bdds.guard(
-                (&automaton.nodes, automaton.root(wished)),
-                done,
-                budget,
-                grants,
-            )?;
-            choice = self.prefer(choice, wanted, budget)?;
-        }
-        for &output in outputs {
-            let low = self.bdds.literal(output, false);
-            choice = self.prefer(choice, low, budget)?;
-        }
-        Ok(choice)
-    }
-
-    /// Narrows the choice to what is `wanted`, for those inputs that leave any of it.
-    fn prefer(&mut self, choice: Bdd, wanted: Bdd, budget: &mut Budget) -> Budgeted<Bdd> {
-        let best = self.bdds.and(choice, wanted, budget)?;
-        let possible = self.bdds.exists(best, &self.is_output, &mut self.possible, budget)?;
-        let otherwise = self.bdds.without(choice, possible, budget)?;
-        self.bdds.or(best, otherwise, budget)
-    }
-
-    /// The diagram over the inputs that gives the chosen outputs and the state that they lead to.
-    fn follow(&mut self, position: Position, budget: &mut Budget) -> Budgeted<NodeId> {
-        let [choice, known, wished, raised] = position;
-        if choice == Bdds::FALSE {
-            return Ok(self.unchosen);
-        }
-        if let Some(&id) = self.followed.get(&position) {
-            return Ok(id);
-        }
-        budget.grow(2 * self.followed.len())?;
-        let nodes = [
-            self.bdds.node(choice),
-            self.game.arena.nodes[known as usize],
-            self.wishes.automaton.nodes[wished as usize],
-        ];
-        let id = if let (Bdds::TRUE, Some(known), Some(wished)) =
-            (choice, nodes[1].leaf(), nodes[2].leaf())
-        {
-            let label = self.labels.number((raised, self.flagged && known.label == EXCUSED));
-            self.forest.leaf(self.states.number((known.next, wished.next)), label)
-        } else {
-            let level = nodes[0].level.min(nodes[1].level).min(nodes[2].level);
-            let is_output = (self.is_output)(level);
-            let (choice, known, wished) = (
-                nodes[0].split(choice, level),
-                nodes[1].split(known, level),
-                nodes[2].split(wished, level),
-            );
-            let low = self.follow([choice.0, known.0, wished.0, raised], budget)?;
-            let raised = if is_output { self.raised.number((raised, level)) } else { raised };
-            let high = self.follow([choice.1, known.1, wished.1, raised], budget)?;
-            if is_output {
-                self.merge(low, high, budget)?
-            } else {
-                self.forest.branch(level, low, high)
+        // From the last output to the first, `choice` forgets those that are decided later.
+        let mut decisions = Vec::new();
+        for (&output, place) in group.outputs.iter().zip(places).rev() {
+            let (mut high, mut low) = (Set::EMPTY, Set::ALL);
+            if let Some(place) = place {
+                let (bit, own) = (sets.bit(place), sets.places([place]));
+                low = sets.exists_both(own, choice, !bit, budget)?;
+                choice = sets.exists(own, choice, budget)?;
+                high = sets.and(choice, !low, budget)?;
             }
-        };
-        self.followed.insert(position, id);
-        Ok(id)
+            decisions.push(Decision { output, place, high, low });
+        }
+        decisions.reverse();
+        Ok(Strategy { narrowing, decisions })
     }
 
-    /// For every input, at most one of the two diagrams is chosen.
-    fn merge(&mut self, low: NodeId, high: NodeId, budget: &mut Budget) -> Budgeted<NodeId> {
-        let unchosen = self.unchosen;
-        self.forest.apply((low, high), &mut self.merged, budget, &mut |_, x, y, _| {
-            Ok(if x == unchosen { Some(y) } else { (y == unchosen).then_some(x) })
-        })
+    /// The moves that the controller makes.
+    pub fn moves(&self, game: &mut Game, budget: &mut Budget) -> Budgeted<Set> {
+        let sets = &mut game.arena.sets;
+        let mut moves = self.narrowing[self.narrowing.len() - 1];
+        for &Decision { place, low, .. } in &self.decisions {
+            let raised = place.map_or(Set::EMPTY, |place| sets.bit(place));
+            let needless = sets.and(raised, low, budget)?;
+            moves = sets.and(moves, !needless, budget)?;
+        }
+        Ok(moves)
+    }
+
+    /// A set around the moves that occur while this strategy is played.
+    fn occurring(&self, game: &mut Game, budget: &mut Budget) -> Budgeted<Set> {
+        let choice = self.narrowing[self.narrowing.len() - 1];
+        if game.arena.sets.size(choice, budget)? > LARGEST_SIMPLIFIED {
+            return Ok(Set::ALL);
+        }
+        let moves = self.moves(game, budget)?;
+        let read = [&[moves, game.excused], &game.extras[..]].concat();
+        let cone = game.arena.cone(&read, budget)?;
+        let locations = game.arena.locations(&cone, moves, budget)?;
+        game.arena.sets.and(locations, moves, budget)
+    }
+
+    /// The controller. `drives` are for the game's extras.
+    pub fn machine(
+        &self,
+        game: &mut Game,
+        (drives, flagged): (&[(Drive, &str)], bool),
+        encoder: &Encoder<'_>,
+        budget: &mut Budget,
+    ) -> Budgeted<Machine> {
+        let care = budget.within(SIMPLIFYING_STEPS, |budget| self.occurring(game, budget));
+        let care = care.unwrap_or(Set::ALL);
+        let (sets, mut ranges, mut earlier) = (&mut game.arena.sets, Vec::new(), care);
+        for decision in self.decisions.iter().rev() {
+            let own = sets.places(decision.place);
+            earlier = sets.exists(own, earlier, budget)?;
+            ranges.push((
+                sets.and(decision.high, earlier, budget)?,
+                !sets.and(decision.low, earlier, budget)?,
+            ));
+        }
+
+        let mut circuit =
+            Circuit::new(Machine::default(), &mut game.arena, &encoder.builder.terms, care);
+        for (decision, range) in self.decisions.iter().zip(ranges.into_iter().rev()) {
+            let name = encoder.spec.interface.signal(decision.output).to_string();
+            let test = circuit.gate(&name, range, budget)?;
+            circuit.drive_with(Drive::Output(decision.output), Logic::Test(test));
+            if let Some(place) = decision.place {
+                circuit.bind(place, test);
+            }
+        }
+        if flagged {
+            circuit.drive(Drive::AssumptionBroken, "assumption_broken", game.excused, budget)?;
+        }
+        for (&(drive, name), &moves) in drives.iter().zip(&game.extras) {
+            circuit.drive(drive, name, moves, budget)?;
+        }
+        circuit.finish(budget)
     }
 }

@@ -11,8 +11,6 @@ mod cover;
 mod paths;
 mod simplify;
 mod store;
-#[cfg(test)]
-mod tests;
 mod zone;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -54,10 +52,6 @@ impl std::ops::Not for Set {
 /// Some places, to quantify over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Places(Edge);
-
-impl Places {
-    pub const NONE: Places = Places(store::TRUE);
-}
 
 /// The results of one way to [`Sets::substitute`].
 #[derive(Default)]
@@ -152,7 +146,13 @@ impl Sets {
     }
 
     /// `then` where `test` holds, and `other` elsewhere.
-    pub fn choose(&mut self, test: Set, then: Set, other: Set, budget: &mut Budget) -> Budgeted<Set> {
+    pub fn choose(
+        &mut self,
+        test: Set,
+        then: Set,
+        other: Set,
+        budget: &mut Budget,
+    ) -> Budgeted<Set> {
         self.run(budget, |store| store.choose(test.0, then.0, other.0))
     }
 

@@ -52,7 +52,9 @@ impl Sets {
             let zone = match self.question(atom) {
                 _ if child == Set::EMPTY => None,
                 Question::Bit(_) => Some(zone.clone()),
-                Question::Compare(asked) => zone.with(if answer { asked } else { asked.opposite() }),
+                Question::Compare(asked) => {
+                    zone.with(if answer { asked } else { asked.opposite() })
+                }
             };
             Some((child, zone?))
         })

@@ -247,7 +247,8 @@ impl Store {
         if high >= OUT {
             return OUT;
         }
-        let result = if bound { self.and(low ^ 1, high ^ 1) ^ 1 } else { self.node(atom, low, high) };
+        let result =
+            if bound { self.and(low ^ 1, high ^ 1) ^ 1 } else { self.node(atom, low, high) };
         if result >= OUT { OUT } else { self.remember(hash, Known { f, g, h, result }) }
     }
 }

@@ -4,34 +4,35 @@
 //! What a part would do on other traces does not matter.
 
 use super::game::{EXCUSED, Game, assumed};
-use super::groups::Group;
 use super::strategy::Strategy;
-use crate::automata::{ACCEPT, Automaton, Builder, Leaf, Level, Move, REJECT, State};
+use crate::automata::{ACCEPT, Automaton, Leaf, Level, Move, REJECT, State};
 use crate::budget::{Budget, Budgeted};
-use crate::lower::{Spec, Terms, Var};
+use crate::encoding::Encoder;
+use crate::lower::{Terms, Var};
+use crate::synthesis::Group;
 
 /// The strategy that does not follow the group's assumptions itself, if it acts like `full`.
 /// They must all be watched.
 pub(super) fn without_assumptions(
-    spec: &Spec,
     group: &Group,
     (full, watchers): (&Strategy, Var),
-    builder: &mut Builder,
+    encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Budgeted<Option<Strategy>> {
     let unaware = Group { assumptions: Vec::new(), ..group.clone() };
-    let game = Game::new(spec, &unaware, builder, budget)?;
+    let game = Game::new(&unaware, encoder, budget)?;
     if !game.is_won() {
         return Ok(None);
     }
-    let lean = Strategy::new(spec, &unaware, &game, false, builder, budget)?;
+    let lean = Strategy::new(&unaware, &game, false, encoder, budget)?;
 
-    let formulas: Vec<_> = group.assumptions.iter().map(|&own| spec.claims[own].formula).collect();
-    let raised = builder.terms.at(watchers);
-    let raised = builder.terms.chop([Terms::TRUE, raised]);
-    let raised = builder.closed(raised, budget)?;
+    let formulas: Vec<_> =
+        group.assumptions.iter().map(|&own| encoder.spec.claims[own].formula).collect();
+    let raised = encoder.builder.terms.at(watchers);
+    let raised = encoder.builder.terms.chop([Terms::TRUE, raised]);
+    let raised = encoder.builder.closed(raised, budget)?;
     let possible =
-        assumed(&formulas, builder, budget)?.product(&raised, budget, |own, raised| {
+        assumed(&formulas, encoder, budget)?.product(&raised, budget, |own, raised| {
             let missed = own?.label == EXCUSED && raised?.label == REJECT;
             Some(if missed { Move::Stay(REJECT) } else { Move::Go(ACCEPT) })
         })?;

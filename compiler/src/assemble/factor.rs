@@ -1,0 +1,61 @@
+//! Sums of products, with what they have in common taken out.
+
+use std::collections::BTreeMap;
+
+use crate::machine::Logic;
+
+/// Takes out the most frequent factor, again and again: `a && b || a && c` is `a && (b || c)`.
+pub(super) fn factored(mut products: Vec<Vec<Logic>>) -> Logic {
+    if products.iter().any(Vec::is_empty) {
+        return Logic::TRUE;
+    }
+    let mut terms = Vec::new();
+    loop {
+        let mut uses: BTreeMap<&Logic, usize> = BTreeMap::new();
+        products.iter().flatten().for_each(|factor| *uses.entry(factor).or_default() += 1);
+        let shared = uses.into_iter().filter(|&(_, uses)| uses > 1).max_by_key(|&(_, uses)| uses);
+        let Some(common) = shared.map(|(factor, _)| factor.clone()) else { break };
+        let (mut with, without): (Vec<_>, _) =
+            products.into_iter().partition(|product| product.contains(&common));
+        with.iter_mut().for_each(|product| product.retain(|factor| *factor != common));
+        terms.push(all(vec![common, factored(with)]));
+        products = without;
+    }
+    let mut terms: Vec<Logic> = products.into_iter().map(all).chain(terms).collect();
+    if terms.len() == 1 { terms.remove(0) } else { Logic::Any(terms) }
+}
+
+fn all(factors: Vec<Logic>) -> Logic {
+    let inner = |factor| if let Logic::All(inner) = factor { inner } else { vec![factor] };
+    let mut factors: Vec<Logic> = factors.into_iter().flat_map(inner).collect();
+    if factors.len() == 1 { factors.remove(0) } else { Logic::All(factors) }
+}
+
+/// The opposite, with the negations at the tests.
+pub(super) fn opposite(logic: Logic) -> Logic {
+    match logic {
+        Logic::All(parts) => Logic::Any(parts.into_iter().map(opposite).collect()),
+        Logic::Any(parts) => Logic::All(parts.into_iter().map(opposite).collect()),
+        other => !other,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn takes_out_a_common_factor() {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|cell| Logic::bit(cell, 0));
+        let products =
+            vec![vec![a.clone(), b.clone()], vec![d.clone()], vec![c.clone(), a.clone()]];
+        let inner = Logic::All(vec![a, Logic::Any(vec![b, c])]);
+        assert_eq!(factored(products), Logic::Any(vec![d, inner]));
+    }
+
+    #[test]
+    fn knows_both_constants() {
+        assert_eq!(factored(Vec::new()), Logic::FALSE);
+        assert_eq!(factored(vec![Vec::new()]), Logic::TRUE);
+    }
+}
