@@ -25,6 +25,9 @@ pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
 
 struct Esterel;
 
+/// A variable, and its value in this cycle.
+type Net = (Variable, Expr);
+
 /// There are no arrays, so a line is kept in integers. These many bits leave the sign alone.
 const WORD: u32 = 30;
 
@@ -151,8 +154,9 @@ fn parallel(page: &mut Page, statements: Vec<Vec<String>>) {
     page.line("];");
 }
 
-/// The net that each latch is copied from at the end of a cycle, after those of them that are new.
-fn updates(circuit: &Circuit) -> (Vec<(Variable, Expr)>, Vec<(&Name, Name)>) {
+/// Each latch is copied from a net at the end of a cycle. Gives the nets that had to be added for
+/// that, and each latch with its net.
+fn updates(circuit: &Circuit) -> (Vec<Net>, Vec<(&Name, Name)>) {
     let latches = || circuit.sections.iter().flat_map(|section| &section.latches);
     let changing: HashSet<&Name> = latches().map(|(latch, _)| &latch.name).collect();
     let (mut scope, mut spares) = (circuit.scope.clone(), Vec::new());
@@ -170,7 +174,7 @@ fn updates(circuit: &Circuit) -> (Vec<(Variable, Expr)>, Vec<(&Name, Name)>) {
 
 /// Puts each net after those that it reads. Stage n follows n parallel statements.
 struct Schedule<'a> {
-    left: HashMap<&'a Name, &'a (Variable, Expr)>,
+    left: HashMap<&'a Name, &'a Net>,
     /// The first stage in which each net so far can be read.
     ready: HashMap<&'a Name, usize>,
     stages: Vec<Stage>,
@@ -184,7 +188,7 @@ struct Stage {
 }
 
 impl<'a> Schedule<'a> {
-    fn new(nets: impl Iterator<Item = &'a (Variable, Expr)>) -> Self {
+    fn new(nets: impl Iterator<Item = &'a Net>) -> Self {
         let left = nets.map(|net| (&net.0.name, net)).collect();
         Schedule { left, ready: HashMap::new(), stages: Vec::new() }
     }
