@@ -146,7 +146,7 @@ fn to_json(spec: &Loaded<'_>, design: &Design) -> Value {
         "name": design.interface.name,
         "realizable": compiled.realizable(),
         "controller_states": design.controller.as_ref().map(Controller::states),
-        "controller_counters": design.controller.as_ref().map(listed_counters),
+        "controller_counters": design.controller.as_ref().map(|_| listed_counters(design)),
         "conflict": conflict.map(|&statement| compiled.spec.name(statement)).collect::<Vec<_>>(),
         "errors": diagnostics(true),
         "warnings": diagnostics(false),
@@ -157,9 +157,9 @@ fn to_json(spec: &Loaded<'_>, design: &Design) -> Value {
     })
 }
 
-fn listed_counters(controller: &Controller) -> Vec<Value> {
+fn listed_counters(design: &Design) -> Vec<Value> {
     let entry = |(name, limit)| json!({ "name": name, "limit": limit });
-    counters(controller).into_iter().map(entry).collect()
+    counters(design).into_iter().map(entry).collect()
 }
 
 /// For each `bool` a string of 0 and 1, and for each other signal a list of its values as strings.
@@ -220,7 +220,7 @@ fn summarize(out: &mut impl Write, spec: &Loaded<'_>, design: &Design) -> io::Re
             counted(controller.states(), "state"),
             bytes(size)
         )?;
-        for (name, limit) in counters(controller) {
+        for (name, limit) in counters(design) {
             writeln!(out, "    counter {name}, up to {limit}")?;
         }
     }

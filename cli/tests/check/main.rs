@@ -4,6 +4,7 @@ mod emit;
 mod limits;
 mod mistakes;
 mod results;
+mod sizes;
 
 use std::path::Path;
 use std::process::Command;

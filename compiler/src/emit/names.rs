@@ -88,18 +88,27 @@ pub(super) struct Labels {
 
 impl Labels {
     pub fn new(machine: &Machine, labeller: &mut Labeller) -> Labels {
-        let registers = machine.registers.iter().map(|register| {
+        Labels::renamed(machine, labeller, |_, _, name| name.to_owned())
+    }
+
+    /// `rename` gets whether it is of a register, the index, and the name in the machine.
+    pub fn renamed(
+        machine: &Machine,
+        labeller: &mut Labeller,
+        rename: impl Fn(bool, u32, &str) -> String,
+    ) -> Labels {
+        let registers = machine.registers.iter().zip(0..).map(|(register, index)| {
             let kind = match register.memory {
                 Memory::Counter { .. } => "timer",
                 Memory::LATCH => "latch",
                 Memory::Delay { .. } => "delay",
                 Memory::Window { .. } => "window",
             };
-            labeller.label(&register.name, kind)
+            labeller.label(&rename(true, index, &register.name), kind)
         });
         let registers = registers.collect();
-        let cells = machine.cells.iter().map(|cell| match cell {
-            Cell::Gate { name, .. } => labeller.label(name, "gate"),
+        let cells = machine.cells.iter().zip(0..).map(|(cell, index)| match cell {
+            Cell::Gate { name, .. } => labeller.label(&rename(false, index, name), "gate"),
             Cell::Table(table) => labeller.label(&table.name, "state"),
         });
         Labels { registers, cells: cells.collect() }

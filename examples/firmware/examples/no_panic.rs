@@ -27,6 +27,7 @@ timing_spec::timing_spec! {
 fn exercise<M: Monitor>(monitor: &mut M) {
     black_box(black_box(&mut *monitor).step(black_box(M::Sample::default())));
     black_box(black_box(&mut *monitor).hold(black_box(M::Sample::default()), black_box(0)));
+    black_box(black_box(&*monitor).steady_for(black_box(M::Sample::default())));
     black_box((monitor.broken().next(), monitor.observed()));
     monitor.reset();
 }
@@ -36,6 +37,9 @@ fn main() -> ! {
     let mut controller = mine_pump::Controller::new();
     loop {
         black_box(black_box(&mut controller).step(black_box(mine_pump::Inputs::default())));
+        black_box(&mut controller).hold(black_box(mine_pump::Inputs::default()), black_box(0));
+        black_box(black_box(&controller).steady_for(black_box(mine_pump::Inputs::default())));
+        _ = black_box(mine_pump::Controller::restore(black_box(&controller.save())));
         exercise(&mut mine_pump::Monitor::new());
         exercise(&mut machines::Monitor::new());
     }

@@ -36,6 +36,13 @@ impl<const LIMIT: u32> Counter<LIMIT> {
     }
 }
 
+impl<const LIMIT: u32> Default for Counter<LIMIT> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
 impl<const LIMIT: u32> PartialEq<u32> for Counter<LIMIT> {
     #[inline(always)]
     fn eq(&self, number: &u32) -> bool {

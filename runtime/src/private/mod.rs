@@ -37,7 +37,7 @@ pub use number::Number;
 pub use ring::{Delay, Window};
 pub use shift::Shift;
 pub use stored::{Stored, Tape, restore, save};
-pub use table::{bit, cell, is_set, walk};
+pub use table::{at, bit, cell, is_set, set, walk};
 
 pub use crate::{
     Broken, ClosedLoop, Controller, Kind, Monitor, RestoreError, Signals, Statement, Verdict,

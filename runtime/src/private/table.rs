@@ -1,4 +1,4 @@
-//! Look-ups in generated tables. The compiler makes no index that is out of range.
+//! Look-ups in generated tables and arrays. The compiler makes no index that is out of range.
 
 /// `level` at bit `place` of a word.
 #[inline(always)]
@@ -12,6 +12,21 @@ pub const fn bit(level: bool, place: u32) -> u32 {
 #[must_use]
 pub const fn is_set(word: u32, place: u32) -> bool {
     word.wrapping_shr(place) & 1 != 0
+}
+
+/// `array[index]`, with no check that could panic.
+#[inline(always)]
+#[must_use]
+pub fn at<T: Copy + Default, const N: usize>(array: &[T; N], index: usize) -> T {
+    array.get(index).copied().unwrap_or_default()
+}
+
+/// `array[index] = value`, likewise.
+#[inline(always)]
+pub fn set<T, const N: usize>(array: &mut [T; N], index: usize, value: T) {
+    if let Some(element) = array.get_mut(index) {
+        *element = value;
+    }
 }
 
 /// One entry of a table.

@@ -6,11 +6,11 @@ use timing_spec_tests::synthetic;
 
 #[test]
 fn holding_any_machine_is_stepping_it() {
-    for seed in 0..4 * synthetic::SEEDS {
+    for seed in 0..synthetic::SEEDS {
         let (design, mut random) = (synthetic::design(seed), Rng::with_seed(seed));
         for machine in &design.monitors {
             let (mut held, mut stepped) = (MachineRun::new(machine), MachineRun::new(machine));
-            for _ in 0..8 {
+            for _ in 0..24 {
                 let sample: Vec<bool> =
                     design.interface.signals.iter().map(|_| random.bool()).collect();
                 let longest = [3, 40, 200, 1200][random.usize(..4)];

@@ -8,7 +8,7 @@ use super::member::Member;
 use super::names::Names;
 use super::plan::{Plan, table_bytes};
 use super::{Plans, Size};
-use crate::interface::{Interface, Role, SignalId};
+use crate::interface::{Interface, Role};
 use crate::machine::Drive;
 
 /// What a saved state has beside the fields: a fingerprint and a checksum.
@@ -171,34 +171,49 @@ fn write_step(
             let driven =
                 parts.iter().flat_map(|part| part.drives().map(move |drive| (drive, part)));
             let driven: BTreeMap<Drive, &Member> = driven.collect();
-            let level = |signal| {
-                let drive = Drive::Output(signal);
-                driven
-                    .get(&drive)
-                    .and_then(|part| part.own(drive))
-                    .unwrap_or_else(|| "false".to_owned())
-            };
-            write_outputs(code, interface, names, &level);
+            write_outputs(code, interface, names, &driven);
         },
     );
 }
 
-/// The struct `Outputs`, given the level of each signal.
+/// The struct `Outputs`, from the part that has each drive.
 fn write_outputs(
     code: &mut Code,
     interface: &Interface,
     names: &Names,
-    level: &dyn Fn(SignalId) -> String,
+    driven: &BTreeMap<Drive, &Member>,
 ) {
     let outputs: Vec<_> = interface.signals_of(Role::Output).collect();
     code.block("Outputs", |code| {
         for elements in outputs.chunk_by(|(_, a), (_, b)| a.name == b.name) {
-            let (field, is_array) = (names.field(elements[0].0), elements[0].1.element.is_some());
-            let levels: Vec<String> = elements.iter().map(|(signal, _)| level(*signal)).collect();
-            let (open, close) = if is_array { ("[", "],") } else { ("", ",") };
-            code.list(&format!("{field}: {open}"), &levels, ",", close);
+            let drives: Vec<Drive> =
+                elements.iter().map(|(signal, _)| Drive::Output(*signal)).collect();
+            let value = match elements[0].1.element {
+                Some(_) => levels(&drives, driven),
+                None => level(drives[0], driven),
+            };
+            code.line(&format!("{}: {value},", names.field(elements[0].0)));
         }
     });
+}
+
+/// The value of a drive after a step.
+fn level(drive: Drive, driven: &BTreeMap<Drive, &Member>) -> String {
+    driven.get(&drive).and_then(|part| part.own(drive)).unwrap_or_else(|| "false".to_owned())
+}
+
+/// An array of the values of some drives. If a machine has that very array, it is copied whole.
+fn levels(drives: &[Drive], driven: &BTreeMap<Drive, &Member>) -> String {
+    let levels: Vec<String> = drives.iter().map(|&drive| level(drive, driven)).collect();
+    let whole = levels[0].strip_suffix("[0]").filter(|array| {
+        driven[&drives[0]].lanes == levels.len()
+            && levels.iter().enumerate().all(|(lane, level)| *level == format!("{array}[{lane}]"))
+    });
+    whole.map(str::to_owned).unwrap_or_else(|| {
+        let mut code = Code::default();
+        code.list("[", &levels, ",", "]");
+        code.finish().trim_end().to_owned()
+    })
 }
 
 fn write_hold(code: &mut Code, watchers: &[Member], parts: &[Member]) {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use heck::ToUpperCamelCase;
 
 use super::code::{Code, DERIVE, grouped, parameter};
+use super::lanes::Item;
 use super::member::Member;
 use super::names::{KEYWORDS, Names};
 use super::plan::{Form, Kept, Plan};
@@ -17,7 +18,7 @@ use crate::machine::{Drive, Machine, Memory, Test};
 
 /// The names that generated code has for itself, where it also has the machines' names.
 const OWN_WORDS: &str = "crate self super rt sample inputs watchers feeds letter tests \
-    class leaf verdict";
+    class leaf verdict i";
 
 /// A source of field and variable names.
 pub fn labeller() -> Labeller {
@@ -94,10 +95,11 @@ impl<'a> Writer<'a> {
         let rust_type = candidates.find(|name| self.types.insert(name.clone())).unwrap_or_default();
 
         let mut labeller = labeller();
-        let labels = &Labels::new(machine, &mut labeller);
+        let labels = &plan.labels(&mut labeller);
         let (read, locals) = Default::default();
         let (names, statics) = (self.names, &mut self.statics);
-        let mut step = Step { plan, names, labels, labeller, signals, statics, read, locals };
+        let mut step =
+            Step { plan, names, labels, labeller, signals, statics, read, locals, in_loop: false };
         let body = step.body();
         let reads = |wanted: &dyn Fn(Test) -> bool| step.read.iter().any(|&test| wanted(test));
 
@@ -159,7 +161,15 @@ impl<'a> Writer<'a> {
             lines().map(|(register, _)| storage(register.memory).rust).collect();
         let lines = (!types.is_empty())
             .then(|| (fields.label(&format!("{field}_lines"), ""), paired(&types)));
-        Member { field, reads_watchers, rust_type, lines, arguments: arguments.join(", "), kept }
+        Member {
+            field,
+            lanes: plan.lanes.count,
+            reads_watchers,
+            rust_type,
+            lines,
+            arguments: arguments.join(", "),
+            kept,
+        }
     }
 
     pub fn finish(self, code: &mut Code, interface: &Interface) {
@@ -211,25 +221,35 @@ pub fn write_stored<'a>(code: &mut Code, rust_type: &str, fields: impl Iterator<
 }
 
 /// The name, type and first value of each field of a machine's struct.
-fn own_fields<'a>(plan: &Plan, labels: &'a Labels) -> Vec<(&'a str, String, &'static str)> {
+fn own_fields<'a>(plan: &Plan, labels: &'a Labels) -> Vec<(&'a str, String, String)> {
     let tables = plan.tables.iter().filter(|(_, table)| table.state_bytes() > 0);
     let states = tables.map(|(&cell, table)| {
         let label = labels.cells[cell as usize].as_str();
         match table.form {
-            Form::Formulas(_) => (label, "bool".to_owned(), "false"),
-            Form::Lookups(_) => {
-                (label, format!("rt::Number<{}>", table.state_bytes()), "rt::Number::ZERO")
-            }
+            Form::Formulas(_) => (label, "bool".to_owned(), "false".to_owned()),
+            Form::Lookups(_) => (
+                label,
+                format!("rt::Number<{}>", table.state_bytes()),
+                "rt::Number::ZERO".to_owned(),
+            ),
         }
     });
-    let registers = plan.machine.registers.iter().zip(&labels.registers);
-    let registers = registers.filter(|(r, _)| !is_line(r.memory)).map(|(register, label)| {
+    let registers =
+        plan.machine.registers.iter().zip(&labels.registers).zip((0..).map(Item::Register));
+    let registers =
+        registers.filter(|((r, _), item)| !is_line(r.memory) && !plan.lanes.follows(*item));
+    let registers = registers.map(|((register, label), item)| {
         let start = match register.memory {
             Memory::LATCH => "false",
             Memory::Counter { .. } => "rt::Counter::ZERO",
             _ => "rt::Shift::CLEAR",
         };
-        (label.as_str(), storage(register.memory).rust, start)
+        let (rust, count) = (storage(register.memory).rust, plan.lanes.count);
+        if plan.lanes.leads(item) {
+            (label.as_str(), format!("[{rust}; {count}]"), format!("[{start}; {count}]"))
+        } else {
+            (label.as_str(), rust, start.to_owned())
+        }
     });
     states.chain(registers).collect()
 }
@@ -241,7 +261,7 @@ fn access(plan: &Plan, labels: &Labels, kept: Kept) -> Option<String> {
         Kept::Move { cell, place } => {
             Some(format!("{}.has_bit({place})", labels.cells[cell as usize]))
         }
-        Kept::Latch(register) => Some(labels.registers[register as usize].clone()),
+        Kept::Latch(register) => Some(plan.path(labels, register)),
         Kept::Flag(cell) => {
             let (table, label) = (&plan.tables[&cell], &labels.cells[cell as usize]);
             let first = grouped(table.moore.flagged << table.kept_bits);
@@ -271,8 +291,16 @@ fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels
     };
     let tests: BTreeSet<Test> = plan.machine.tests().collect();
     let comparisons: Vec<String> = tests.into_iter().filter_map(comparison).collect();
-    let views =
-        counters.iter().map(|&index| format!("self.{}.view()", labels.registers[index as usize]));
+    let label = |index: u32| &labels.registers[index as usize];
+    let mut arrays: BTreeMap<Item, BTreeMap<u32, String>> = BTreeMap::new();
+    let view = |&index: &u32| match plan.lanes.members.get(&Item::Register(index)) {
+        Some(&(leader, lane)) => {
+            arrays.entry(leader).or_default().insert(lane, label(index).clone());
+            format!("{}.view()", label(index))
+        }
+        None => format!("self.{}.view()", label(index)),
+    };
+    let views: Vec<String> = counters.iter().map(view).collect();
 
     let count = counters.len();
     code.blank();
@@ -280,7 +308,10 @@ fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels
         code.list("const COMPARISONS: &'static [rt::Comparison] = &[", &comparisons, ",", "];");
         code.line("\n#[inline]");
         code.block(&format!("fn counters(&mut self) -> [rt::CounterView<'_>; {count}]"), |code| {
-            code.list("[", &views.collect::<Vec<_>>(), ",", "]");
+            for elements in arrays.into_values().map(|lanes| Vec::from_iter(lanes.into_values())) {
+                code.list("let [", &elements, ",", &format!("] = &mut self.{};", elements[0]));
+            }
+            code.list("[", &views, ",", "]");
         });
     });
 }

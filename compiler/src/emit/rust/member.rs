@@ -8,6 +8,8 @@ use crate::machine::Drive;
 /// A machine as a field of the monitor or the controller.
 pub struct Member {
     pub field: String,
+    /// The length of its arrays.
+    pub lanes: usize,
     pub reads_watchers: bool,
     pub rust_type: String,
     /// The field beside it that has its lines, and the type of that.

@@ -10,6 +10,7 @@ mod controller;
 mod flash;
 mod formula;
 mod ladder;
+mod lanes;
 mod lookup;
 mod machines;
 mod member;
@@ -29,9 +30,8 @@ use machines::Job;
 use names::module_identifier;
 use plan::Plan;
 
-use super::names::Labels;
 use crate::interface::Interface;
-use crate::machine::{Controller, Design, Memory};
+use crate::machine::{Design, Memory};
 
 /// Lints that the user's names and docs can trip, or that do not suit code with no branches. The
 /// compiler never applies them to the output of a macro.
@@ -65,17 +65,20 @@ pub fn footprint(design: &Design) -> Footprint {
     }
 }
 
-/// The path of the field, and the limit, of each counter that a controller has.
-pub fn counters(controller: &Controller) -> Vec<(String, u32)> {
+/// The path of the field, and the limit, of each counter that the controller has.
+pub fn counters(design: &Design) -> Vec<(String, u32)> {
+    let names = names::Names::new(&design.interface);
     let (mut fields, mut found) = (machines::labeller(), Vec::new());
-    let watchers = controller.watchers.iter().map(|machine| (machine, Job::Watcher));
-    for (machine, job) in watchers.chain(controller.parts.iter().map(|part| (part, Job::Part))) {
-        let machine = Plan::new(machine).machine;
-        let field = job.field(&machine, &mut fields);
-        let labels = Labels::new(&machine, &mut machines::labeller());
-        for (register, label) in machine.registers.iter().zip(labels.registers) {
+    let machines = design.controller.iter().flat_map(|controller| {
+        let watchers = controller.watchers.iter().map(|machine| (machine, Job::Watcher));
+        watchers.chain(controller.parts.iter().map(|part| (part, Job::Part)))
+    });
+    for (machine, job) in machines {
+        let (field, plan) = (job.field(machine, &mut fields), Plan::new(machine, &names));
+        let labels = plan.labels(&mut machines::labeller());
+        for (register, index) in plan.machine.registers.iter().zip(0..) {
             if let Memory::Counter { limit } = register.memory {
-                found.push((format!("{field}.{label}"), limit));
+                found.push((format!("{field}.{}", plan.path(&labels, index)), limit));
             }
         }
     }
@@ -109,11 +112,13 @@ struct Plans {
 
 impl Plans {
     fn new(design: &Design) -> Self {
-        let controller = || design.controller.iter();
+        let (names, controller) =
+            (names::Names::new(&design.interface), || design.controller.iter());
+        let plan = |machine| Plan::new(machine, &names);
         Plans {
-            monitors: design.monitors.iter().map(Plan::new).collect(),
-            watchers: controller().flat_map(|c| &c.watchers).map(Plan::new).collect(),
-            parts: controller().flat_map(|c| &c.parts).map(Plan::new).collect(),
+            monitors: design.monitors.iter().map(plan).collect(),
+            watchers: controller().flat_map(|c| &c.watchers).map(plan).collect(),
+            parts: controller().flat_map(|c| &c.parts).map(plan).collect(),
         }
     }
 }

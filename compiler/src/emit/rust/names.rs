@@ -48,6 +48,12 @@ impl Names {
         &self.signals[signal.index()].0
     }
 
+    /// For an element of an array of `bool`, the first element and its own index.
+    pub fn element(&self, signal: SignalId) -> Option<(SignalId, u32)> {
+        let index = self.signals[signal.index()].1?;
+        Some((SignalId(signal.0.checked_sub(index)?), index))
+    }
+
     /// What follows the dot to reach a signal: `ready`, or `req[2]`.
     pub fn access(&self, signal: SignalId) -> String {
         match &self.signals[signal.index()] {

@@ -4,20 +4,25 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::formula::formulas;
 use super::ladder::as_counter;
+use super::lanes::{Item, Lanes, roll};
 use super::lookup::{Lookup, lookups, place_of_state};
 use super::moore::Moore;
+use super::names::Names;
 use super::registers::storage;
 use super::table::{Table, bytes_for};
+use crate::emit::names::{Labeller, Labels};
 use crate::machine::{Cell, Drive, Logic, Machine, Memory, Register, Test};
 
 /// How one machine is stored and stepped.
 pub struct Plan {
-    /// The design's machine or a quicker one, with a latch for each drive that needs one.
+    /// The design's machine or a quicker one, with a latch for each drive that needs one, and the
+    /// folds of `lanes`.
     pub machine: Machine,
     /// By the index of the cell.
     pub tables: BTreeMap<u32, TablePlan>,
     /// Where each drive can be read after a step.
     pub kept: BTreeMap<Drive, Kept>,
+    pub lanes: Lanes,
 }
 
 /// Where the last value of a drive is.
@@ -71,10 +76,34 @@ impl TablePlan {
 }
 
 impl Plan {
-    pub fn new(machine: &Machine) -> Self {
+    pub fn new(machine: &Machine, names: &Names) -> Self {
         let machine = machine.only(|_| true);
-        let counter = as_counter(&machine).map(Plan::of);
-        counter.filter(|plan| plan.lookups().next().is_none()).unwrap_or_else(|| Plan::of(machine))
+        let counter =
+            as_counter(&machine).map(Plan::of).filter(|plan| plan.lookups().next().is_none());
+        let mut plan = counter.unwrap_or_else(|| Plan::of(machine));
+        plan.lanes = roll(&mut plan.machine, &|signal| names.element(signal));
+        plan
+    }
+
+    /// The names of the registers and the cells. The leader of a family has that of its array.
+    pub fn labels(&self, labeller: &mut Labeller) -> Labels {
+        Labels::renamed(&self.machine, labeller, |is_register, index, name| {
+            let item = if is_register { Item::Register(index) } else { Item::Cell(index) };
+            match name.rfind('0').filter(|_| self.lanes.leads(item)) {
+                Some(lane) => format!("{}{}", &name[..lane], &name[lane + 1..]),
+                None => name.to_owned(),
+            }
+        })
+    }
+
+    /// What follows the machine and a dot to reach a register.
+    pub fn path(&self, labels: &Labels, register: u32) -> String {
+        match self.lanes.members.get(&Item::Register(register)) {
+            Some(&(Item::Register(leader), lane)) => {
+                format!("{}[{lane}]", labels.registers[leader as usize])
+            }
+            _ => labels.registers[register as usize].clone(),
+        }
     }
 
     fn of(machine: Machine) -> Self {
@@ -88,7 +117,12 @@ impl Plan {
             };
             Some((index, TablePlan { moore, form, kept_bits: 0 }))
         });
-        let mut plan = Plan { tables: tables.collect(), machine, kept: BTreeMap::new() };
+        let mut plan = Plan {
+            tables: tables.collect(),
+            machine,
+            kept: BTreeMap::new(),
+            lanes: Lanes::default(),
+        };
         plan.keep_drives();
         plan
     }

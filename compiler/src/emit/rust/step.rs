@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::code::{Code, joined};
 use super::formula::{Term, expression};
+use super::lanes::Item;
 use super::lookup::{Lookup, place_of_state};
 use super::machines::Statics;
 use super::names::Names;
@@ -26,26 +27,94 @@ pub struct Step<'a, 'w> {
     pub read: BTreeSet<Test>,
     /// The local names of the tables, by cell and purpose.
     pub locals: BTreeMap<(u32, String), String>,
+    /// Whether the text is that of lane `i`.
+    pub in_loop: bool,
 }
 
 impl<'a> Step<'a, '_> {
     /// The lines. They are made last to first, so that what nothing reads can be left out.
     pub fn body(&mut self) -> String {
-        let machine = &self.plan.machine;
+        let Plan { machine, lanes, .. } = self.plan;
+        let stages = lanes.stages(machine);
+        let cells = || (0..machine.cells.len() as u32).rev();
+        let loops = stages.iter().max().map_or(0, |last| last + 1);
+        let last_loop = self.last_loop(&stages);
         let mut blocks = vec![self.results()];
-        for (index, cell) in machine.cells.iter().enumerate().rev() {
-            let mut code = Code::default();
-            let (label, index) = (&self.labels.cells[index], index as u32);
-            match cell {
-                Cell::Gate { logic, .. } if self.is_read(index, 0) => {
-                    code.line(&format!("let {label} = {};", self.expression(logic)));
+        for stage in (0..loops.max(last_loop + 1)).rev() {
+            let folds = lanes.folds.iter().copied();
+            let folds: Vec<u32> = folds
+                .filter(|&fold| stages[fold as usize] == stage && self.is_read(fold, 0))
+                .collect();
+            blocks.push(self.lanes_loop(&folds, stage == last_loop));
+            for cell in cells().filter(|&cell| stages[cell as usize] == stage) {
+                if !lanes.members.contains_key(&Item::Cell(cell)) && !lanes.folds.contains(&cell) {
+                    blocks.push(self.cell(cell));
                 }
-                Cell::Gate { .. } => {}
-                Cell::Table(table) => self.table(&mut code, index, &table.tests),
             }
-            blocks.push(code.finish());
         }
         blocks.into_iter().rev().collect()
+    }
+
+    /// The loop that sets the arrays: they are read in no later one, and their feeds are known.
+    fn last_loop(&self, stages: &[usize]) -> usize {
+        let Plan { machine, lanes, .. } = self.plan;
+        let arrays =
+            machine.registers.iter().zip(0..).filter(|(_, r)| lanes.leads(Item::Register(*r)));
+        let fed =
+            arrays.flat_map(|(register, _)| register.feed.tests()).filter_map(|test| match test {
+                Test::Bit { cell, .. } => Some(cell),
+                _ => None,
+            });
+        fed.chain(lanes.folds.iter().copied()).map(|cell| stages[cell as usize]).max().unwrap_or(0)
+    }
+
+    fn cell(&mut self, cell: u32) -> String {
+        let (mut code, label) = (Code::default(), &self.labels.cells[cell as usize]);
+        match &self.plan.machine.cells[cell as usize] {
+            Cell::Gate { logic, .. } if self.is_read(cell, 0) => {
+                code.line(&format!("let {label} = {};", self.expression(logic)));
+            }
+            Cell::Gate { .. } => {}
+            Cell::Table(table) => self.table(&mut code, cell, &table.tests),
+        }
+        code.finish()
+    }
+
+    /// A loop that finds some folds, and perhaps sets the arrays. It evaluates the gates that it needs.
+    fn lanes_loop(&mut self, folds: &[u32], sets_arrays: bool) -> String {
+        let (Plan { machine, lanes, .. }, labels) = (self.plan, self.labels);
+        let (mut code, mut lines, mut stores) = (Code::default(), Vec::new(), Vec::new());
+        self.in_loop = true;
+        for &fold in folds {
+            let Cell::Gate { logic, .. } = &machine.cells[fold as usize] else { continue };
+            let (start, sign) = if let Logic::All(_) = logic { (true, '&') } else { (false, '|') };
+            let label = &labels.cells[fold as usize];
+            code.line(&format!("let mut {label} = {start};"));
+            lines.push(format!("{label} {sign}= {};", self.expression(logic)));
+        }
+        let arrays = machine.registers.iter().zip(&labels.registers).zip((0..).map(Item::Register));
+        for ((register, label), _) in arrays.filter(|(_, item)| sets_arrays && lanes.leads(*item)) {
+            let mut next = self.expression(&register.feed);
+            if register.memory != Memory::LATCH {
+                next = format!("rt::at(&self.{label}, i).count_or_clear({next})");
+            }
+            lines.push(format!("let {label} = {next};"));
+            stores.push(format!("rt::set(&mut self.{label}, i, {label});"));
+        }
+        let leaders = (0..machine.cells.len() as u32).filter(|&cell| lanes.leads(Item::Cell(cell)));
+        let gates = leaders.rev().map(|cell| {
+            let text = self.cell(cell);
+            self.read.remove(&Test::Bit { cell, bit: 0 });
+            text
+        });
+        let gates: String = gates.collect::<Vec<_>>().into_iter().rev().collect();
+        self.in_loop = false;
+        if !lines.is_empty() {
+            code.block(&format!("for i in 0..{}", lanes.count), |code| {
+                code.line(&(gates + &[lines, stores].concat().join("\n")));
+            });
+        }
+        code.finish()
     }
 
     /// Sets the fields, and gives the feeds of the lines.
@@ -60,7 +129,13 @@ impl<'a> Step<'a, '_> {
                 Form::Lookups(_) => format!("{label}: rt::Number::new({next}),"),
             });
         }
-        for (register, label) in plan.machine.registers.iter().zip(&labels.registers) {
+        let registers = plan.machine.registers.iter().zip(&labels.registers);
+        let mut has_arrays = false;
+        for ((register, label), item) in registers.zip((0..).map(Item::Register)) {
+            if plan.lanes.members.contains_key(&item) {
+                has_arrays = true;
+                continue;
+            }
             let feed = self.expression(&register.feed);
             match register.memory {
                 memory if is_line(memory) => feeds.push(feed),
@@ -75,6 +150,7 @@ impl<'a> Step<'a, '_> {
             code.line(&format!("let feeds = {};", paired(&feeds)));
         }
         if !fields.is_empty() {
+            fields.extend(has_arrays.then(|| "..*self".to_owned()));
             code.between("*self = Self {", "};", |code| fields.iter().for_each(|f| code.line(f)));
         }
         if !feeds.is_empty() {
@@ -200,6 +276,11 @@ impl<'a> Step<'a, '_> {
         self.read.insert(test);
         let (plan, Labels { registers, cells }) = (self.plan, self.labels);
         Term::Plain(match test {
+            Test::Signal(signal)
+                if self.in_loop && self.names.element(signal) == Some((signal, 0)) =>
+            {
+                format!("rt::at(&{}.{}, i)", self.signals, self.names.field(signal))
+            }
             Test::Signal(signal) => format!("{}.{}", self.signals, self.names.access(signal)),
             Test::Watchers => "watchers".to_owned(),
             Test::Bit { cell, bit } => {
@@ -231,12 +312,15 @@ impl<'a> Step<'a, '_> {
             },
             Test::Register { register, at_least } => {
                 let label = &registers[register as usize];
+                let own = if plan.lanes.leads(Item::Register(register)) {
+                    format!("rt::at(&self.{label}, i)")
+                } else {
+                    format!("self.{label}")
+                };
                 match plan.machine.registers[register as usize].memory {
                     memory if is_line(memory) => label.clone(),
-                    Memory::LATCH => format!("self.{label}"),
-                    Memory::Counter { .. } => {
-                        return Term::AtLeast(format!("self.{label}"), at_least.into());
-                    }
+                    Memory::LATCH => own,
+                    Memory::Counter { .. } => return Term::AtLeast(own, at_least.into()),
                     _ => format!("self.{label}.oldest()"),
                 }
             }

@@ -153,7 +153,8 @@ fn synthetic_machines_take_every_form() {
     let registers = ["rt::Counter<", "rt::Shift<", "rt::Delay<", "rt::Window<", "rt::Ages<"];
     let lookups = ["class = rt::walk", "class = rt::cell", "leaf = rt::walk", "leaf = rt::cell"];
     let others = ["state: bool", ".get(), letter", "move2", "rt::Number<2>", "Comparison::lead"];
-    for form in registers.iter().chain(&lookups).chain(&others) {
+    let loops = ["for i in 0..9", "all &= ", "any |= ", "i).count_or_clear", "..*self"];
+    for form in registers.iter().chain(&lookups).chain(&others).chain(&loops) {
         assert!(all.contains(form), "{form}");
     }
 }

@@ -4,4 +4,5 @@ mod against_interpreter;
 mod api;
 mod cases;
 mod large_bounds;
+mod sleeping;
 mod verifier;

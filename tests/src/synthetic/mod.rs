@@ -1,6 +1,8 @@
 //! Seeded designs that come from no spec, so that a back end meets every kind of machine: wide and
 //! narrow, with any mix of registers, and with tables that go round in circles.
 
+mod lanes;
+
 use std::collections::HashMap;
 
 use fastrand::Rng;
@@ -12,18 +14,21 @@ use timing_spec_compiler::machine::{
 /// The seeds whose machines are one table each, with registers. Later ones are networks of cells.
 pub const PLAIN: u64 = 30;
 /// The seeds that are compiled to Rust.
-pub const SEEDS: u64 = 48;
+pub const SEEDS: u64 = 72;
+/// From this seed on, machines do the same for each of several inputs.
+const IN_LANES: u64 = 48;
 
 /// Names that no language can take as they are.
 const NAMES: [&str; 12] =
     ["", "", "x", "x", "x_2", "type", "sample", "self", "state", "Zeit €", "*/ \"\n", "9"];
 
-/// A design named `Synthetic{seed}`. Every third has a controller.
+/// A design named `Synthetic{seed}`. Every third has a controller, or more.
 pub fn design(seed: u64) -> Design {
     let mut random = Rng::with_seed(seed);
-    let inputs = [2, 3, 7, 64][seed as usize % 4];
+    let inputs = if seed < IN_LANES { [2, 3, 7, 64] } else { [4, 5, 6, 9] }[seed as usize % 4];
     let outputs =
         if seed.is_multiple_of(3) { [1, 2, 31, 32, 70][seed as usize / 3 % 5] } else { 0 };
+    let outputs = if seed < IN_LANES { outputs } else { inputs + seed as u32 / 4 % 2 };
     let kinds = [Kind::Assume, Kind::Require, Kind::Ensure, Kind::Observe, Kind::Observe];
     let statements: Vec<Statement> = (kinds.iter().enumerate())
         .map(|(index, &kind)| Statement { name: format!("s{index}"), kind, docs: String::new() })
@@ -35,8 +40,10 @@ pub fn design(seed: u64) -> Design {
         tests.extend(is_part.then_some(Test::Watchers));
         if plain {
             one_table(&mut random, tests, drives, !is_part)
-        } else {
+        } else if seed < IN_LANES {
             network(&mut random, tests, drives)
+        } else {
+            lanes::machine(&mut random, inputs, drives)
         }
     };
     let mut judged: Vec<_> =
@@ -108,7 +115,6 @@ fn one_table(
 
 /// A machine of gates, latches, counters that race each other, and tables that read each other.
 fn network(random: &mut Rng, mut signals: Vec<Test>, drives: &[(Drive, bool)]) -> Machine {
-    let name = |random: &mut Rng| NAMES[random.usize(..NAMES.len())].to_owned();
     random.shuffle(&mut signals);
     let mut tests: Vec<Test> = signals.into_iter().take(4).collect();
     let (mut memories, mut counters) = (Vec::new(), Vec::new());
@@ -153,18 +159,30 @@ fn network(random: &mut Rng, mut signals: Vec<Test>, drives: &[(Drive, bool)]) -
     }
     let register = |memory| Register { name: name(random), memory, feed: logic(random, &tests, 2) };
     let mut registers: Vec<Register> = memories.into_iter().map(register).collect();
-    let drives = drives.iter().map(|&(drive, stays_set)| {
-        if !stays_set {
-            return (drive, logic(random, &tests, 2));
-        }
-        let earlier = Logic::Test(Test::Register { register: registers.len() as u32, at_least: 1 });
-        let now = Logic::All((0..4).map(|_| logic(random, &tests, 1)).collect());
-        let feed = Logic::Any(vec![earlier, now]);
-        registers.push(Register { name: name(random), memory: Memory::LATCH, feed: feed.clone() });
-        (drive, feed)
-    });
-    let drives = drives.collect();
+    let drives =
+        drives.iter().map(|&drive| driven(random, drive, &tests, &mut registers)).collect();
     Machine { name: name(random), registers, cells, drives }
+}
+
+/// Any logic for a drive, with a latch if it stays set.
+fn driven(
+    random: &mut Rng,
+    (drive, stays_set): (Drive, bool),
+    tests: &[Test],
+    registers: &mut Vec<Register>,
+) -> (Drive, Logic) {
+    if !stays_set {
+        return (drive, logic(random, tests, 2));
+    }
+    let earlier = Logic::Test(Test::Register { register: registers.len() as u32, at_least: 1 });
+    let now = Logic::All((0..4).map(|_| logic(random, tests, 1)).collect());
+    let feed = Logic::Any(vec![earlier, now]);
+    registers.push(Register { name: name(random), memory: Memory::LATCH, feed: feed.clone() });
+    (drive, feed)
+}
+
+fn name(random: &mut Rng) -> String {
+    NAMES[random.usize(..NAMES.len())].to_owned()
 }
 
 fn logic(random: &mut Rng, tests: &[Test], depth: u32) -> Logic {
