@@ -42,6 +42,9 @@ impl Blamed {
     }
 
     pub fn of_monitor(&self, spec: &Spec) -> Box<Diagnostic> {
+        if let Refused::Unfit(refusal) = &self.refused {
+            return refusal.diagnostic(spec, &self.statements).into();
+        }
         if let Some(error) = self.opaque(spec, "the cycle in which a statement breaks") {
             return error.into();
         }
@@ -60,13 +63,16 @@ impl Blamed {
             error = error.label(span, format!("{text} blew up"));
         }
         error
-            .help("split the statement into several, lower its bounds, or measure all its long bounds from one point, so that counters can keep them")
+            .help("split the statement into several, or lower its bounds")
             .help(raise_the_budget(spec))
             .into()
     }
 
     /// Blames a statement that has no machine by itself, or else the game as a whole.
     pub fn of_controller(&self, spec: &Spec) -> Box<Diagnostic> {
+        if let Refused::Unfit(refusal) = &self.refused {
+            return refusal.diagnostic(spec, &self.statements).into();
+        }
         if let Some(error) = self.opaque(spec, "the controller's choice") {
             return error.into();
         }

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::{ACCEPT, Automaton, Leaf, REJECT, State};
 use super::bdd::{Bdd, Bdds};
-use super::forest::{Forest, Level};
+use super::forest::Forest;
 use super::order::Order;
 use super::table::PairMap;
 use crate::budget::{Budget, Budgeted, Exhausted};
@@ -95,6 +95,19 @@ impl Builder {
         })?;
         self.open.insert(formula, Rc::clone(&built));
         Ok(built)
+    }
+
+    /// A formula that stands for this automaton, which reads `vars`.
+    /// Only this builder knows what the formula means.
+    pub fn opaque(&mut self, automaton: Automaton, vars: &[Var]) -> FormulaId {
+        let unique = self.terms.add_variable(Variable::Fresh(String::new()));
+        let vars = vars.iter().chain([&unique]);
+        let each = vars.map(|&var| self.terms.add_prop(Prop::Var(var))).collect();
+        let any = self.terms.add_prop(Prop::Or(each));
+        let anywhere = self.terms.lift(Lift::Throughout, any);
+        let formula = self.terms.exists(&[unique], anywhere);
+        self.open.insert(formula, automaton.into());
+        formula
     }
 
     fn build(&mut self, formula: FormulaId, budget: &mut Budget) -> Built {

@@ -24,7 +24,7 @@ mod table;
 pub(crate) use automaton::{ACCEPT, Automaton, Label, Leaf, REJECT, State};
 pub(crate) use bdd::{Bdd, Bdds};
 pub(crate) use build::{Builder, TooLarge};
-pub(crate) use forest::{Forest, Level, NodeId, overlap};
+pub(crate) use forest::{Forest, Level, NodeId};
 pub(crate) use game::{Ranks, Rules};
 pub(crate) use order::Order;
 pub(crate) use product::Move;

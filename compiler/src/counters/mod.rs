@@ -1,25 +1,94 @@
-//! Monitors whose long bounds are kept in registers, not in states.
+//! From a formula to a small automaton that keeps its long bounds in registers.
 //!
-//! A formula is split into a Boolean combination of searches, each for a match whose long bounds
-//! are all measured from one point (`split`). With a marker for that point and one for the end of
-//! each bound, a search is a small automaton, and a match under way is a thread of it (`thread`).
-//! The control runs all threads that can still matter, and gives a counter to those that began
-//! together (`control`). Last, a game shows that the control also knows, to the cycle, when a
-//! statement is bound to break (`doom`).
+//! After this stage a formula is a [`Control`], whose size does not depend on its long bounds, or
+//! else a [`Refusal`] that says why not. Every step proves what it relies on, or gives up. None
+//! knows a pattern by its name.
 //!
-//! Every step proves what it relies on, or gives up. None knows a pattern by its name.
+//! # Glossary
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | Clock | The age of one point of a match, which long bounds are measured from |
+//! | Start | A variable that is true at that point. It is *guessed*: both values are followed |
+//! | Timer | A variable that is true when a clock has a certain age. It replaces a long bound |
+//! | Atom | A formula over signals, starts and timers. It *matches* if it holds for some guess |
+//! | Team | Atoms of which only one need match. The formula is a Boolean *tree* over teams |
+//! | Search | The minimal automaton of an atom |
+//! | Thread | One run of a search under one guess: a match that is under way |
+//! | Covered | Of a thread: others match whenever it does, so it can be dropped |
+//! | Cohort | The clocks that started in the same cycle. One counter holds their age |
+//! | Youth | The first few cycles of a cohort, which states count, since many guesses soon fail |
+//! | Checkpoint | The age at which a cohort's next timer comes. Its counter is compared with that |
+//! | Crowd | More cohorts for one clock than there are counters |
+//! | Frozen | Of a thread: only a timer changes its state. It can wait in a *delay*, as one bit |
+//! | Control | The automaton whose state is all threads, and the order of their cohorts |
+//!
+//! # One formula through every step
+//!
+//! Take `require anti(<p> ^ ([[!q]] && slen = 100))`: each `p` is answered by `q` within 100 cycles.
+//!
+//! 1. `split` finds that the statement fails when `true ^ <p> ^ ([[!q]] && slen = 100) ^ true` holds.
+//!    That is one team, and the tree is its negation.
+//! 2. `clocks` puts a start where the bound begins, and a timer at age 100 where it ends:
+//!    `true ^ <p> ^ <start> ^ ([[!q]] && true ^ <timer>) ^ true`. No long bound is left.
+//! 3. `search` builds its automaton, which besides a dead state has three:
+//!
+//!    | State | On | Goes to |
+//!    |---|---|---|
+//!    | idle | no start | idle |
+//!    | idle | a start, and `p && !q` | waiting |
+//!    | waiting | no timer, and `!q` | waiting |
+//!    | waiting | the timer, and `!q` | matched |
+//!
+//! 4. `explore` begins with the thread {idle}. On `p && !q` it follows both guesses, which gives
+//!    {idle, waiting}, and gives the new cohort a counter. Another `p && !q` would add a second,
+//!    younger waiting thread. But `thread` proves that the older one covers it: the same `q` ends both,
+//!    and the older timer comes first. So the control has these two states and one for failure, and
+//!    in the second it asks whether its counter has reached 99.
+//! 5. `plan` is done, since there was no crowd.
+//!
+//! # Where there is a crowd
+//!
+//! | Remedy | Helps with | In |
+//! |---|---|---|
+//! | Match as soon as that is certain | `implies(<p> ^ slen = n ~> [[q]])` | `hasten` |
+//! | Let the timer come late | `true ^ ([[p]] && slen = n)` | `slide` |
+//! | Put frozen threads into a delay | `true ^ <p> ^ slen = n` | `plan` |
+//! | Look back with one timer for all threads | `implies(slen = n ~> <> ([[p]] && slen = m))` | `hoist` |
+//!
+//! A start cannot be guessed inside a negation, as in the response of a `follows`. `negate` runs
+//! steps 3 to 5 on that part first. `window` takes counts of events within a window out before step 2.
 
-mod control;
-mod doom;
+mod clocks;
+mod diagrams;
+mod explore;
+mod growth;
+mod hasten;
+mod hoist;
+mod layout;
+mod negate;
+mod plan;
+mod refusal;
+mod search;
+mod slide;
 mod split;
+#[cfg(test)]
+mod testing;
 mod thread;
 mod window;
+mod witness;
+mod zip;
 
-use self::control::{ALL_COMBINATIONS, Layout, Style};
+pub(crate) use self::refusal::{Cause, Refusal, Supported};
+pub(crate) use self::witness::can_match;
+
+use self::growth::table_is_hopeless;
+use self::hoist::hoist;
+use self::layout::Layout;
+use self::plan::Plan;
 use self::split::Split;
-use self::thread::Search;
-use crate::automata::{Automaton, Builder, Label, Level};
-use crate::budget::{Budget, Exhausted};
+use crate::automata::{ACCEPT, Automaton, Builder, Label, Leaf, Level};
+use crate::budget::{Budget, Budgeted};
 use crate::lower::{FormulaId, Variable};
 
 /// A bound from here on is worth a register, in a statement whose table is not small.
@@ -37,24 +106,12 @@ const PREVS_IN_STATES: usize = 8;
 /// The operators in all the propositions that feed registers, once they are written out.
 const LARGEST_FEEDS: u64 = 100_000;
 
-/// The formula is of no shape that registers can serve, or the budget ran out.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Unsupported;
-
-impl<T: Into<Exhausted>> From<T> for Unsupported {
-    fn from(_: T) -> Self {
-        Unsupported
-    }
-}
-
-type Supported<T> = Result<T, Unsupported>;
-
 /// What the flag of a [`Control`] says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Flag {
     /// The formula holds at this cycle.
     Holds,
-    /// A statement of the formula is broken.
+    /// It has always held, and is not known to be bound to fail. The solver makes that exact.
     Broken,
 }
 
@@ -70,7 +127,8 @@ pub(crate) enum Fed {
 /// What a level of a [`Control`] reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
-    /// The variable at this level of the spec's order: a signal, a `prev` or a window.
+    /// The variable at this level of the spec's order: a signal, a `prev`, a window or a
+    /// derived variable.
     Variable(Level),
     Register {
         register: usize,
@@ -99,14 +157,37 @@ impl Control {
         let mut attempt = |from| {
             budget.within(steps, |budget| Control::new(formula, flag, from, builder, budget))
         };
-        match attempt(longest.min(LONG_BOUND)) {
-            Err(Unsupported) if longest > LONG_BOUND => attempt(longest),
+        let outcome = match attempt(longest.min(LONG_BOUND)) {
+            Err(refusal) if longest > LONG_BOUND => attempt(longest).or(Err(refusal)),
             outcome => outcome,
-        }
+        };
+        outcome.map_err(|refusal| {
+            let is_final = refusal.cause.is_crowd() && table_is_hopeless(formula, builder, budget);
+            Refusal { is_final, ..refusal }
+        })
     }
 
     /// Keeps every `slen` bound from `from` on in a register.
     pub fn new(
+        formula: FormulaId,
+        flag: Flag,
+        from: u64,
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> Supported<Control> {
+        let refusal = match Control::as_written(formula, flag, from, builder, budget) {
+            Err(refusal) if refusal.cause.is_crowd() => refusal,
+            outcome => return outcome,
+        };
+        match hoist(formula, from, &mut builder.terms, budget) {
+            Ok(hoisted) if hoisted != formula => {
+                Control::as_written(hoisted, flag, from, builder, budget).or(Err(refusal))
+            }
+            _ => Err(refusal),
+        }
+    }
+
+    fn as_written(
         formula: FormulaId,
         flag: Flag,
         from: u64,
@@ -121,62 +202,36 @@ impl Control {
                 _ => None,
             })
             .collect();
-        let split = Split::new(&mut builder.terms, formula, flag, from, budget)?;
-        // States that remember each `prev` know more, but are never frozen.
-        let in_states = prevs.len() <= PREVS_IN_STATES;
-        let in_registers = !prevs.is_empty()
+        let fit_states = prevs.len() <= PREVS_IN_STATES;
+        let fit_registers = !prevs.is_empty()
             && prevs.into_iter().try_fold(LARGEST_FEEDS, u64::checked_sub).is_some();
-        let mut ways =
-            [(true, in_states), (false, in_registers)].into_iter().filter(|(_, fits)| *fits);
-        ways.find_map(|(closed, _)| Control::of(&split, flag, closed, builder, budget).ok())
-            .ok_or(Unsupported)
+        let split = Split::new(formula, flag, from, builder, budget)?;
+        let mut plan =
+            |closed| Plan { flag, closed, delays: true }.control(&split, builder, budget);
+        match (fit_states, fit_registers) {
+            (true, true) => plan(true).or_else(|refusal| plan(false).or(Err(refusal))),
+            (false, false) => Err(Cause::TooLarge.at([])),
+            (closed, _) => plan(closed),
+        }
     }
 
-    fn of(
-        split: &Split,
-        flag: Flag,
-        closed: bool,
-        builder: &mut Builder,
-        budget: &mut Budget,
-    ) -> Supported<Control> {
-        let searches = split.atoms.iter().map(|atom| Search::best(atom, closed, builder, budget));
-        let mut searches = searches.collect::<Supported<Vec<_>>>()?;
-        for (search, atom) in searches.iter_mut().zip(&split.atoms) {
-            if search.starts && atom.fatal && !search.is_ordered(budget)? {
-                *search = search.hastened(budget)?;
+    /// The minimal control that feeds no register that it does not read.
+    fn tidy(self, budget: &mut Budget) -> Budgeted<Control> {
+        let feeds = |control: &Control| {
+            control
+                .registers()
+                .into_iter()
+                .fold(ACCEPT, |bits, (register, _)| bits | feed(register))
+        };
+        let mut control = self;
+        loop {
+            let kept = feeds(&control);
+            let mask = |leaf: Leaf| Leaf { label: leaf.label & kept, ..leaf };
+            control.automaton = control.automaton.rewire(0, budget, mask)?;
+            if feeds(&control) == kept {
+                return Ok(control);
             }
         }
-        let mut style = Style { flag, delays: None, lookahead: 0 };
-        let mut explore = |style| Control::explore(&split.tree, &mut searches, style, budget);
-        let control = match explore(style) {
-            Err(Unsupported) => {
-                style.delays = Some(ALL_COMBINATIONS);
-                style.delays = Some(explore(style)?.combinations());
-                explore(style)?
-            }
-            other => other?,
-        };
-        control.tidy(budget)
-    }
-
-    /// Stops feeding the registers that nothing reads.
-    fn tidy(self, budget: &mut Budget) -> Supported<Control> {
-        let keep = |automaton: &Automaton, bits: Label, budget: &mut Budget| {
-            automaton.rewire(0, budget, |leaf| crate::automata::Leaf {
-                label: leaf.label & bits,
-                ..leaf
-            })
-        };
-        let feeds =
-            (0..self.layout.registers.len()).fold(1, |bits, register| bits | feed(register));
-        let automaton = keep(&self.automaton, feeds, budget)?;
-        let control = Control { automaton, ..self };
-        let read =
-            control.registers().into_iter().fold(1, |bits, (register, _)| bits | feed(register));
-        if read == feeds {
-            return Ok(control);
-        }
-        Ok(Control { automaton: keep(&control.automaton, read, budget)?, ..control })
     }
 
     pub fn reading(&self, level: Level) -> Reading {
@@ -195,8 +250,12 @@ impl Control {
         highest.into_iter().collect()
     }
 
+    fn counters(&self) -> usize {
+        self.registers().into_iter().filter(|&(own, _)| self.kind(own) == Fed::Counter).count()
+    }
+
     pub fn kind(&self, register: usize) -> Fed {
-        self.layout.registers[register]
+        self.layout.kind(register)
     }
 }
 
@@ -205,22 +264,16 @@ pub(crate) fn feed(register: usize) -> Label {
     2 << register
 }
 
-/// Whether the formula holds on some interval of some trace, if that can be told without a table
-/// for the bounds from `from` on.
-pub(crate) fn can_match(
-    formula: FormulaId,
-    from: u64,
-    builder: &mut Builder,
-    budget: &mut Budget,
-) -> Supported<bool> {
-    let anywhere = builder.terms.somewhere(formula);
-    let mut known = Ok(false);
-    for atom in split::alternatives(&mut builder.terms, anywhere, from, budget)? {
-        match Search::new(&atom, true, builder, budget)?.can_match(budget)? {
-            Some(true) => return Ok(true),
-            Some(false) => {}
-            None => known = Err(Unsupported),
-        }
+#[cfg(test)]
+mod tests {
+    use super::testing::{control, search};
+    use super::*;
+
+    #[test]
+    fn the_worked_example_is_as_described() {
+        let forbidden = "<p> ^ ([[!q]] && slen = 100)";
+        assert_eq!(search(&format!("<> ({forbidden})")).automaton.states(), 4);
+        let control = control(&format!("anti({forbidden})"), Flag::Broken);
+        assert_eq!(control, Ok((3, vec!["counter to 99".to_owned()])));
     }
-    known
 }

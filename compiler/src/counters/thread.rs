@@ -1,372 +1,230 @@
-//! One match under way, and which of two makes the other needless.
+//! Matches under way, and which of them make another needless.
+//!
+//! Nothing here knows how old a clock is: only which of two is older, and what each waits for.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::split::Atom;
-use super::{SHIFT, Supported};
-use crate::automata::{
-    ACCEPT, Automaton, Builder, Forest, Leaf, Level, NodeId, Numbering, PairMap, REJECT, State,
-};
+use super::diagrams::outcomes;
+use super::search::{Move, STARTS, Search, TimerSet, Wait};
+use crate::automata::{ACCEPT, NodeId, REJECT, State};
 use crate::budget::{Budget, Budgeted};
-use crate::lower::{Bounds, Prop, Terms, Variable};
-use crate::syntax::ast::Lift;
 
-/// The level that says that the thread's next event is now: its start, and then each timer in turn.
-const EVENT: Level = 0;
-/// The most cycles of a thread's youth that the control follows without a counter.
-const LONGEST_YOUTH: u64 = 12;
+/// A bit for each cohort.
+pub(super) type CohortSet = u64;
 
-/// Of two threads that began at different cycles.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Age {
-    Older,
-    Younger,
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Thread {
+    pub search: usize,
+    pub state: State,
+    /// The cohort of each clock that the state waits for. An older cohort has a lower number.
+    pub cohorts: Vec<usize>,
 }
 
-/// The automaton of an atom. A thread is in state 0 before any cycle.
-pub(super) struct Search {
-    pub automaton: Automaton,
-    /// The cycles from the start to each timer.
-    pub timers: Vec<u64>,
-    /// Whether a thread needs a start at all.
-    pub starts: bool,
-    /// For each state: whether a timer can still make a difference.
-    pub waits: Vec<bool>,
-    covered: FxHashMap<(State, State, usize, Age), bool>,
+/// The searches that threads run, and what has been proved of them.
+pub(super) struct Threads<'a> {
+    pub searches: &'a [&'a Search],
+    /// Whether the first of some threads is covered by the others. Their cohorts are ranks.
+    covered: FxHashMap<Vec<Thread>, bool>,
 }
 
-impl Search {
-    /// With `closed`, the states remember each `prev`.
-    pub fn new(
-        atom: &Atom,
-        closed: bool,
-        builder: &mut Builder,
-        budget: &mut Budget,
-    ) -> Supported<Search> {
-        let whole = if closed {
-            builder.closed(atom.formula, budget)
-        } else {
-            builder.open(atom.formula, budget)
-        }?;
-        let events = atom.start.iter().chain(atom.timers.iter().map(|(_, timer)| timer));
-        let events: Vec<Level> = events.map(|&var| builder.order.level(var)).collect();
-        let automaton = in_turn(&whole, &events, budget)?.minimize(budget)?;
-        let timers = atom.timers.iter().map(|&(distance, _)| distance).collect();
-        Ok(Search::of(automaton, timers, atom.start.is_some(), budget)?)
+impl<'a> Threads<'a> {
+    pub fn new(searches: &'a [&'a Search]) -> Self {
+        Threads { searches, covered: FxHashMap::default() }
     }
 
-    pub fn of(
-        automaton: Automaton,
-        timers: Vec<u64>,
-        starts: bool,
-        budget: &mut Budget,
-    ) -> Budgeted<Search> {
-        let (waits, covered) = Default::default();
-        let mut search = Search { automaton, timers, starts, waits, covered };
-        search.waits = search.find_waiting(budget)?;
-        Ok(search)
+    pub fn waits(&self, thread: &Thread) -> &'a [Wait] {
+        &self.searches[thread.search].waits[thread.state as usize]
     }
 
-    /// The same, or an equivalent one of which fewer threads need to be followed.
+    pub fn has_matched_for_good(&self, thread: &Thread) -> bool {
+        self.searches[thread.search].automaton.sink(thread.state) == Some(ACCEPT)
+    }
+
+    /// For each cohort, its checkpoint: the age at which the first of its clocks' timers comes.
+    pub fn checkpoints(&self, threads: &[Thread]) -> Vec<u64> {
+        let mut checkpoints = Vec::new();
+        for thread in threads {
+            for (wait, &cohort) in self.waits(thread).iter().zip(&thread.cohorts) {
+                checkpoints.resize(checkpoints.len().max(cohort + 1), u64::MAX);
+                checkpoints[cohort] = wait.age.min(checkpoints[cohort]);
+            }
+        }
+        checkpoints
+    }
+
+    /// What is left of a thread's diagram in a cycle in which the `due` cohorts are at their
+    /// checkpoints.
+    pub fn diagram(&self, thread: &Thread, due: CohortSet, checkpoints: &[u64]) -> NodeId {
+        let mut timers: TimerSet = 0;
+        for (wait, &cohort) in self.waits(thread).iter().zip(&thread.cohorts) {
+            let comes = due >> cohort & 1 == 1 && wait.age == checkpoints[cohort];
+            timers |= TimerSet::from(comes) << wait.level;
+        }
+        self.searches[thread.search].diagram(thread.state, timers)
+    }
+
+    /// The thread after a move. The clocks that it starts join the cohort `newborn`.
+    pub fn after(&self, thread: &Thread, step: Move, newborn: usize) -> Thread {
+        let before = self.waits(thread);
+        let cohort = |wait: &Wait| match before.iter().position(|old| old.clock == wait.clock) {
+            Some(index) if step.starts >> wait.clock & 1 == 0 => thread.cohorts[index],
+            _ => {
+                debug_assert!(step.starts >> wait.clock & 1 == 1, "only a running clock matters");
+                newborn
+            }
+        };
+        let waits = &self.searches[thread.search].waits[step.next as usize];
+        Thread {
+            search: thread.search,
+            state: step.next,
+            cohorts: waits.iter().map(cohort).collect(),
+        }
+    }
+
+    /// Whether one of the `rivals` matches whenever the thread does, however old their clocks are.
     ///
-    /// In `[[p]] && slen = n` every thread matters, since each times out at a cycle of its own. But
-    /// a match with a later timer is also one with a later start. So the timer may as well come at
-    /// any time after n, and then the oldest thread does all that the others do.
-    pub fn best(
-        atom: &Atom,
-        closed: bool,
-        builder: &mut Builder,
-        budget: &mut Budget,
-    ) -> Supported<Search> {
-        let mut search = Search::new(atom, closed, builder, budget)?;
-        let &[(distance, late)] = &atom.timers[..] else { return Ok(search) };
-        if search.is_ordered(budget)?
-            || !search.start_slides(distance.min(2 * LONGEST_YOUTH), budget)?
-        {
-            return Ok(search);
-        }
-        let terms = &mut builder.terms;
-        let timer = terms.add_variable(Variable::Nominal("timer".to_owned()));
-        let [is_timer, is_late] = [timer, late].map(|var| terms.add_prop(Prop::Var(var)));
-        let either = terms.add_prop(Prop::Or(vec![is_timer, is_late]));
-        let [first, second, any] =
-            [is_timer, is_late, either].map(|prop| terms.lift(Lift::Point, prop));
-        let cases = [
-            terms.nowhere(any),
-            terms.chop([Terms::TRUE, first, Terms::TRUE, second, Terms::TRUE]),
-        ];
-        let parts = [terms.count(is_late, true, Bounds::below(2)), terms.or(cases), atom.formula];
-        let body = terms.and(parts);
-        let atom =
-            Atom { formula: terms.exists(&[late], body), timers: vec![(distance, timer)], ..*atom };
-        Search::new(&atom, closed, builder, budget)
-    }
-
-    /// The diagram of a state, given whether its next event is now.
-    pub fn diagram(&self, state: State, event: bool) -> NodeId {
-        let root = self.automaton.root(state);
-        let (without, with) = self.automaton.nodes[root as usize].split(root, EVENT);
-        if event { with } else { without }
-    }
-
-    pub fn moves(&self, state: State, event: bool, budget: &mut Budget) -> Budgeted<Vec<Leaf>> {
-        let pairs = self.joint_moves([(state, event); 2], budget)?;
-        Ok(pairs.into_iter().map(|(leaf, _)| leaf).collect())
-    }
-
-    fn joint_moves(
-        &self,
-        threads: [(State, bool); 2],
-        budget: &mut Budget,
-    ) -> Budgeted<Vec<(Leaf, Leaf)>> {
-        let [a, b] = threads.map(|(state, event)| self.diagram(state, event));
-        crate::automata::overlap(&self.automaton.nodes, a, b, budget)
-    }
-
-    /// The states that no event takes these to, themselves included.
-    fn closure(
-        &self,
-        states: impl IntoIterator<Item = State>,
-        budget: &mut Budget,
-    ) -> Budgeted<Vec<State>> {
-        let mut seen = Numbering::default();
-        for state in states {
-            seen.number(state);
-        }
-        let mut next = 0;
-        while let Some(&state) = seen.list.get(next) {
-            for leaf in self.moves(state, false, budget)? {
-                seen.number(leaf.next);
-            }
-            next += 1;
-        }
-        Ok(seen.list)
-    }
-
-    fn find_waiting(&self, budget: &mut Budget) -> Budgeted<Vec<bool>> {
-        let states = 0..self.automaton.states() as State;
-        let mut waits: Vec<bool> = states
-            .clone()
-            .map(|state| self.diagram(state, true) != self.diagram(state, false))
-            .collect();
-        let mut changed = self.starts;
-        while std::mem::take(&mut changed) {
-            for state in states.clone().rev() {
-                if !waits[state as usize]
-                    && self
-                        .moves(state, false, budget)?
-                        .iter()
-                        .any(|leaf| waits[leaf.next as usize])
-                {
-                    (waits[state as usize], changed) = (true, true);
-                }
-            }
-        }
-        Ok(waits)
-    }
-
-    /// The waiting states that these move to.
-    fn successors(
-        &self,
-        states: &[State],
-        event: bool,
-        budget: &mut Budget,
-    ) -> Budgeted<Vec<State>> {
-        let mut successors = Vec::new();
-        for &state in states {
-            successors.extend(self.moves(state, event, budget)?.iter().map(|leaf| leaf.next));
-        }
-        successors.retain(|&state| self.waits[state as usize]);
-        successors.sort_unstable();
-        successors.dedup();
-        Ok(successors)
-    }
-
-    /// The cycles after its start in which a thread may be in a state that an older one cannot be
-    /// in, and the states that it can be in from then on, up to its first timer.
-    pub fn youth(&self, budget: &mut Budget) -> Budgeted<(u64, Vec<State>)> {
-        let born = self.successors(&self.closure([0], budget)?, true, budget)?;
-        let mut grown = self.closure(born, budget)?;
-        grown.retain(|&state| self.waits[state as usize]);
-        for age in 0..LONGEST_YOUTH {
-            let later = self.successors(&grown, false, budget)?;
-            if later.len() == grown.len() {
-                return Ok((age, grown));
-            }
-            grown = later;
-        }
-        Ok((LONGEST_YOUTH, grown))
-    }
-
-    /// Whether, of two grown threads in one state, one is always needless.
-    pub fn is_ordered(&mut self, budget: &mut Budget) -> Budgeted<bool> {
-        for state in self.youth(budget)?.1 {
-            if !self.covers(state, state, 0, Age::Older, budget)?
-                && !self.covers(state, state, 0, Age::Younger, budget)?
-            {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    /// Whether nothing but its timer moves a thread on from this state.
-    pub fn is_frozen(&self, state: State) -> bool {
-        self.automaton.nodes[self.diagram(state, false) as usize].leaf()
-            == Some(Leaf { next: state, label: REJECT })
-    }
-
-    /// Whether the `winner` accepts whenever the other thread does, however far apart they began.
-    /// The older one has seen `lead` more timers.
-    pub fn covers(
+    /// It follows them through all that can happen. Where a rival has a choice, it does as the
+    /// thread does if it can. So `false` only says that no proof was found.
+    pub fn is_covered(
         &mut self,
-        older: State,
-        younger: State,
-        lead: usize,
-        winner: Age,
+        thread: &Thread,
+        rivals: &[&Thread],
         budget: &mut Budget,
     ) -> Budgeted<bool> {
-        if let Some(&known) = self.covered.get(&(older, younger, lead, winner)) {
+        budget.spend(4)?;
+        let first =
+            ranked(std::iter::once(thread).chain(rivals.iter().copied()).cloned().collect());
+        if let Some(&known) = self.covered.get(&first) {
             return Ok(known);
         }
-        let timers = self.timers.len();
-        let events = |lead: usize| {
-            let both = [(false, false), (true, false), (false, true), (true, true)].into_iter();
-            let possible = both.filter(move |&(older, younger)| {
-                (!younger || lead > 0) && (!older || lead < timers)
-            });
-            possible.map(move |(older, younger)| {
-                ([older, younger], lead + usize::from(older) - usize::from(younger))
-            })
-        };
-        let covers = match winner {
-            Age::Older => self.implies(
-                vec![([younger, older], lead)],
-                |lead| events(lead).map(|([a, b], lead)| ([b, a], lead)).collect(),
-                |_| true,
-                budget,
-            ),
-            Age::Younger => self.implies(
-                vec![([older, younger], lead)],
-                |lead| events(lead).collect(),
-                |_| true,
-                budget,
-            ),
-        }?;
-        self.covered.insert((older, younger, lead, winner), covers);
-        Ok(covers)
-    }
-
-    /// Whether a match whose timer is more than `distance` after its start is also one that starts a
-    /// cycle later, with the timer where it is.
-    fn start_slides(&self, distance: u64, budget: &mut Budget) -> Budgeted<bool> {
-        // The phase is the next cycle, counted from the earlier start.
-        let (open, over) = (distance as usize + 1, distance as usize + 2);
-        let events = |phase: usize| match phase {
-            0 => vec![([true, false], 1)],
-            1 => vec![([false, true], 2)],
-            _ if phase == open => vec![([false, false], open), ([true, true], over)],
-            _ => vec![([false, false], over.min(phase + 1))],
-        };
-        let unborn =
-            self.closure([0], budget)?.into_iter().map(|state| ([state, state], 0)).collect();
-        Ok(distance > 0 && self.implies(unborn, events, |phase| phase == over, budget)?)
-    }
-
-    /// Whether the second of two threads accepts whenever the first does, on the way into a phase
-    /// that `counts`. `events` gives the events that each may see next, and the phase after them.
-    fn implies(
-        &self,
-        mut pending: Vec<([State; 2], usize)>,
-        events: impl Fn(usize) -> Vec<([bool; 2], usize)>,
-        counts: impl Fn(usize) -> bool,
-        budget: &mut Budget,
-    ) -> Budgeted<bool> {
-        let mut seen: FxHashSet<_> = pending.iter().copied().collect();
-        while let Some(([first, second], phase)) = pending.pop() {
-            if self.automaton.sink(first) == Some(REJECT)
-                || self.automaton.sink(second) == Some(ACCEPT)
-            {
-                continue;
-            }
-            for (events, phase) in events(phase) {
-                for (a, b) in self.joint_moves([(first, events[0]), (second, events[1])], budget)? {
-                    if counts(phase) && a.label > b.label {
-                        return Ok(false);
-                    }
-                    let next = ([a.next, b.next], phase);
-                    pending.extend(seen.insert(next).then_some(next));
-                }
-            }
+        let mut seen = FxHashSet::from_iter([first.clone()]);
+        let mut pending = std::collections::VecDeque::from([first.clone()]);
+        while let Some(threads) = pending.pop_front() {
+            let later = match self.covered.get(&threads) {
+                Some(true) => continue,
+                Some(false) => None,
+                None => self.successors(&threads, budget)?,
+            };
+            let Some(later) = later else {
+                self.covered.extend([(first, false), (threads, false)]);
+                return Ok(false);
+            };
+            pending.extend(later.into_iter().filter(|next| seen.insert(next.clone())));
         }
+        self.covered.extend(seen.into_iter().map(|threads| (threads, true)));
         Ok(true)
     }
 
-    /// Whether some trace matches, if that can be told. A path through the automaton proves it if
-    /// it can idle in some state before each timer, and so be stretched to the real distance.
-    pub fn can_match(&self, budget: &mut Budget) -> Budgeted<Option<bool>> {
-        if !self.automaton.gives(ACCEPT) {
-            return Ok(Some(false));
+    /// Where a thread and its rivals can be a cycle later, unless the rivals can miss a match.
+    fn successors(
+        &self,
+        threads: &[Thread],
+        budget: &mut Budget,
+    ) -> Budgeted<Option<Vec<Vec<Thread>>>> {
+        let (thread, rivals) = (&threads[0], &threads[1..]);
+        if rivals.iter().any(|rival| rival == thread || self.has_matched_for_good(rival)) {
+            return Ok(Some(Vec::new()));
         }
-        let gaps =
-            std::iter::once(&0).chain(&self.timers).zip(&self.timers).map(|(from, to)| to - from);
-        if gaps.min().is_some_and(|gap| gap <= 2 * self.automaton.states() as u64) {
-            return Ok(None);
-        }
-        // A state, the events so far, and whether the next may come now.
-        let mut seen = Numbering::default();
-        seen.number((0, 0, true));
-        let mut next = 0;
-        while let Some(&(state, events, ready)) = seen.list.get(next) {
-            let may_fire = ready && events <= self.timers.len();
-            for event in [false, true].into_iter().filter(|&event| may_fire || !event) {
-                for leaf in self.moves(state, event, budget)? {
-                    if leaf.label == ACCEPT {
-                        return Ok(Some(true));
+        let searches: Vec<&Search> = threads.iter().map(|own| self.searches[own.search]).collect();
+        let automata: Vec<_> = searches.iter().map(|search| &search.automaton).collect();
+        let is_over = |index: usize, step: Move| automata[index].sink(step.next) == Some(REJECT);
+        let checkpoints = self.checkpoints(threads);
+        let mut later = Vec::new();
+        for due in subsets(may_be_due(&checkpoints)) {
+            let roots = threads.iter().map(|own| self.diagram(own, due, &checkpoints)).collect();
+            for ids in outcomes(&automata, roots, STARTS, |_, _| None, budget)? {
+                let moves = |index: usize| &searches[index].moves[ids[index] as usize];
+                for &step in moves(0) {
+                    budget.spend(4 * threads.len())?;
+                    let mut next = vec![self.after(thread, step, checkpoints.len())];
+                    let mut matched = false;
+                    for (index, rival) in threads.iter().enumerate().skip(1) {
+                        let fit =
+                            |own: &&Move| (own.matches < step.matches, own.starts != step.starts);
+                        let Some(&answer) = moves(index).iter().min_by_key(fit) else { continue };
+                        matched |= answer.matches;
+                        if !is_over(index, answer) {
+                            next.push(self.after(rival, answer, checkpoints.len()));
+                        }
                     }
-                    seen.number((
-                        leaf.next,
-                        events + usize::from(event),
-                        !event && (ready || leaf.next == state),
-                    ));
+                    if step.matches && !matched || !is_over(0, step) && next.len() == 1 {
+                        return Ok(None);
+                    }
+                    if !is_over(0, step) {
+                        later.push(ranked(next));
+                    }
                 }
             }
-            next += 1;
         }
-        Ok(None)
+        Ok(Some(later))
     }
 }
 
-/// The automaton that reads [`EVENT`] for each of the `events` in turn, and then for none.
-fn in_turn(whole: &Automaton, events: &[Level], budget: &mut Budget) -> Budgeted<Automaton> {
-    let mut given = Forest::default();
-    let mut only = |now: Option<Level>| {
-        given.import(&whole.nodes, budget, |forest, node, _| {
-            Ok(match node.leaf() {
-                Some(leaf) => forest.leaf(leaf.next, leaf.label),
-                None if Some(node.level) == now => node.high,
-                None if events.contains(&node.level) => node.low,
-                None => forest.branch(node.level + SHIFT, node.low, node.high),
-            })
-        })
-    };
-    let quiet = only(None)?;
-    let eventful = events.iter().map(|&level| only(Some(level))).collect::<Budgeted<Vec<_>>>()?;
-
-    let (mut forest, mut done, mut roots) = (Forest::default(), PairMap::default(), Vec::new());
-    let mut states = Numbering::default();
-    states.number((0, 0));
-    while let Some(&(state, phase)) = states.list.get(roots.len()) {
-        let mut copy = |ids: &[NodeId], phase: u32| {
-            let diagram = (given.nodes(), ids[whole.root(state) as usize]);
-            forest.copy(diagram, (&mut done, phase), budget, &mut |leaf| Leaf {
-                next: states.number((leaf.next, phase)),
-                ..leaf
-            })
-        };
-        let without = copy(&quiet, phase)?;
-        let with = eventful.get(phase as usize).map_or(Ok(without), |ids| copy(ids, phase + 1))?;
-        roots.push(forest.branch(EVENT, without, with));
+/// Of cohorts from the oldest on, those that can be at their checkpoints in the next cycle. No
+/// cohort reaches an age before an older one has passed it.
+pub(super) fn may_be_due(checkpoints: &[u64]) -> CohortSet {
+    let (mut set, mut ceiling) = (0, u64::MAX);
+    for (cohort, &checkpoint) in checkpoints.iter().enumerate() {
+        if checkpoint < ceiling {
+            (set, ceiling) = (set | 1 << cohort, checkpoint);
+        }
     }
-    Ok(forest.finish(roots))
+    set
+}
+
+fn subsets(set: CohortSet) -> impl Iterator<Item = CohortSet> {
+    std::iter::successors(Some(set), move |&subset| subset.checked_sub(1).map(|less| less & set))
+}
+
+/// The same threads, with their cohorts numbered from 0 on.
+fn ranked(mut threads: Vec<Thread>) -> Vec<Thread> {
+    let mut used: CohortSet = 0;
+    for thread in &threads {
+        thread.cohorts.iter().for_each(|cohort| used |= 1 << cohort);
+    }
+    for cohort in threads.iter_mut().flat_map(|thread| &mut thread.cohorts) {
+        *cohort = (used & ((1 << *cohort) - 1)).count_ones() as usize;
+    }
+    threads
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::counters::testing::{budget, search};
+
+    /// Of three threads that wait in one state, from the oldest on: whether one is covered by others.
+    fn is_covered(search: &Search, thread: usize, rivals: &[usize]) -> bool {
+        let state = search.youth(0, &mut budget()).unwrap().1[0];
+        let aged = |cohort| Thread { search: 0, state, cohorts: vec![cohort] };
+        let rivals: Vec<Thread> = rivals.iter().map(|&rival| aged(rival)).collect();
+        let rivals: Vec<&Thread> = rivals.iter().collect();
+        Threads::new(&[search]).is_covered(&aged(thread), &rivals, &mut budget()).unwrap()
+    }
+
+    #[test]
+    fn the_older_is_the_first_to_be_late() {
+        let late = search("<> (<p> ^ ([[!q]] && slen = 100))");
+        assert!(is_covered(&late, 1, &[0]) && !is_covered(&late, 0, &[1]));
+    }
+
+    #[test]
+    fn the_younger_is_the_last_to_be_early() {
+        let early = search("<> (<p> ^ slen < 100 ^ <q>)");
+        assert!(is_covered(&early, 0, &[1]) && !is_covered(&early, 1, &[0]));
+    }
+
+    #[test]
+    fn it_takes_both_to_cover_one_that_may_be_either() {
+        let either = search(
+            "<> (<p> ^ (([[!q]] || [!q] ^ <q>) && (slen < 100 && true ^ <q> || slen = 200) && slen <= 200))",
+        );
+        assert!(is_covered(&either, 1, &[0, 2]));
+        assert!(!is_covered(&either, 1, &[0]) && !is_covered(&either, 1, &[2]));
+    }
+
+    #[test]
+    fn no_cohort_overtakes_an_older_one() {
+        assert_eq!(may_be_due(&[200, 200, 100, 300, 100]), 0b00101);
+    }
 }

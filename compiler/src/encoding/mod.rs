@@ -14,7 +14,9 @@ pub(crate) use self::part::{Part, Read};
 pub(crate) use self::size::{Choice, may_be_counted};
 use crate::automata::{Automaton, Builder, TooLarge};
 use crate::budget::{Budget, Exhausted};
-use crate::counters::{Control, Flag, LONG_BOUND, REGISTER_STEPS, SMALL_TABLE_STEPS};
+use crate::counters::{
+    Cause, Control, Flag, LONG_BOUND, REGISTER_STEPS, Refusal, SMALL_TABLE_STEPS,
+};
 use crate::lower::{Formula, FormulaId, PropId, Spec, Terms, Var};
 use crate::syntax::ast::Lift;
 
@@ -40,6 +42,8 @@ pub enum Encoding {
 pub(crate) enum Refused {
     /// The budget ran out, perhaps in some formula.
     TooLarge(TooLarge),
+    /// A formula has no control, and no table either.
+    Unfit(Refusal),
     /// A verdict or a choice depends on all that the delay or window of this name holds.
     Opaque(String),
 }
@@ -155,7 +159,9 @@ impl<'a> Encoder<'a> {
             Flag::Broken => self.fails(formula, budget),
         };
         let recipe = recipe.map_err(|mut refused| {
-            if let Refused::TooLarge(TooLarge(around)) = &mut refused {
+            if let Refused::TooLarge(TooLarge(around))
+            | Refused::Unfit(Refusal { at: around, .. }) = &mut refused
+            {
                 around.push(formula);
             }
             refused
@@ -209,7 +215,10 @@ impl<'a> Encoder<'a> {
             Ok(by_value) if !by_value.has_line() => Ok(by_value),
             Ok(by_value) => {
                 let own = self.control(formula, Flag::Broken, REGISTER_STEPS, budget);
-                Ok(own.filter(|own| !own.has_line).map_or(by_value, |own| Recipe::Part(own.into())))
+                Ok(own
+                    .ok()
+                    .filter(|own| !own.has_line)
+                    .map_or(by_value, |own| Recipe::Part(own.into())))
             }
             Err(refused) => self.part(formula, Flag::Broken, budget).map_err(|_| refused),
         }
@@ -231,13 +240,21 @@ impl<'a> Encoder<'a> {
         }
         let states = table.as_ref().map_or(usize::MAX, |table| table.automaton.states());
         let control = (states > SMALL_PART).then(|| self.control(formula, flag, steps, budget));
-        let part =
-            match control.flatten().filter(|own| own.automaton.states() < states / 2).or(table) {
-                Some(part) => part,
-                None => {
-                    budget.within(budget.scaled(TABLE_STEPS), |b| self.tabled(formula, flag, b))?
-                }
-            };
+        let part = match (control, table) {
+            (Some(Ok(own)), _) if own.automaton.states() < states / 2 => own,
+            (_, Some(table)) => table,
+            (Some(Err(refusal)), None) if refusal.is_final => return Err(Refused::Unfit(refusal)),
+            (control, None) => {
+                let table =
+                    budget.within(budget.scaled(TABLE_STEPS), |b| self.tabled(formula, flag, b));
+                table.map_err(|refused| match control {
+                    Some(Err(refusal)) if refusal.cause != Cause::TooLarge => {
+                        Refused::Unfit(refusal)
+                    }
+                    _ => refused,
+                })?
+            }
+        };
         Ok(Recipe::Part(part.into()))
     }
 
@@ -247,17 +264,18 @@ impl<'a> Encoder<'a> {
         flag: Flag,
         steps: u64,
         budget: &mut Budget,
-    ) -> Option<Part> {
+    ) -> Result<Part, Refusal> {
         let builder = &mut self.builder;
         let control = match self.encoding {
-            Encoding::Table => None,
-            Encoding::Smallest => Control::best(formula, flag, steps, builder, budget).ok(),
-            Encoding::RegistersFrom(from) if builder.terms.largest_length(formula) < from => None,
-            Encoding::RegistersFrom(from) => budget.within(budget.scaled(steps), |budget| {
-                Control::new(formula, flag, from.max(2), builder, budget).ok()
-            }),
-        };
-        Part::of_control(self.next_id(), &control?, flag, &self.builder, budget).ok()
+            Encoding::Smallest => Control::best(formula, flag, steps, builder, budget),
+            Encoding::RegistersFrom(from) if builder.terms.largest_length(formula) >= from => {
+                budget.within(budget.scaled(steps), |budget| {
+                    Control::new(formula, flag, from.max(2), builder, budget)
+                })
+            }
+            _ => Err(Exhausted.into()),
+        }?;
+        Ok(Part::of_control(self.next_id(), &control, flag, &self.builder, budget)?)
     }
 
     /// It leaves each `prev` to a latch that all parts share, unless knowing them saves many states.

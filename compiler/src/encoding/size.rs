@@ -88,6 +88,9 @@ impl<'b> Encoder<'b> {
             None => {
                 let most = budget.left() / 4 * 3;
                 budget.within(most, |budget| (ways.registers)(self, budget)).or_else(|refused| {
+                    if matches!(&refused, Refused::Unfit(refusal) if refusal.is_final) {
+                        return Err(refused);
+                    }
                     budget.within(longer, |budget| (ways.table)(self, budget)).map_err(|_| refused)
                 })
             }

@@ -4,6 +4,7 @@
 //! compiler. The two meet only in spec text, which this module prints and never parses.
 
 mod counting;
+mod drawn;
 mod evaluate;
 mod formula;
 mod game;

@@ -10,7 +10,7 @@ use crate::tabulate;
 const SIGNALS: [Name; 2] = ["p", "q"];
 
 /// Compares both kinds of monitor on all traces. There is no answer unless one has registers.
-fn check_against_table(formula: Formula, from: u32, random: &mut Random) -> Option<()> {
+pub fn check_against_table(formula: Formula, from: u32, random: &mut Random) -> Option<()> {
     let text = stating(&SIGNALS, &formula.into(), &[Kind::Require, Kind::Observe]);
     let build = |encoding| compile_within_limits(&text, monitors(encoding))?.design;
     let counting = build(Encoding::RegistersFrom(from.into()))?.by_statement();

@@ -8,6 +8,7 @@ mod conflicts;
 mod controllers;
 mod counters;
 mod docs;
+mod drawn;
 mod holding;
 mod language;
 mod nesting;

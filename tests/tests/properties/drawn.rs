@@ -1,0 +1,46 @@
+//! Diagrams with several long bounds, against tables.
+
+use timing_spec_compiler::machine::{Encoding, Memory};
+use timing_spec_tests::oracle::{Kind, Name};
+
+use crate::counters::check_against_table;
+use crate::support::{compile, for_cases, monitors, report, stating};
+
+const SIGNALS: [Name; 2] = ["p", "q"];
+
+#[test]
+fn any_diagram_that_gets_registers_agrees_with_its_table() {
+    for_cases(60, |random| {
+        let unit = random.number(2, 3);
+        check_against_table(random.drawn(&SIGNALS, unit), random.number(2, unit), random)
+    });
+}
+
+#[test]
+fn so_do_sequences_whose_bounds_lie_far_apart() {
+    for_cases(15, |random| {
+        let unit = random.number(5, 7);
+        check_against_table(random.sequence("p", &["q"], unit), 4, random)
+    });
+}
+
+#[test]
+fn a_sequence_takes_a_few_counters_whatever_its_bounds() {
+    for_cases(30, |random| {
+        let (shape, kind) = (random.clone(), random.pick(&[Kind::Require, Kind::Observe]));
+        let [short, long] = [100, 1_000_000].map(|unit| {
+            let formula = shape.clone().sequence("p", &["q", "r"], unit);
+            let text = stating(&["p", "q", "r"], &formula.into(), &[kind]);
+            let compiled = compile(&text, monitors(Encoding::Smallest));
+            let design =
+                compiled.accepted().unwrap_or_else(|| panic!("{}\n{text}", report(&compiled)));
+            let registers = &design.monitors[0].registers;
+            let is_long = |memory| matches!(memory, Memory::Counter { .. });
+            let counters = registers.iter().filter(|register| is_long(register.memory)).count();
+            assert!(counters <= 4, "{counters} counters:\n{text}");
+            (compiled.work, text)
+        });
+        assert!(long.0 <= 2 * short.0, "{} steps against {}:\n{}", long.0, short.0, long.1);
+        Some(())
+    });
+}
