@@ -22,7 +22,7 @@ pub const BLOCKS: usize = 256;
 pub const VARIANTS: usize = 256;
 /// `prev`s around an integer.
 pub const AGE: u32 = 16;
-/// Signals, nominals, quantified signals and distinct uses of `prev` in a spec.
+/// Signals, nominals, quantified signals, derived variables and distinct uses of `prev` in a spec.
 pub const VARIABLES: usize = 16_384;
 /// Statements in a spec, once ranges are expanded.
 pub const STATEMENTS: usize = 4096;

@@ -165,7 +165,7 @@ impl<'a> Expander<'a> {
             return Ok(());
         }
         let message = format!(
-            "the spec has more than {} signals, nominals and uses of `prev`",
+            "the spec has more than {} signals, nominals, latches, timers and uses of `prev`",
             limits::VARIABLES
         );
         Err(self.stop(Diagnostic::new(Code::Limit, self.claim.span, message)))
