@@ -27,11 +27,15 @@ const PAST: [(&str, Option<Edge>); 4] = [
 const ROUNDINGS: [&str; 2] = ["ceil", "floor"];
 
 impl<'a> Expander<'a> {
-    /// The nearest definition of this name that the scope sees.
-    fn definition(&self, name: &'a str, scope: &Scope<'a>) -> Option<(Level, &'a Definition)> {
-        let levels = [Level::Spec, Level::OutsideSpecs, Level::Library];
-        let mut seen = levels.into_iter().filter(|&level| level <= scope.level);
-        seen.find_map(|level| Some((level, *self.definitions.get(&(level, name))?)))
+    /// The definitions of this name that the scope sees, the nearest first.
+    fn named(
+        &self,
+        name: &'a str,
+        scope: &Scope<'a>,
+    ) -> impl Iterator<Item = (Level, &'a Definition)> {
+        let (levels, own) = ([Level::Spec, Level::OutsideSpecs, Level::Library], scope.level);
+        let seen = levels.into_iter().filter(move |&level| level <= own);
+        seen.filter_map(move |level| Some((level, *self.definitions.get(&(level, name))?)))
     }
 
     /// The definitions that the scope sees.
@@ -62,7 +66,8 @@ impl<'a> Expander<'a> {
         if let Some(&block) = self.blocks.named.get(name).filter(|_| scope.level == Level::Spec) {
             return self.phase(block, span);
         }
-        match self.definition(name, scope) {
+        let nearest = self.named(name, scope).next();
+        match nearest {
             Some((level, definition)) if definition.parameters.is_empty() => {
                 self.apply(definition, level, &[], span, scope)
             }
@@ -109,8 +114,8 @@ impl<'a> Expander<'a> {
         if let Some(&(_, edge)) = PAST.iter().find(|(own, _)| *own == text) {
             return self.past(text, edge, arguments, span, scope);
         }
-        if let Some((level, definition)) = self.definition(text, scope).filter(|(_, d)| !d.constant)
-        {
+        let called = self.named(text, scope).find(|(_, definition)| !definition.constant);
+        if let Some((level, definition)) = called {
             return self.apply(definition, level, arguments, span, scope);
         }
         if ROUNDINGS.contains(&text) {

@@ -68,7 +68,11 @@ fn every_waveform_is_as_its_pattern_or_proposition_says() {
         let sample = |cycle| Vec::from_iter(rows.iter().map(|row| level(row, cycle)));
         let flags: Vec<bool> = cycles.clone().map(|cycle| run.step(&sample(cycle))[0]).collect();
         if kind == "observe" {
-            assert_eq!(flags, Vec::from_iter(cycles.map(|cycle| level(last, cycle))), "\n{drawing}");
+            assert_eq!(
+                flags,
+                Vec::from_iter(cycles.map(|cycle| level(last, cycle))),
+                "\n{drawing}"
+            );
         } else {
             let broken = flags.iter().position(|&flag| flag);
             assert_eq!(broken.map(|cycle| MARGIN + CELL * cycle), last.find('^'), "\n{drawing}");

@@ -28,7 +28,6 @@ fn numbers(spec: &Spec, steps: &[Vec<Step>], cycle: usize) -> Vec<usize> {
 }
 
 #[test]
-#[ignore = "needs machines for derived variables"]
 fn values_and_phases() {
     for_cases(200, |random| {
         let outputs = random.pick(&[0, 0, 1]);
@@ -52,7 +51,6 @@ fn values_and_phases() {
 }
 
 #[test]
-#[ignore = "needs machines for derived variables"]
 fn statements_break_once_they_are_doomed() {
     for_cases(80, |random| {
         let text = random.nested_spec(0, BOUND - 1).to_string();
@@ -68,7 +66,6 @@ fn statements_break_once_they_are_doomed() {
 }
 
 #[test]
-#[ignore = "needs machines for derived variables"]
 fn controllers_and_their_phases() {
     for_cases(80, |random| {
         let outputs = random.pick(&[1, 1, 2]);

@@ -14,7 +14,6 @@ fn lowered(items: &str) -> Spec {
 }
 
 #[test]
-#[ignore = "needs machines for derived variables"]
 fn a_proposition_beside_a_formula_is_about_the_current_cycle() {
     let items = "input p, q, r[2]; def unless(a, b) = a || b; def unused = p => [[q]];";
     same(
@@ -51,7 +50,6 @@ fn the_hint_for_a_bare_proposition_fits_its_place() {
 }
 
 #[test]
-#[ignore = "needs machines for derived variables"]
 fn no_new_word_is_reserved() {
     same(
         "input held, at_start, phases, after; const pulse = 2; def holds(latch) = [[latch]];",
@@ -68,7 +66,6 @@ fn no_new_word_is_reserved() {
 }
 
 #[test]
-#[ignore = "needs machines for derived variables"]
 fn a_phase_can_be_looked_back_on_compared_and_shown() {
     let items = "input p; output shown: Step;
         phases step { A -> B if p && prev(step) != C; B -> C; C -> A if prev(rose(other == Y)) || p; }
@@ -166,7 +163,6 @@ fn equal_calls_share_their_registers() {
 
 /// Each with the cycles after a one-cycle `p` in which it is true, counted from that cycle.
 #[test]
-#[ignore = "needs machines for derived variables"]
 fn the_longest_bounds_are_exact_and_take_one_counter() {
     let n = u64::from(u32::MAX);
     for (items, first, last) in [
