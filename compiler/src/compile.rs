@@ -16,6 +16,8 @@ pub enum Goal {
     Lower,
     /// The monitors and their triggers. There is no synthesis and no analysis.
     Monitor,
+    /// The monitors, and the controller if there is one. There is no analysis.
+    Synthesize,
     /// The monitors, the controller, and every error and warning.
     #[default]
     Build,
@@ -134,6 +136,10 @@ fn build(
         }
     }
     let cost = before - budget.left();
+    if options.goal == Goal::Synthesize {
+        compiled.design = Some(design);
+        return Ok(());
+    }
 
     let (diagnostics, skipped) = Default::default();
     let monitors = design.by_statement();

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::factor::{factored, opposite};
 use crate::budget::{Budget, Budgeted};
 use crate::games::{
-    Arena, Atom, Clock, Comparison, Folded, Folding, Place, Product, Question, Set, Slot,
+    Arena, Atom, Clock, Comparison, Counter, Folded, Folding, Latch, Line, Place, Product,
+    Question, Set, Slot,
 };
 use crate::lower::{Terms, Variable};
 use crate::machine::{Cell, Drive, Logic, Machine, Memory, Register, Table, Test};
@@ -18,11 +19,13 @@ const MOST_LATCHED_STATES: usize = 8;
 const LARGEST_FORMULA: usize = 2000;
 /// What either search may take.
 const SEARCH_STEPS: u64 = 200_000;
+/// The counters that a clock tries to share.
+const SHARING_TRIES: usize = 8;
 
 /// Stands for [`Circuit::giver`] until that is known.
 const GIVER: u32 = u32::MAX;
 
-/// What a register is fed: a set bit on the first moves, and a clear one on the second.
+/// The moves on which a bit must be set, and those on which it must be clear.
 type Demands = [Set; 2];
 
 /// A machine under construction. A register is made when something first reads it.
@@ -35,8 +38,11 @@ pub(crate) struct Circuit<'a> {
     /// Bits that are not signals of the sample: outputs, and latches that have their register.
     bits: FxHashMap<Place, Test>,
     clocks: FxHashMap<Clock, u32>,
-    /// The registers that have no feed yet, and what it must be.
-    unfed: BTreeMap<u32, Demands>,
+    /// The registers that have no feed yet, with that of each memory that they stand for, and the
+    /// moves on which it matters.
+    unfed: BTreeMap<u32, Vec<(Set, Set)>>,
+    /// The register for the latches that are set on these of the moves that can occur.
+    twins: FxHashMap<Set, Test>,
     /// The memories that a table feeds, each with its bit, and the cell of that table.
     given: FxHashMap<Place, u32>,
     giver: u32,
@@ -50,7 +56,8 @@ pub(crate) struct Circuit<'a> {
 impl<'a> Circuit<'a> {
     /// Goes on from `machine`.
     pub fn new(machine: Machine, arena: &'a mut Arena, terms: &'a Terms, care: Set) -> Self {
-        let (bits, clocks, unfed, given, giver, tables, compared, known) = Default::default();
+        let (bits, clocks, unfed, twins, given, giver, tables, compared, known) =
+            Default::default();
         Circuit {
             arena,
             terms,
@@ -59,6 +66,7 @@ impl<'a> Circuit<'a> {
             bits,
             clocks,
             unfed,
+            twins,
             given,
             giver,
             tables,
@@ -72,9 +80,19 @@ impl<'a> Circuit<'a> {
         self.bits.insert(place, test);
     }
 
-    /// Adds a gate that is true in `least`, and false outside `most`.
-    pub fn gate(&mut self, name: &str, range: (Set, Set), budget: &mut Budget) -> Budgeted<Test> {
-        let logic = self.logic(name, range, budget)?;
+    /// Adds a gate that is true on the first moves and false on the second, as far as they `occur`.
+    pub fn gate(
+        &mut self,
+        name: &str,
+        [high, low]: Demands,
+        occur: Set,
+        budget: &mut Budget,
+    ) -> Budgeted<Test> {
+        let plain = self.simplest(high, !low, budget)?;
+        let matters = self.arena.sets.or(high, low, budget)?;
+        let care = self.arena.sets.and(occur, matters, budget)?;
+        let demands = self.demands(&[(plain, Set::ALL)], care, budget)?;
+        let logic = self.logic(name, demands, budget)?;
         Ok(self.cell(Cell::Gate { name: name.to_owned(), logic }))
     }
 
@@ -91,8 +109,8 @@ impl<'a> Circuit<'a> {
         moves: Set,
         budget: &mut Budget,
     ) -> Budgeted<()> {
-        let [set, clear] = self.demands(moves, Set::ALL, budget)?;
-        let logic = self.logic(name, (set, !clear), budget)?;
+        let demands = self.demands(&[(moves, Set::ALL)], self.care, budget)?;
+        let logic = self.logic(name, demands, budget)?;
         self.drive_with(drive, logic);
         Ok(())
     }
@@ -112,7 +130,7 @@ impl<'a> Circuit<'a> {
         if moves.is_constant() {
             return self.drive(drive, name, moves, budget);
         }
-        let now = self.logic(name, (moves, moves), budget)?;
+        let now = self.logic(name, [moves, !moves], budget)?;
         let (name, register) = (format!("{name}_broken"), self.machine.registers.len() as u32);
         let logic = Logic::Any(vec![Logic::Test(Test::Register { register, at_least: 1 }), now]);
         let ever = Logic::Test(self.cell(Cell::Gate { name: name.clone(), logic }));
@@ -138,29 +156,51 @@ impl<'a> Circuit<'a> {
         Ok(())
     }
 
-    fn demands(&mut self, feed: Set, matters: Set, budget: &mut Budget) -> Budgeted<Demands> {
+    /// What meets each of some sets, on those of the moves beside it that are in `care`.
+    ///
+    /// Only what `care` says of the bits and clocks that they read counts. Using more would give
+    /// formulas that are a little shorter, and that read the state of unrelated statements.
+    fn demands(
+        &mut self,
+        wanted: &[(Set, Set)],
+        care: Set,
+        budget: &mut Budget,
+    ) -> Budgeted<Demands> {
         let sets = &mut self.arena.sets;
-        let care = sets.and(self.care, matters, budget)?;
-        Ok([sets.and(care, feed, budget)?, sets.and(care, !feed, budget)?])
+        let read =
+            sets.support(&wanted.iter().flat_map(|&(a, b)| [a, b]).collect::<Vec<_>>(), budget)?;
+        let others = (0..self.arena.slots.len() as u32)
+            .map(Place)
+            .filter(|own| read.binary_search(own).is_err());
+        let others = if care == Set::ALL { sets.places([]) } else { sets.places(others) };
+        let care = sets.exists(others, care, budget)?;
+        let mut demands = [Set::EMPTY; 2];
+        for &(set, matters) in wanted {
+            for (demand, side) in demands.iter_mut().zip([set, !set]) {
+                let own = sets.all(vec![care, matters, side], budget)?;
+                *demand = sets.or(*demand, own, budget)?;
+            }
+        }
+        Ok(demands)
+    }
+
+    fn simplest(&mut self, least: Set, most: Set, budget: &mut Budget) -> Budgeted<Set> {
+        let sets = &mut self.arena.sets;
+        let rough = sets.roughly_between(least, most, budget)?;
+        let size = sets.size(rough, budget)?;
+        if size <= LARGEST_FORMULA
+            && let Ok(simpler) = budget.within(SEARCH_STEPS, |b| sets.between(least, most, b))
+            && sets.size(simpler, budget)? <= size
+        {
+            return Ok(simpler);
+        }
+        Ok(rough)
     }
 
     /// A formula where that is about as short as the set's diagram, and else the diagram.
-    fn logic(
-        &mut self,
-        name: &str,
-        (least, most): (Set, Set),
-        budget: &mut Budget,
-    ) -> Budgeted<Logic> {
-        let sets = &mut self.arena.sets;
-        let mut set = sets.roughly_between(least, most, budget)?;
-        let mut size = sets.size(set, budget)?;
-        if size <= LARGEST_FORMULA
-            && let Ok(simpler) = budget.within(SEARCH_STEPS, |b| sets.between(least, most, b))
-            && let smaller = sets.size(simpler, budget)?
-            && smaller <= size
-        {
-            (set, size) = (simpler, smaller);
-        }
+    fn logic(&mut self, name: &str, [high, low]: Demands, budget: &mut Budget) -> Budgeted<Logic> {
+        let set = self.simplest(high, !low, budget)?;
+        let size = self.arena.sets.size(set, budget)?;
         if let Some(known) = self.known.get(&set) {
             return Ok(known.clone());
         }
@@ -244,7 +284,7 @@ impl<'a> Circuit<'a> {
         if let Some(&test) = self.bits.get(&place) {
             return Ok(test);
         }
-        let (name, memory, feed) = match self.arena.slot(place) {
+        let &Line { ref name, memory, feed, .. } = match self.arena.slot(place) {
             Slot::Signal(var) => {
                 return Ok(match *self.terms.variable(var) {
                     Variable::Signal(signal) => Test::Signal(signal),
@@ -263,27 +303,36 @@ impl<'a> Circuit<'a> {
                         bit: (latch - own.latches.start) as u32,
                     });
                 }
-                let latch = &self.arena.latches[latch];
-                (latch.name.clone(), Memory::LATCH, latch.next)
+                return self.latch(latch, budget);
             }
-            Slot::Line(line) => {
-                let line = &self.arena.lines[line];
-                (line.name.clone(), line.memory, line.feed)
-            }
+            Slot::Line(line) => &self.arena.lines[line],
             Slot::Clock(_) | Slot::Spare => unreachable!("no set asks for such a bit"),
         };
         let at_least = if let Memory::Window { count, .. } = memory { count } else { 1 };
-        let demands = self.demands(feed, Set::ALL, budget)?;
-        let test =
-            Test::Register { register: self.register(name, memory, place, demands), at_least };
+        let register = self.register(name.clone(), memory, place, (feed, Set::ALL));
+        self.bind(place, Test::Register { register, at_least });
+        Ok(Test::Register { register, at_least })
+    }
+
+    /// Latches that are always fed alike share a register.
+    fn latch(&mut self, latch: usize, budget: &mut Budget) -> Budgeted<Test> {
+        let &Latch { ref name, place, next } = &self.arena.latches[latch];
+        let set = self.arena.sets.and(self.care, next, budget)?;
+        let test = self.twins.get(&set).copied().unwrap_or({
+            let register = self.machine.registers.len() as u32;
+            Test::Register { register, at_least: 1 }
+        });
+        if self.twins.insert(set, test).is_none() {
+            self.register(name.clone(), Memory::LATCH, place, (next, Set::ALL));
+        }
         self.bind(place, test);
         Ok(test)
     }
 
-    fn register(&mut self, name: String, memory: Memory, place: Place, demands: Demands) -> u32 {
+    fn register(&mut self, name: String, memory: Memory, place: Place, feed: (Set, Set)) -> u32 {
         let register = self.machine.registers.len() as u32;
         let given = self.given.get(&place).map(|&bit| Logic::bit(GIVER, bit));
-        self.unfed.extend(given.is_none().then_some((register, demands)));
+        self.unfed.extend(given.is_none().then(|| (register, vec![feed])));
         self.machine.registers.push(Register { name, memory, feed: given.unwrap_or(Logic::FALSE) });
         register
     }
@@ -293,32 +342,31 @@ impl<'a> Circuit<'a> {
         if let Some(&register) = self.clocks.get(&clock) {
             return Ok(register);
         }
-        let own = self.arena.counter(clock);
-        let (name, clear, limit, live) = (own.name.clone(), own.clear, own.limit, own.live);
-        let needed = self.arena.moves_into(live, budget)?;
-        let demands = self.demands(clear, needed, budget)?;
-        let sets = &mut self.arena.sets;
-        for (&register, theirs) in &mut self.unfed {
-            if let Memory::Counter { limit: shared } =
-                &mut self.machine.registers[register as usize].memory
-                && sets.and(demands[0], theirs[1], budget)? == Set::EMPTY
-                && sets.and(demands[1], theirs[0], budget)? == Set::EMPTY
-            {
-                *theirs = [
-                    sets.or(demands[0], theirs[0], budget)?,
-                    sets.or(demands[1], theirs[1], budget)?,
-                ];
-                *shared = limit.max(*shared);
+        let &Counter { ref name, clear, limit, live } = self.arena.counter(clock);
+        let (name, place) = (name.clone(), self.arena.sets.place_of(clock));
+        let feed = (clear, self.arena.moves_into(live, budget)?);
+        let is_counter = |own: &u32| {
+            matches!(self.machine.registers[*own as usize].memory, Memory::Counter { .. })
+        };
+        let candidates: Vec<u32> =
+            self.unfed.keys().copied().filter(is_counter).take(SHARING_TRIES).collect();
+        for register in candidates {
+            let both = [&self.unfed[&register][..], &[feed]].concat();
+            let [cleared, kept] = self.demands(&both, self.care, budget)?;
+            if self.arena.sets.and(cleared, kept, budget)? == Set::EMPTY {
+                let shared = &mut self.machine.registers[register as usize];
+                if let Memory::Counter { limit: theirs } = &mut shared.memory {
+                    *theirs = limit.max(*theirs);
+                }
+                if !shared.name.contains(&name) {
+                    shared.name = format!("{}_or_{name}", shared.name.trim_end_matches("_timer"));
+                }
+                self.unfed.insert(register, both);
                 self.clocks.insert(clock, register);
                 return Ok(register);
             }
         }
-        let register = self.register(
-            name,
-            Memory::Counter { limit },
-            self.arena.sets.place_of(clock),
-            demands,
-        );
+        let register = self.register(name, Memory::Counter { limit }, place, feed);
         self.clocks.insert(clock, register);
         Ok(register)
     }
@@ -337,12 +385,11 @@ impl<'a> Circuit<'a> {
                 let table = self.table(&self.arena.units[unit].name.clone(), &folded, budget)?;
                 cells.insert(unit as u32, self.machine.cells.len() as u32);
                 self.cell(Cell::Table(table));
-            } else if let Some((register, [set, clear])) =
-                next.and_then(|r| self.unfed.remove_entry(&r))
-            {
+            } else if let Some((register, feeds)) = next.and_then(|r| self.unfed.remove_entry(&r)) {
                 let name = self.machine.registers[register as usize].name.clone();
+                let demands = self.demands(&feeds, self.care, budget)?;
                 self.machine.registers[register as usize].feed =
-                    self.logic(&name, (set, !clear), budget)?;
+                    self.logic(&name, demands, budget)?;
             } else {
                 break;
             }

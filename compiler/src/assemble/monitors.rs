@@ -91,8 +91,11 @@ fn monitor(
         return with_registers(duties, encoder, budget);
     }
     let as_table = |encoder: &mut Encoder<'_>, budget: &mut Budget| {
-        let automaton = if derived { Encoder::table } else { Encoder::by_subsets };
-        let automaton = automaton(encoder, formula, flag, budget)?;
+        let automaton = if derived || encoder.encoding == Encoding::Table {
+            encoder.table(formula, flag, budget)
+        } else {
+            encoder.by_subsets(formula, flag, budget)
+        }?;
         let test = |level| Test::Signal(SignalId(encoder.builder.order.var(level).0));
         let table = table("", &automaton, test, |label| vec![label == ACCEPT]);
         Ok(Machine::of_table(duty.name, table, [duty.drive]))
@@ -147,11 +150,15 @@ fn as_one_table(
         arena.units.iter().filter(|unit| read.iter().any(|latch| unit.latches.contains(latch)));
     let (count, product) =
         units.clone().fold((0, 1), |(n, p), unit| (n + 1, unit.states.saturating_mul(p)));
-    if (count == 0 && !flag.is_constant()) || (count > 1 && product > SMALL_PRODUCT) {
+    if count > 1 && product > SMALL_PRODUCT {
         return Ok(None);
     }
     let latches: Vec<usize> =
         units.flat_map(|unit| unit.latches.clone()).filter(|l| read.contains(l)).collect();
+    // A statement with no automaton is a formula. A table serves only to remember that it broke.
+    if latches.is_empty() && !(for_good && arena.sets.size(flag, budget)? <= SMALL_PRODUCT) {
+        return Ok(None);
+    }
     let (mut fed, mut results, mut broken) = (Vec::new(), vec![flag], vec![true]);
     for place in cone {
         let is_folded = matches!(arena.slot(place), Slot::Latch(latch) if latches.contains(&latch));

@@ -221,7 +221,8 @@ impl Survey {
 impl Layout {
     fn allocate(&mut self, need: &Need, detail: Detail) {
         let (arena, name) = (&mut self.arena, &need.name);
-        let state = arena.push_latches(name, bits_for(need.states));
+        let state = arena.push_latches(&format!("{name}_state"), bits_for(need.states));
+        let timer = if name.ends_with("timer") { name } else { &format!("{name}_timer") };
         if !state.is_empty() {
             arena.units.push(Unit {
                 name: name.clone(),
@@ -231,13 +232,13 @@ impl Layout {
         }
         let followed = detail == Detail::Contents;
         let registers = need.registers.iter().map(|&memory| match memory {
-            Memory::Counter { limit } => Kept::Clock(arena.push_clock(name, limit)),
+            Memory::Counter { limit } => Kept::Clock(arena.push_clock(timer, limit)),
             Memory::Delay { length } if length == 1 || (followed && length <= LONGEST_CHAIN) => {
                 Kept::Chain(arena.push_latches(name, length as usize))
             }
             Memory::Window { length, count } if followed && count <= LARGEST_RING => Kept::Ring {
                 latches: arena.push_latches(name, bits_for(count as usize) + 1),
-                clocks: (0..count).map(|_| arena.push_clock(name, length)).collect(),
+                clocks: (0..count).map(|_| arena.push_clock(timer, length)).collect(),
                 length,
             },
             Memory::Delay { .. } | Memory::Window { .. } => {

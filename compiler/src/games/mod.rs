@@ -12,7 +12,7 @@ mod tabulate;
 mod unroll;
 mod wiring;
 
-pub(crate) use arena::{Arena, Slot};
+pub(crate) use arena::{Arena, Counter, Latch, Line, Slot};
 pub(crate) use attractor::{Attractor, Objective, Player};
 pub(crate) use knowledge::Breaks;
 pub(crate) use sets::{Atom, Clock, Comparison, Place, Places, Product, Question, Set};

@@ -104,21 +104,18 @@ impl Strategy {
     ) -> Budgeted<Machine> {
         let care = budget.within(SIMPLIFYING_STEPS, |budget| self.occurring(game, budget));
         let care = care.unwrap_or(Set::ALL);
-        let (sets, mut ranges, mut earlier) = (&mut game.arena.sets, Vec::new(), care);
+        // For each output, what occurs before it is decided.
+        let (sets, mut before) = (&mut game.arena.sets, vec![care]);
         for decision in self.decisions.iter().rev() {
             let own = sets.places(decision.place);
-            earlier = sets.exists(own, earlier, budget)?;
-            ranges.push((
-                sets.and(decision.high, earlier, budget)?,
-                !sets.and(decision.low, earlier, budget)?,
-            ));
+            before.push(sets.exists(own, before[before.len() - 1], budget)?);
         }
 
         let mut circuit =
             Circuit::new(Machine::default(), &mut game.arena, &encoder.builder.terms, care);
-        for (decision, range) in self.decisions.iter().zip(ranges.into_iter().rev()) {
+        for (decision, occur) in self.decisions.iter().zip(before.into_iter().rev()) {
             let name = encoder.spec.interface.signal(decision.output).to_string();
-            let test = circuit.gate(&name, range, budget)?;
+            let test = circuit.gate(&name, [decision.high, decision.low], occur, budget)?;
             circuit.drive_with(Drive::Output(decision.output), Logic::Test(test));
             if let Some(place) = decision.place {
                 circuit.bind(place, test);

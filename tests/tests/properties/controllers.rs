@@ -6,7 +6,7 @@ use timing_spec_tests::oracle::{
     Answer, Formula, Game, Kind, Name, Prop, Random, Spec, Table, letter, sample,
 };
 
-use crate::support::{compile_within_limits, for_cases};
+use crate::support::{compile_within_limits, design, for_cases};
 use crate::tabulate::{self, KNOWLEDGE};
 
 /// Holds a controller against the one that the language defines.
@@ -73,11 +73,12 @@ fn long_bounds() {
 
 /// Its subset construction takes exponential time. It has a state for each level and count.
 #[test]
-fn a_debouncer_of_any_length_is_small() {
+fn the_table_of_a_debouncer_of_any_length_is_quick_to_find() {
     for n in [25, 200] {
         let text = format!("spec S {{ input a; output b; require r: debounce(a, b, {n}); }}");
-        let design = compile_within_limits(&text, Goal::Build).unwrap().design.unwrap();
-        assert_eq!(design.controller.unwrap().states(), 2 * n + 1);
+        let options = Options { encoding: Encoding::Table, ..Goal::Synthesize.into() };
+        let controller = design(&text, options).controller.unwrap();
+        assert_eq!(controller.states(), 2 * n + 1);
     }
 }
 

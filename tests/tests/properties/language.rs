@@ -1,7 +1,7 @@
 //! Defs, arrays, ranges and time units mean what their written-out forms do.
 
-use timing_spec_compiler::Goal;
 use timing_spec_compiler::diagnostic::Code;
+use timing_spec_compiler::{Encoding, Goal, Options};
 use timing_spec_tests::oracle::Table;
 
 use crate::support::{compile, design, for_cases, report, with_code};
@@ -243,7 +243,8 @@ fn arbiter_states(cells: u32) -> usize {
             require no_lost_cycle: any(i in 0..N: req[i]) => any(i in 0..N: ack[i]);
         }}"
     );
-    design(&text, Goal::Build).controller.unwrap().states()
+    let options = Options { encoding: Encoding::Table, ..Goal::Build.into() };
+    design(&text, options).controller.unwrap().states()
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod controllers;
 mod counters;
 mod docs;
 mod drawn;
+mod games;
 mod holding;
 mod language;
 mod nesting;

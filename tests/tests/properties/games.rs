@@ -1,0 +1,104 @@
+//! Controllers of latches and counters, against the explicit solver and on long bounds.
+
+use timing_spec_compiler::budget::Budget;
+use timing_spec_compiler::machine::{Encoding, Memory};
+use timing_spec_compiler::{Goal, Options};
+use timing_spec_tests::oracle::Random;
+use timing_spec_tests::patterns::{game, long_bound};
+
+use crate::support::{compile, design, for_cases, report};
+use crate::tabulate;
+
+/// The most states of knowledge that the explicit solver lists.
+const KNOWLEDGE: usize = 4000;
+
+/// Compares the controller on all traces with the one that the language defines.
+fn check_game(text: &str) -> Option<()> {
+    let game = tabulate::game(text)?;
+    let solution = game.solve(KNOWLEDGE)?;
+    let encoding = Encoding::RegistersFrom(2);
+    let compiled = compile(text, Options { encoding, ..Goal::Synthesize.into() });
+    let found = compiled.design.as_ref().unwrap_or_else(|| panic!("{}\n{text}", report(&compiled)));
+    assert_eq!(found.controller.is_some(), solution.is_realizable(), "realizable:\n{text}");
+    let table = tabulate::controller(found.controller.as_ref()?, game.inputs);
+    assert_eq!(table.difference(&solution.controller()), None, "{text}");
+    Some(())
+}
+
+#[test]
+fn games_of_patterns() {
+    for_cases(60, |random| check_game(&game(random, false, |random| random.number(2, 7))));
+}
+
+/// These bounds are long enough for leaps.
+#[test]
+fn games_of_patterns_with_longer_bounds() {
+    for_cases(20, |random| {
+        check_game(&game(random, false, |random| random.pick(&[3, 5, 9, 14, 20])))
+    });
+}
+
+#[test]
+fn games_of_patterns_with_a_hidden_signal() {
+    for_cases(30, |random| check_game(&game(random, true, |random| random.number(2, 6))));
+}
+
+#[test]
+fn games_of_any_formulas() {
+    for_cases(40, |random| check_game(&random.game_spec().to_string()));
+    for_cases(20, |random| check_game(&random.grouped_spec().to_string()));
+}
+
+fn minepump(scale: u64) -> String {
+    let bounds = [10, 2, 14, 1].map(|seconds| seconds * scale);
+    let [seepage, two, apart, one] = bounds;
+    format!(
+        "spec Minepump {{
+    input hh2o, hch4;
+    output alarm, pump_on;
+    hidden dh2o;
+    assume sensor: [[dh2o => hh2o]];
+    assume seepage: tracks(hh2o, !dh2o, {seepage});
+    assume pump_capacity: lags(pump_on, !hh2o, {two});
+    assume leaks_apart: sep(hch4, {apart});
+    assume leaks_short: ubound(hch4, {two});
+    assume calm_start: init(<!hh2o && !hch4> / slen = 0);
+    require water_alarm: lags(hh2o, alarm, {one});
+    require methane_alarm: lags(hch4, alarm, {one});
+    require alarm_clears: lags(!hh2o && !hch4, !alarm, {one});
+    require interlock: hch4 => !pump_on;
+    require never_flooded: [[!dh2o]];
+}}"
+    )
+}
+
+#[test]
+fn the_minepump_is_the_same_with_counters_as_with_a_table() {
+    let [counters, table] = [Encoding::RegistersFrom(4), Encoding::Table].map(|encoding| {
+        let found = design(&minepump(3), Options { encoding, ..Goal::Synthesize.into() });
+        let controller = found.controller.unwrap();
+        let counts = |own: &Memory| matches!(own, Memory::Counter { .. });
+        let counters = controller.parts[0].registers.iter().any(|own| counts(&own.memory));
+        assert_eq!(counters, encoding != Encoding::Table);
+        tabulate::controller(&controller, 2)
+    });
+    assert_eq!(counters.difference(&table), None);
+}
+
+#[test]
+fn the_work_does_not_grow_with_the_bounds() {
+    let [least, most] =
+        [100, 300_000_000].map(|scale| compile(&minepump(scale), Goal::Synthesize).work);
+    assert!(2 * most <= 3 * least, "{most} steps against {least}");
+}
+
+/// A tenth of the default budget keeps the failures quick.
+#[test]
+fn nearly_all_games_of_patterns_are_solved_at_any_bound() {
+    let options =
+        Options { budget: Some(Budget::steps(Budget::STEPS / 10)), ..Goal::Synthesize.into() };
+    let games = (0..100).map(|seed| game(&mut Random::new(seed), false, long_bound));
+    let refused: Vec<String> =
+        games.filter(|text| compile(text, options.clone()).design.is_none()).collect();
+    assert!(refused.len() <= 5, "{} are refused:\n{}", refused.len(), refused.concat());
+}
