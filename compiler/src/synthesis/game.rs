@@ -100,11 +100,13 @@ impl Game {
                 *flag = arena.breaks(*flag, budget)?;
             }
         }
-        let mut breaks = |hidden: bool| -> Budgeted<Breaks> {
+        let hidden = arena.signals(|var| role(spec, var) == Role::Hidden);
+        let is_unseen = |own| !hidden.is_empty() && mentions_hidden(spec, own);
+        let mut breaks = |unseen: bool| -> Budgeted<Breaks> {
             let mut any = |kind: Kind| {
-                let own = flags.iter().filter(|&&(own, _)| {
-                    spec.kind(own) == kind && mentions_hidden(spec, own) == hidden
-                });
+                let own = flags
+                    .iter()
+                    .filter(|&&(own, _)| spec.kind(own) == kind && is_unseen(own) == unseen);
                 arena.sets.any(own.map(|&(_, flag)| flag).collect(), budget)
             };
             Ok(Breaks {
@@ -114,7 +116,6 @@ impl Game {
             })
         };
         let (seen, unseen) = (breaks(false)?, breaks(true)?);
-        let hidden = arena.signals(|var| role(spec, var) == Role::Hidden);
         let known = if hidden.is_empty() {
             Some(unseen)
         } else {
