@@ -6,6 +6,7 @@ use timing_spec_compiler::emit::mona;
 use timing_spec_compiler::interface::Kind;
 use timing_spec_compiler::machine::{Cell, Encoding, Machine, Monitor, Test};
 use timing_spec_compiler::{Compiled, Goal, Options};
+use timing_spec_tests::oracle::{Random, letter};
 
 use crate::corpus::{compiled, sources};
 use crate::tools::Folder;
@@ -119,6 +120,33 @@ fn mona_finds_the_same_languages_and_state_counts() {
             // MONA's first state is one more, unless nothing is accepted at all.
             let states = (dfa.accepts.len() - 1).max(1);
             assert_eq!(Some(states), spec.states[index], "{name}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs mona"]
+fn mona_and_the_evaluator_agree_on_timers_latches_and_phases() {
+    for seed in 0..25 {
+        let mut random = Random::new(seed);
+        let spec = random.nested_spec(0, 3);
+        let files = mona::files(&compiled(&spec.to_string(), Goal::Lower)[0].spec).unwrap();
+        let folder = Folder::new("mona", &format!("Nested{seed}"), &files);
+        let dfas = files.iter().map(|(name, _)| folder.run("mona", &["-xw", "-u", name]));
+        let dfas: Vec<Dfa> = dfas.map(|text| Dfa::parse(&text)).collect();
+        for _ in 0..6 {
+            let trace = random.trace(spec.inputs.len(), 12);
+            for (dfa, expected) in dfas.iter().zip(spec.values(&trace)) {
+                let step = |state: &mut usize, sample: &Vec<bool>| {
+                    let level =
+                        |name| sample[spec.inputs.iter().position(|own| own == name).unwrap()];
+                    let levels: Vec<bool> = dfa.variables.iter().map(level).collect();
+                    *state = dfa.next(*state, letter(&levels) as u32);
+                    Some(dfa.accepts[*state])
+                };
+                let values: Vec<bool> = trace.iter().scan(dfa.next(0, 0), step).collect();
+                assert_eq!(values, expected, "on {trace:?} of\n{spec}");
+            }
         }
     }
 }

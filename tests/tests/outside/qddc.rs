@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use timing_spec_compiler::emit::qddc;
-use timing_spec_compiler::machine::{Cell, Design, Encoding, Machine, Test};
+use timing_spec_compiler::machine::{Cell, Design, Encoding, Machine, MonitorRun, Test};
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Compiled, Goal, Options, compile};
+use timing_spec_tests::oracle::{self, Random};
 
 use crate::corpus::{compiled, design, sources};
 
@@ -66,6 +67,30 @@ fn the_translation_compiles_to_the_same_automata() {
         let [first, second] = [first, second].map(|compiled| compiled.design.unwrap());
         assert_eq!(format!("{:?}", first.interface), format!("{:?}", second.interface));
         assert!(same_automata(&first, &second), "{text}");
+    }
+}
+
+#[test]
+fn the_translation_of_timers_latches_and_phases_means_the_same() {
+    for seed in 0..50 {
+        let mut random = Random::new(seed);
+        let mut spec = random.nested_spec(seed as usize % 2, 4);
+        spec.statements.iter_mut().for_each(|statement| statement.kind = oracle::Kind::Observe);
+        let text = translated(&compiled(&spec.to_string(), Goal::Lower)[0]);
+        let design = compiled(&text, Goal::Monitor).remove(0).design.unwrap();
+        let trace = random.trace(spec.signals().len(), 14);
+        let (values, steps, mut run) =
+            (spec.values(&trace), spec.steps(&trace), MonitorRun::new(&design));
+        for (cycle, sample) in trace.iter().enumerate() {
+            run.step(sample);
+            let phases = design.interface.phases.iter().zip(run.phases());
+            let mut phases = phases.map(|(block, &phase)| &block.of.variants[phase].name);
+            let same = run.flags().iter().eq(values.iter().map(|values| &values[cycle]))
+                && steps
+                    .iter()
+                    .all(|steps| phases.next().is_some_and(|name| name == steps[cycle].phase));
+            assert!(same, "at {cycle} of {trace:?}:\n{spec}{text}");
+        }
     }
 }
 
