@@ -25,6 +25,7 @@ pub mod text;
 mod ties;
 pub mod time;
 pub mod trace;
+pub mod verification;
 
 pub use compile::{Compiled, Goal, Options, compile};
 pub use encoding::Encoding;

@@ -11,8 +11,11 @@ use std::sync::{Mutex, Once, PoisonError};
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::quote;
 use timing_spec_build::__private::{Cache, Expansion, advice};
+use timing_spec_compiler::diagnostic::Diagnostic;
+use timing_spec_compiler::emit::rust;
 use timing_spec_compiler::interface::module_name;
 use timing_spec_compiler::syntax::Body;
+use timing_spec_compiler::verification::verification;
 use timing_spec_compiler::{Goal, compile};
 
 use includes::Includes;
@@ -39,7 +42,14 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let mut output: TokenStream = body.errors.iter().map(|error| reporter.report(error)).collect();
     let mut modules = BTreeSet::new();
     for (index, (name, _)) in body.specs().enumerate() {
-        let Expansion { code, diagnostics } = expansion(&body, index);
+        let Expansion { mut code, mut diagnostics } = expansion(&body, index);
+        let compiles = body.errors.is_empty() && !diagnostics.iter().any(Diagnostic::is_error);
+        if cfg!(feature = "verify") && compiles {
+            match verification(&body, index) {
+                Ok(needed) => code = rust::for_verifier(&code, &needed),
+                Err(errors) => diagnostics.extend(errors),
+            }
+        }
         output.extend(diagnostics.iter().map(|diagnostic| reporter.report(diagnostic)));
         // Two specs of one name are an error of the body, which rustc need not repeat.
         if modules.insert(module_name(name)) || body.errors.is_empty() {

@@ -5,7 +5,7 @@
 use core::fmt::{self, Debug, Display};
 use core::hash::Hash;
 
-use crate::__private::Generated;
+use crate::__private::{Generated, Triggers};
 use crate::{Kind, Verdict};
 
 /// A generated struct of bits: `Sample`, `Inputs`, `Outputs` or `Observed`.
@@ -83,6 +83,10 @@ pub trait ClosedLoop: Monitor {
     type Inputs: Signals;
     /// What a controller sets.
     type Outputs: Signals;
+
+    /// Tells of each statement that has a trigger, if the feature `verify` is on.
+    #[doc(hidden)]
+    fn triggers(_visitor: &mut impl Triggers<Self>) {}
 }
 
 /// A generated `Controller`. Its default is the controller before the first cycle.

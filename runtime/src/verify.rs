@@ -9,6 +9,7 @@ use std::collections::HashSet;
 use std::rc::Rc;
 use std::vec::Vec;
 
+use crate::__private::Triggers;
 use crate::{ClosedLoop, Kind, Monitor, Signals, Statement, Verdict, Waveform};
 
 /// Runs `controller` against `monitor` on all inputs and hidden values, within the default limits.
@@ -66,6 +67,23 @@ impl Verifier {
         controller: C,
         mut step: impl FnMut(&mut C, M::Inputs) -> M::Outputs,
     ) -> Result<Proof, Failure<M>> {
+        let start = (monitor, controller);
+        let states = self.search(&start, &mut step, (), |(), _, _| false)?.unwrap_or(0);
+        let mut triggers = TriggerSearch { verifier: self, start, step, untriggered: Vec::new() };
+        M::triggers(&mut triggers);
+        // These few names are leaked so that a proof is `Copy`.
+        Ok(Proof { states, untriggered: triggers.untriggered.leak() })
+    }
+
+    /// Counts the states that can be reached, unless `found` ends the search. That function sees
+    /// every step, and may keep a `watch` on each trace.
+    fn search<M: ClosedLoop, C: Clone + Eq + Hash, W: Clone + Eq + Hash>(
+        self,
+        (monitor, controller): &(M, C),
+        step: &mut impl FnMut(&mut C, M::Inputs) -> M::Outputs,
+        watch: W,
+        found: impl Fn(&mut W, M::Sample, Verdict) -> bool,
+    ) -> Result<Option<usize>, Failure<M>> {
         let inputs = M::Inputs::NAMES.len();
         let outputs = inputs..inputs + M::Outputs::NAMES.len();
         let free = M::Sample::NAMES.len() - outputs.len();
@@ -73,7 +91,7 @@ impl Verifier {
         let last_letter = if free < 64 { (1u64 << free) - 1 } else { u64::MAX };
         let owed_for_ever = M::Statement::ALL.iter().any(|s| s.kind() == Kind::Ensure);
 
-        let start = Rc::new((monitor, controller));
+        let start = Rc::new((monitor.clone(), (controller.clone(), watch)));
         let mut seen = HashSet::from([Rc::clone(&start)]);
         // Breadth first, so that the first violation is a shortest one.
         let mut visits = Vec::from([Visit { state: start, cycles: 0, came_by: None }]);
@@ -87,7 +105,7 @@ impl Verifier {
                     return gave_up(Limit::Steps(steps));
                 }
                 steps += 1;
-                let (mut monitor, mut controller) = (*state).clone();
+                let (mut monitor, (mut controller, mut watch)) = (*state).clone();
                 let chosen = |place: usize| place < 64 && letter >> place & 1 != 0;
                 let answer = step(&mut controller, M::Inputs::from_fn(chosen));
                 let sample = M::Sample::from_fn(|index| match index {
@@ -100,10 +118,11 @@ impl Verifier {
                         let samples = path(&visits, current, sample);
                         return Err(Failure::Violated(Counterexample { samples, monitor }));
                     }
+                    verdict if found(&mut watch, sample, verdict) => return Ok(None),
                     Verdict::AssumptionBroken if !owed_for_ever => continue,
                     Verdict::Ok | Verdict::AssumptionBroken => {}
                 }
-                let next = (monitor, controller);
+                let next = (monitor, (controller, watch));
                 if !seen.contains(&next) {
                     if visits.len() >= self.state_limit {
                         return gave_up(Limit::States(self.state_limit));
@@ -116,7 +135,38 @@ impl Verifier {
             }
             current += 1;
         }
-        Ok(Proof { states: visits.len() })
+        Ok(Some(visits.len()))
+    }
+}
+
+/// Looks for a trace that triggers each statement. Each has its own search, since watching all at
+/// once would multiply the states.
+struct TriggerSearch<M, C, F> {
+    verifier: Verifier,
+    start: (M, C),
+    step: F,
+    untriggered: Vec<&'static str>,
+}
+
+impl<M, C, F> Triggers<M> for TriggerSearch<M, C, F>
+where
+    M: ClosedLoop,
+    C: Clone + Eq + Hash,
+    F: FnMut(&mut C, M::Inputs) -> M::Outputs,
+{
+    fn visit<T: Monitor<Sample = M::Sample, Statement = M::Statement>>(
+        &mut self,
+        statement: M::Statement,
+    ) {
+        let triggered = |trigger: &mut T, sample, verdict: Verdict| {
+            trigger.step(sample);
+            // A `require` that is excused is not put to the test.
+            trigger.is_broken(statement) && (verdict.is_ok() || statement.kind() != Kind::Require)
+        };
+        let search = self.verifier.search(&self.start, &mut self.step, T::default(), triggered);
+        if !matches!(search, Ok(None)) {
+            self.untriggered.push(statement.name());
+        }
     }
 }
 
@@ -142,11 +192,18 @@ fn path<M: Monitor, C>(visits: &[Visit<M, C>], index: usize, last: M::Sample) ->
 pub struct Proof {
     /// The pairs of a controller's and a monitor's state that were explored.
     pub states: usize,
+    /// The names of the statements that no explored trace triggered, in declared order. The
+    /// controller keeps them without ever being put to the test.
+    pub untriggered: &'static [&'static str],
 }
 
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "no violation in any reachable state ({} explored)", self.states)
+        write!(f, "no violation in any reachable state ({} explored)", self.states)?;
+        for (index, name) in self.untriggered.iter().enumerate() {
+            write!(f, "{} `{name}`", if index == 0 { "; never triggered:" } else { "," })?;
+        }
+        Ok(())
     }
 }
 

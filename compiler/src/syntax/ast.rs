@@ -20,6 +20,7 @@ pub(crate) struct Attributes {
     pub allowed: Vec<Code>,
     pub budget: Option<(u32, Span)>,
     pub max_flash: Option<(u64, Span)>,
+    pub coarse_tick: Option<(Tick, Span)>,
 }
 
 #[derive(Clone, Debug)]

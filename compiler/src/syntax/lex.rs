@@ -150,7 +150,9 @@ fn visible_delimiter(group: &Group) -> Option<Delimiter> {
     let mut trees = group.stream().into_iter();
     match (trees.next(), trees.next()) {
         (Some(TokenTree::Ident(first)), _)
-            if ["pub", "doc", "allow", "budget", "max_flash"].iter().any(|w| first == w) =>
+            if ["pub", "doc", "allow", "budget", "max_flash", "coarse_tick"]
+                .iter()
+                .any(|w| first == w) =>
         {
             None
         }

@@ -45,3 +45,12 @@ pub use crate::{
 
 /// Seals the public traits.
 pub trait Generated {}
+
+/// Is told of the triggers of a spec.
+pub trait Triggers<M: Monitor> {
+    /// `T` says that the statement is broken from when it has been put to the test.
+    fn visit<T: Monitor<Sample = M::Sample, Statement = M::Statement>>(
+        &mut self,
+        statement: M::Statement,
+    );
+}

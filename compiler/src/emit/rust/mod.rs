@@ -23,12 +23,14 @@ mod signals;
 mod statements;
 mod step;
 mod table;
+mod verifier;
 
 use code::Code;
 pub(crate) use flash::check_flash;
 use machines::Job;
 use names::module_identifier;
 use plan::Plan;
+pub use verifier::for_verifier;
 
 use crate::interface::Interface;
 use crate::machine::{Design, Memory};

@@ -1,4 +1,4 @@
-//! Doc comments, `#[allow(…)]`, `#[budget(…)]` and `#[max_flash(…)]`.
+//! Doc comments, and the attributes `allow`, `budget`, `coarse_tick` and `max_flash`.
 
 use proc_macro2::Delimiter;
 
@@ -35,6 +35,10 @@ impl Parser<'_> {
                         let factor = parser.group(Delimiter::Parenthesis, Self::budget_factor)?;
                         attributes.budget = Some((factor, name.span));
                     }
+                    "coarse_tick" => {
+                        let tick = parser.group(Delimiter::Parenthesis, Self::tick_length)?;
+                        attributes.coarse_tick = Some(tick);
+                    }
                     "max_flash" => {
                         let bytes = parser.group(Delimiter::Parenthesis, Self::bytes)?;
                         attributes.max_flash = Some((bytes, name.span));
@@ -43,7 +47,7 @@ impl Parser<'_> {
                         let error =
                             Diagnostic::invalid(name.span, format!("unknown attribute `{other}`"));
                         return Err(error
-                            .help("there are `allow`, `budget` and `max_flash`")
+                            .help("there are `allow`, `budget`, `coarse_tick` and `max_flash`")
                             .into());
                     }
                 }

@@ -183,6 +183,9 @@ impl Parser<'_> {
         if let Some((_, span)) = attributes.max_flash {
             errors.push(Diagnostic::invalid(span, "`max_flash` belongs before `spec`"));
         }
+        if let Some((_, span)) = attributes.coarse_tick {
+            errors.push(Diagnostic::invalid(span, "`coarse_tick` belongs before `spec`"));
+        }
         let word = self.word_at(0).unwrap_or_default();
         if let Some(role) = Role::ALL.into_iter().find(|role| role.keyword() == word) {
             return self.signals(role, &attributes, &mut spec.signals);
@@ -298,9 +301,7 @@ impl Parser<'_> {
         Ok((Definition { name, constant, parameters, body }, result))
     }
 
-    fn tick(&mut self, spec: &mut Spec) -> Parsed<()> {
-        self.position += 1;
-        self.expect("=")?;
+    pub(super) fn tick_length(&mut self) -> Parsed<(Tick, Span)> {
         let depth = (0..)
             .take_while(|&n| *self.peek_at(n) == TokenKind::Open(Delimiter::Parenthesis))
             .count();
@@ -322,6 +323,13 @@ impl Parser<'_> {
         if closed < depth || self.at("/") || self.at("*") {
             return Err(Diagnostic::invalid(span.to(self.here()), TICK).into());
         }
+        Ok((tick, span))
+    }
+
+    fn tick(&mut self, spec: &mut Spec) -> Parsed<()> {
+        self.position += 1;
+        self.expect("=")?;
+        let (tick, span) = self.tick_length()?;
         if let Some((_, first)) = spec.tick.replace((tick, span)) {
             let error = Diagnostic::invalid(span, "the spec has two ticks");
             return Err(error.label(first, "this is the first").into());
@@ -371,6 +379,7 @@ pub(super) fn only_docs(attributes: &Attributes, span: Span) -> Parsed<()> {
     if attributes.allowed.is_empty()
         && attributes.budget.is_none()
         && attributes.max_flash.is_none()
+        && attributes.coarse_tick.is_none()
     {
         return Ok(());
     }
