@@ -10,6 +10,7 @@ mod lex;
 pub mod lhrs;
 mod parse;
 mod source;
+mod spacing;
 pub mod wavedrom;
 pub mod waveform;
 

@@ -7,6 +7,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::syntax::ast::{Attributes, Name, Phases, Rule};
 use crate::syntax::source::TokenKind;
+use crate::syntax::spacing::spaced;
 
 const SHAPE: &str =
     "a rule reads `From | From -> To after n if p;`, and `after` and `if` are optional";
@@ -66,7 +67,8 @@ impl Parser<'_> {
         let guard = self.position;
         let after = self.eat_word("after").then(|| self.nested(Self::sum)).transpose()?;
         let condition = self.eat_word("if").then(|| self.expr()).transpose()?;
-        let (span, guard) = (self.since(start), self.text_since(guard));
+        let (span, guard) =
+            (self.since(start), spaced(&self.body.sources.tokens[guard..self.position]));
         if self.eat(";") || self.at_end() {
             return Ok(Rule {
                 allowed: attributes.allowed,
@@ -96,32 +98,5 @@ impl Parser<'_> {
     fn phase(&mut self) -> Parsed<Name> {
         self.new_name("the name of a phase")
             .map_err(|error| if error.help.is_empty() { error.help(SHAPE).into() } else { error })
-    }
-
-    /// The tokens from `start` on that were taken, spaced as people write them.
-    fn text_since(&self, start: usize) -> String {
-        use TokenKind::{Close, Name, Open, Punct};
-        let tokens: Vec<&TokenKind> = self.body.sources.tokens[start..self.position]
-            .iter()
-            .map(|token| &token.kind)
-            .collect();
-        let mut text = tokens.first().map_or(String::new(), ToString::to_string);
-        for (index, pair) in tokens.windows(2).enumerate() {
-            let before = index.checked_sub(1).map(|index| tokens[index]);
-            let tight = match (pair[0], pair[1]) {
-                (Open(_) | Punct('!' | '.'), _) | (_, Close(_) | Punct(',' | ';' | '.' | ':')) => {
-                    true
-                }
-                (Punct(':' | '='), _) if matches!(before, Some(Punct(':' | '.'))) => true,
-                (Name { text, .. }, Open(delimiter)) => {
-                    *delimiter != Delimiter::Brace
-                        && !["after", "if", "in"].contains(&text.as_str())
-                }
-                (Punct(_), Punct(second)) => !matches!(second, '!' | '-'),
-                _ => false,
-            };
-            text += &format!("{}{}", if tight { "" } else { " " }, pair[1]);
-        }
-        text
     }
 }
