@@ -6,10 +6,12 @@ use super::sets::{Clock, Piece, Set};
 use crate::budget::{Budget, Budgeted};
 
 /// So often a guess loses what failed and its past. After that it loses whole locations.
-const GENTLE_PRUNINGS: usize = 4;
+const GENTLE_PRUNINGS: usize = 3;
+/// No guess may take more than its share among so many.
+const GUESSES: u64 = 8;
 
 impl Arena {
-    /// Extends what the game has gained since `earlier` into the past, as far as that can be proved.
+    /// Extends the pieces that have grown since `earlier` into the past, as far as that can be proved.
     ///
     /// All clocks run back together first. A `thorough` leap then lets only the longer ones run,
     /// since a short one may be cleared many times while they do.
@@ -20,25 +22,23 @@ impl Arena {
         thorough: bool,
         budget: &mut Budget,
     ) -> Budgeted<()> {
-        let mut growing = self.tidy(game, budget)?;
-        let gain = self.sets.all(vec![game.states, !earlier, game.care], budget)?;
-        let mut gains = Vec::new();
-        for Piece { set, clocks } in growing.drain(..) {
-            let own = self.sets.and(set, gain, budget)?;
-            if !self.sets.is_empty(own, budget)? {
-                gains.push(Piece { set: own, clocks });
-            }
+        let pieces = self.tidy(game, budget)?;
+        let new = self.sets.and(game.care, !earlier, budget)?;
+        let mut growing = Vec::new();
+        for piece in pieces {
+            growing.extend(self.sets.meet(piece.set, new, budget)?.then_some(piece));
         }
         let layers = game.layers.len();
-        for rising in clocks_of(gains.iter()) {
-            let own = || gains.iter().filter(|piece| piece.clocks.contains(&rising));
-            let kept = clocks_of(own());
-            let gain = self.sets.any(own().map(|piece| piece.set).collect(), budget)?;
+        for rising in clocks_of(growing.iter()) {
+            let own: Vec<_> = growing.iter().filter(|own| own.clocks.contains(&rising)).collect();
+            let kept = clocks_of(own.iter().copied());
             let mut longer = kept.clone();
             longer.retain(|&clock| self.counter(clock).limit >= self.counter(rising).limit);
-            self.guess(game, gain, rising, (&kept, &kept), budget)?;
-            if thorough && longer != kept {
-                self.guess(game, gain, rising, (&kept, &longer), budget)?;
+            let ways = [Some(&kept), (thorough && longer != kept).then_some(&longer)];
+            for moving in ways.into_iter().flatten() {
+                // A guess that takes too long is just not made.
+                let steps = budget.left() / GUESSES;
+                _ = budget.within(steps, |b| self.guess(game, &own, rising, (&kept, moving), b));
             }
         }
         if game.layers.len() > layers {
@@ -54,32 +54,33 @@ impl Arena {
         Ok(pieces)
     }
 
-    /// Adds a layer for the part of the past of `gain` in which the attacker can keep play, without
+    /// Adds a layer for the part of the past of `pieces` in which the attacker can keep play, without
     /// `rising` being cleared, until it is won. That clock is bounded there, so play cannot stay for
     /// ever. Pruning too much is sound: it only makes the leap shorter.
     fn guess(
         &mut self,
         game: &mut Attractor,
-        gain: Set,
+        pieces: &[&Piece],
         rising: Clock,
         clocks: (&[Clock], &[Clock]),
         budget: &mut Budget,
     ) -> Budgeted<()> {
-        let past = self.sets.past(gain, clocks, budget)?;
+        let pasts = pieces.iter().map(|piece| self.sets.past(piece.set, clocks, budget));
+        let pasts = pasts.collect::<Budgeted<_>>()?;
+        let past = self.sets.any(pasts, budget)?;
         let beyond = self.sets.at_least(rising, i64::from(self.counter(rising).limit) + 1)?;
         let mut guess = self.sets.and(past, !beyond, budget)?;
         let won = self.moves_into(game.states, budget)?;
         let open = self.sets.and(game.care, !game.states, budget)?;
         for prunings in 0.. {
-            let claimed = self.sets.and(guess, open, budget)?;
-            if self.sets.is_empty(claimed, budget)? {
+            if !self.sets.meet(guess, open, budget)? {
                 return Ok(());
             }
             let stays = self.moves_into(guess, budget)?;
             let stays = self.sets.and(stays, !self.counter(rising).clear, budget)?;
             let onward = self.sets.or(won, stays, budget)?;
             let proved = self.force(&game.objective, onward, budget)?;
-            let failed = self.sets.and(claimed, !proved, budget)?;
+            let failed = self.sets.all(vec![guess, game.care, !proved], budget)?;
             if self.sets.is_empty(failed, budget)? {
                 break;
             }
