@@ -15,10 +15,11 @@ use crate::machine::{Cell, Drive, Logic, Machine, Memory, Register, Table, Test}
 
 /// An automaton with more states is a table. A smaller one is latches.
 const MOST_LATCHED_STATES: usize = 8;
-/// A set with a larger diagram is not worth a search for a formula, or for a much smaller diagram.
+/// A set with a larger diagram is not worth a search for a formula.
 const LARGEST_FORMULA: usize = 2000;
-/// What either search may take.
+/// What the search for a formula may take. One for a smaller diagram may take more for each node.
 const SEARCH_STEPS: u64 = 200_000;
+const STEPS_PER_NODE: u64 = 64;
 /// The counters that a clock tries to share.
 const SHARING_TRIES: usize = 8;
 
@@ -89,9 +90,12 @@ impl<'a> Circuit<'a> {
         budget: &mut Budget,
     ) -> Budgeted<Test> {
         let plain = self.simplest(high, !low, budget)?;
-        let matters = self.arena.sets.or(high, low, budget)?;
-        let care = self.arena.sets.and(occur, matters, budget)?;
-        let demands = self.demands(&[(plain, Set::ALL)], care, budget)?;
+        let mut demands = [plain, !plain];
+        if occur != Set::ALL {
+            let matters = self.arena.sets.or(high, low, budget)?;
+            let care = self.arena.sets.and(occur, matters, budget)?;
+            demands = self.demands(&[(plain, Set::ALL)], care, budget)?;
+        }
         let logic = self.logic(name, demands, budget)?;
         Ok(self.cell(Cell::Gate { name: name.to_owned(), logic }))
     }
@@ -185,16 +189,20 @@ impl<'a> Circuit<'a> {
     }
 
     fn simplest(&mut self, least: Set, most: Set, budget: &mut Budget) -> Budgeted<Set> {
-        let sets = &mut self.arena.sets;
-        let rough = sets.roughly_between(least, most, budget)?;
-        let size = sets.size(rough, budget)?;
-        if size <= LARGEST_FORMULA
-            && let Ok(simpler) = budget.within(SEARCH_STEPS, |b| sets.between(least, most, b))
-            && sets.size(simpler, budget)? <= size
-        {
-            return Ok(simpler);
+        if least == most {
+            return Ok(least);
         }
-        Ok(rough)
+        let sets = &mut self.arena.sets;
+        let size = sets.size(least, budget)? + sets.size(most, budget)?;
+        let steps = SEARCH_STEPS + STEPS_PER_NODE * size as u64;
+        let thorough = budget.within(steps, |budget| sets.between(least, most, budget));
+        let mut found = Vec::from_iter(thorough);
+        if found.is_empty() || size <= LARGEST_FORMULA {
+            found.push(sets.roughly_between(least, most, budget)?);
+        }
+        let sized = found.into_iter().map(|set| Ok((sets.size(set, budget)?, set)));
+        let sized = sized.collect::<Budgeted<Vec<_>>>()?;
+        Ok(sized.into_iter().min_by_key(|&(size, _)| size).map_or(least, |(_, set)| set))
     }
 
     /// A formula where that is about as short as the set's diagram, and else the diagram.

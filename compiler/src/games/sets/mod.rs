@@ -140,6 +140,12 @@ impl Sets {
         self.run(budget, |store| store.and(a.0 ^ 1, b.0 ^ 1) ^ 1)
     }
 
+    /// Whether no path of `inner` leaves `outer`. Then it is a subset, and without differences of
+    /// clocks the converse holds too.
+    pub fn is_within(&mut self, inner: Set, outer: Set, budget: &mut Budget) -> Budgeted<bool> {
+        Ok(self.run(budget, |store| store.overlap(inner.0, outer.0 ^ 1))? == Set::EMPTY)
+    }
+
     /// Where both hold or neither does.
     pub fn same(&mut self, a: Set, b: Set, budget: &mut Budget) -> Budgeted<Set> {
         self.choose(a, b, !b, budget)

@@ -56,8 +56,8 @@ impl Sets {
         let mut both = [(low, high), (high, low)].iter().find(|(a, _)| *a == free).map(|(_, b)| *b);
         if thorough
             && both.is_none()
-            && self.and(low.0, !high.1, budget)? == Set::EMPTY
-            && self.and(high.0, !low.1, budget)? == Set::EMPTY
+            && self.is_within(low.0, high.1, budget)?
+            && self.is_within(high.0, low.1, budget)?
         {
             both = Some((self.or(low.0, high.0, budget)?, self.and(low.1, high.1, budget)?));
         }

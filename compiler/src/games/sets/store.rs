@@ -1,4 +1,4 @@
-//! The nodes of the diagrams, and the three operations that all others are made of.
+//! The nodes of the diagrams, and the few operations that all others are made of.
 //!
 //! This is the solver's inner loop, and users build it without optimization. So it works on bare
 //! numbers and slices, and tells that its fuel ran out by a sentinel and not by a `Result`.
@@ -13,8 +13,9 @@ pub(super) const FALSE: Edge = 1;
 /// The fuel ran out. So did it for the complement, which is `OUT + 1`.
 pub(super) const OUT: Edge = u32::MAX - 1;
 
-/// In the cache's third operand: a conjunction, and the mark on a cube that is quantified.
+/// In the cache's third operand: two operations on two operands, and the mark on a cube that is quantified.
 const AND: u32 = u32::MAX;
+const OVERLAP: u32 = u32::MAX - 1;
 const QUANTIFIED: u32 = 1 << 31;
 const LARGEST_CACHE: usize = 1 << 23;
 
@@ -179,6 +180,29 @@ impl Store {
         self.remember(hash, Known { f, g, h: AND, result })
     }
 
+    /// [`TRUE`] if `f && g` is not [`FALSE`]. It makes no node, and stops at the first common path.
+    pub fn overlap(&mut self, f: Edge, g: Edge) -> Edge {
+        let (f, g) = if f < g { (f, g) } else { (g, f) };
+        if f == FALSE || g == FALSE || f == g ^ 1 {
+            return FALSE;
+        }
+        if f == TRUE || f == g {
+            return TRUE;
+        }
+        let hash = hash(OVERLAP as u64, f, g);
+        let known = self.recall(hash, f, g, OVERLAP);
+        if known != OUT || self.fuel == 0 {
+            return known;
+        }
+        self.fuel -= 1;
+        let (a, b) = (self.atom(f), self.atom(g));
+        let atom = if a < b { a } else { b };
+        let ((f0, f1), (g0, g1)) = (self.split(f, atom), self.split(g, atom));
+        let low = self.overlap(f0, g0);
+        let result = if low == FALSE { self.overlap(f1, g1) } else { low };
+        if result >= OUT { OUT } else { self.remember(hash, Known { f, g, h: OVERLAP, result }) }
+    }
+
     /// `g` where `f` holds, and `h` elsewhere.
     pub fn choose(&mut self, f: Edge, g: Edge, h: Edge) -> Edge {
         let (f, g, h) = if f & 1 == 0 { (f, g, h) } else { (f ^ 1, h, g) };
@@ -218,7 +242,7 @@ impl Store {
     /// Whether `f && g` holds for some answers to the atoms at the places of `cube`.
     pub fn and_exists(&mut self, f: Edge, g: Edge, mut cube: Edge) -> Edge {
         let (f, g) = if f < g { (f, g) } else { (g, f) };
-        if f == FALSE || f == g ^ 1 {
+        if f == FALSE || g == FALSE || f == g ^ 1 {
             return FALSE;
         }
         if g == TRUE {
