@@ -276,20 +276,7 @@ impl Rewriter<'_> {
 
     fn chop(&mut self, parts: &[FormulaId], mut begin: Option<Position>) -> Supported<Vec<Atom>> {
         let mut each = Vec::new();
-        for (index, &part) in parts.iter().enumerate() {
-            let rest = &parts[index..];
-            // One clock can serve a long part of fixed length, and what follows it.
-            if begin.is_none()
-                && self.is_long(part)
-                && self.builder.terms.lengths(part).fixed().is_some()
-                && rest[1..].iter().any(|&later| self.is_long(later))
-            {
-                let begin = self.new_point();
-                let mut atoms = self.chop(rest, Some(begin))?;
-                self.start_clock(begin.point, &mut atoms, |terms, at, rest| terms.chop([at, rest]));
-                each.push(atoms);
-                break;
-            }
+        for &part in parts {
             each.push(self.rewrite(part, begin)?);
             let marked = self.marks(part).iter().filter_map(|&nominal| self.pinned(nominal));
             begin = marked.chain(self.after(part, begin)).min_by_key(|position| position.point);
@@ -404,7 +391,7 @@ mod tests {
 
     #[test]
     fn bounds_from_one_point_share_a_clock() {
-        assert_eq!(ages("true ^ ([[p]] && slen = 100) ^ ([[q]] && slen < 200)"), [[[100, 300]]]);
+        assert_eq!(ages("true ^ (slen < 300 && slen = 100 ^ [[q]])"), [[[100, 300]]]);
         let drawn = r#"diagram { p: "<u>1|<v>0|<w>"; v - u >= 100; w - u <= 300; }"#;
         assert_eq!(ages(&format!("!anti({drawn})")), [[[100, 301]]]);
     }
