@@ -80,14 +80,25 @@ fn arithmetic_does_not_wrap() {
 fn a_blow_up_names_its_statement_and_subformula() {
     let error = &within(
         200_000,
-        "require fine: p; observe big: <p> ^ true && (true ^ <p> ^ slen = 40 ^ <q>)*;",
+        "require fine: p; observe big: <p> ^ true && (true ^ <p> ^ slen = 40000 ^ <q>)*;",
     )
     .diagnostics[0];
     assert_eq!(
         (error.code, error.message.as_str()),
-        (Code::Limit, "the automaton of `big` is too large for the work budget")
+        (Code::Limit, "`big` has a long bound under a `*`")
     );
-    assert_eq!(error.labels[0].message, "the subformula `true ^ <p> ^ (slen = 40) ^ <q>` blew up");
+    let wide = "observe big: <q> ^ true && true ^ <p> ^ (true ^ <q> && scount a[0] = 20) ^ <q> ^ scount a[1] = 20;";
+    let error = &within(200_000, wide).diagnostics[0];
+    assert_eq!(error.message, "the automaton of `big` is too large for the work budget");
+    assert!(error.labels[0].message.ends_with("scount a[1] = 20)` blew up"), "{error:?}");
+}
+
+#[test]
+fn a_table_that_doubles_with_each_cycle_is_not_tried() {
+    let compiled =
+        within(Budget::STEPS, "require x: anti(<p> ^ (scount a[0] = 2 && slen = 100) ^ <!q>);");
+    assert!(compiled.diagnostics[0].message.starts_with("`x` has too many matches under way"));
+    assert!(compiled.work < Budget::STEPS / 10, "{} steps", compiled.work);
 }
 
 #[test]
@@ -134,4 +145,18 @@ fn the_manual_states_the_limits() {
         assert!(manual.contains(&format!("| {limit} ")), "{limit}");
     }
     assert!(manual.contains(&format!("{} million steps", Budget::STEPS / 1_000_000)));
+}
+
+#[test]
+fn the_manual_shows_what_has_no_registers() {
+    let manual = include_str!("../../../docs/counters.md");
+    let rows = manual.lines().skip_while(|line| !line.starts_with("| The error says")).skip(2);
+    let rows: Vec<&str> = rows.take_while(|line| line.starts_with('|')).collect();
+    assert_eq!(rows.len(), 5);
+    for row in rows {
+        let cells: Vec<&str> = row.split('|').map(str::trim).collect();
+        let items = format!("input r; require x: {};", cells[2].trim_matches('`'));
+        let error = &within(1_000_000, &items).diagnostics[0];
+        assert!(error.message.contains(cells[1]), "{row}\n{error:?}");
+    }
 }

@@ -103,3 +103,13 @@ fn a_saved_trace_reads_back_by_its_clock_and_by_its_tick() {
         assert!(json.contains(r#""100110""#), "{json}{message}");
     }
 }
+
+#[test]
+fn the_manual_shows_the_drawing_of_the_power_on_example() {
+    let folder = tempfile::tempdir().unwrap();
+    let spec = "examples/power-on/panel.tspec";
+    run(root(), &["emit", spec, "--to", "svg", "--out", folder.path().to_str().unwrap()]);
+    let [drawn, shown] = [folder.path(), &root().join("docs/pictures")]
+        .map(|folder| fs::read_to_string(folder.join("panel_power_on.svg")).unwrap());
+    assert!(drawn == shown, "run `timing-spec emit {spec} --to svg --out docs/pictures`");
+}

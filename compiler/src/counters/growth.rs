@@ -19,7 +19,7 @@ const MOST_STEPS: u64 = 2_500_000;
 const FACTOR: u64 = 32;
 
 /// Whether the table grows so fast with the bounds that it cannot fit the budget.
-pub(super) fn table_is_hopeless(
+pub(crate) fn table_is_hopeless(
     formula: FormulaId,
     builder: &mut Builder,
     budget: &mut Budget,

@@ -118,25 +118,28 @@ impl Hoister<'_> {
 
     fn chop(&mut self, parts: Vec<FormulaId>, depth: Depth) -> FormulaId {
         let mut parts: Vec<_> = parts.into_iter().flat_map(|part| self.cut_stay(part)).collect();
-        if depth != Depth::Negated || parts[0] != Terms::TRUE {
-            return self.terms.chop(parts);
+        for index in (0..parts.len()).rev().filter(|_| depth == Depth::Negated) {
+            if parts[index] == Terms::TRUE {
+                self.share_search(&mut parts, index + 1);
+            }
         }
+        self.terms.chop(parts)
+    }
+
+    /// Leaves the parts of fixed length from `first` on to a machine of their own, which says where
+    /// they end. A plain stay needs no more than its timer.
+    fn share_search(&mut self, parts: &mut Vec<FormulaId>, first: usize) {
         let is_rigid = |part: &&FormulaId| {
             self.terms.lengths(**part).fixed().is_some() && self.are_global(self.terms.free(**part))
         };
-        let rigid = 1..1 + parts[1..].iter().take_while(is_rigid).count();
+        let rigid = first..first + parts[first..].iter().take_while(is_rigid).count();
         let sought = self.terms.chop(parts[rigid.clone()].iter().copied());
-        let length = self.terms.lengths(sought);
-        let is_plain = rigid.len() == 1 && self.stay(sought).is_some();
-        if self.terms.largest_length(sought) >= self.from && !is_plain {
+        if self.terms.largest_length(sought) >= self.from && self.stay(sought).is_none() {
+            let length = self.terms.length(self.terms.lengths(sought));
             let ends_here = self.terms.chop([Terms::TRUE, sought]);
             let ends_here = self.terms.holds(ends_here);
-            parts.splice(
-                rigid,
-                [self.terms.length(length), self.terms.lift(Lift::Point, ends_here)],
-            );
+            parts.splice(rigid, [length, self.terms.lift(Lift::Point, ends_here)]);
         }
-        self.terms.chop(parts)
     }
 
     /// In a conjunction of fixed length, the parts that only look back become a test at its end.

@@ -79,10 +79,10 @@ mod window;
 mod witness;
 mod zip;
 
+pub(crate) use self::growth::table_is_hopeless;
 pub(crate) use self::refusal::{Cause, Refusal, Supported};
 pub(crate) use self::witness::can_match;
 
-use self::growth::table_is_hopeless;
 use self::hoist::hoist;
 use self::layout::Layout;
 use self::plan::Plan;

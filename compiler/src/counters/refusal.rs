@@ -88,13 +88,14 @@ impl Cause {
                     "begin the match with an edge that cannot recur inside it, as in \
                      `<rose(p)> ^ ([[p]] && slen = n)`",
                     "if only the latest event counts, write `ago(e, n)`, `recent(e, n)` or `held(p, n)`",
+                    "with a longer tick, bounds of up to about 15 cycles fit a table",
                 ],
             ),
             Cause::NegatedDelay => (
                 "needs a bit per cycle for each match that is under way",
                 "would need a shift register for each match",
                 "it lies in a response or a negation, which each match checks for itself".to_owned(),
-                &["look back from one point: write `<holds(true ^ <p> ^ slen = n)>` where the wait ends"],
+                &["look back from where the wait ends, as in `<holds(true ^ <p> ^ slen = n)>`"],
             ),
             Cause::UnderStar => (
                 "has a long bound under a `*`",
@@ -154,9 +155,11 @@ impl Refusal {
         let mut error =
             Diagnostic::new(Code::Limit, claim.span, format!("{whose}`{name}` {verdict}"));
         if let Some((_, formula, span)) = culprit {
+            let is_row = !claim.origins.contains(&(formula, span));
             let text = Printer::new(&spec.terms, &spec.interface).formula(formula, 120);
             let text = text
                 .map_or("this subformula".to_owned(), |text| format!("the subformula `{text}`"));
+            let text = if is_row { "this row" } else { &text };
             error = error.label(span, format!("{text} {label}"));
         }
         error.notes.extend(Some(note).filter(|note| !note.is_empty()));
@@ -183,7 +186,7 @@ mod tests {
         let cases = [
             ("anti(<p> ^ (scount r = 2 && slen = 100))", Cause::ManyMatches, "slen = 100"),
             (
-                "init(true ^ <p> ^ slen = 100 ^ true ^ <r> ^ slen = 200 ^ <q> / true ^ <q>)",
+                "init([[p]] ^ <r> ^ slen = 200 ^ <q> / true ^ <q>)",
                 Cause::NegatedDelay,
                 "slen = 200",
             ),

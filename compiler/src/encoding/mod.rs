@@ -245,11 +245,17 @@ impl<'a> Encoder<'a> {
             (_, Some(table)) => table,
             (Some(Err(refusal)), None) if refusal.is_final => return Err(Refused::Unfit(refusal)),
             (control, None) => {
-                let table =
-                    budget.within(budget.scaled(TABLE_STEPS), |b| self.tabled(formula, flag, b));
+                let steps = budget.scaled(TABLE_STEPS);
+                let is_final = budget.left() >= steps;
+                let is_long = self.builder.terms.largest_length(formula) >= LONG_BOUND;
+                let table = budget.within(steps, |b| self.tabled(formula, flag, b));
                 table.map_err(|refused| match control {
                     Some(Err(refusal)) if refusal.cause != Cause::TooLarge => {
-                        Refused::Unfit(refusal)
+                        Refused::Unfit(Refusal { is_final, ..refusal })
+                    }
+                    // A table would blame a bound that a counter could have kept.
+                    Some(Err(refusal)) if is_long && self.encoding != Encoding::Table => {
+                        TooLarge(refusal.at).into()
                     }
                     _ => refused,
                 })?

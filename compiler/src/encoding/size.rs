@@ -2,7 +2,7 @@
 
 use super::{Encoder, Encoding, Refused, TABLE_STEPS};
 use crate::budget::Budget;
-use crate::counters::SMALL_TABLE_STEPS;
+use crate::counters::{SMALL_TABLE_STEPS, table_is_hopeless};
 use crate::lower::{FormulaId, Variable};
 use crate::machine::{Cell, Machine, Memory};
 
@@ -34,7 +34,7 @@ impl<'b> Encoder<'b> {
         let steps = (if short { SMALL_TABLE_STEPS } else { 0 }, budget.scaled(TABLE_STEPS));
         let is_small = |table: &Machine| table.states() <= SMALL_MONITOR;
         let is_better = |other: &Machine, table: &Machine| other.states() < table.states() / 2;
-        self.choose(ways, steps, (&is_small, &is_better), budget)
+        self.choose(&[formula], ways, steps, (&is_small, &is_better), budget)
     }
 
     /// What solves the game of these formulas. `machine` gives the controller, if there is one.
@@ -53,7 +53,7 @@ impl<'b> Encoder<'b> {
                 .zip(machine(table))
                 .is_some_and(|(other, table)| 3 * bytes(other) < 2 * bytes(table))
         };
-        self.choose(ways, steps, (&is_small, &is_better), budget)
+        self.choose(formulas, ways, steps, (&is_small, &is_better), budget)
     }
 
     /// The answer to a question about a game, for which no machine is built.
@@ -62,13 +62,14 @@ impl<'b> Encoder<'b> {
         ways: &Choice<'_, 'b, T>,
         budget: &mut Budget,
     ) -> Result<T, Refused> {
-        self.choose(ways, (0, u64::MAX), (&|_| true, &|_, _| false), budget)
+        self.choose(&[], ways, (0, u64::MAX), (&|_| true, &|_, _| false), budget)
     }
 
     /// A table gets a quick try, and a longer one only if registers fail. Their reason for failing
     /// is the one that is given.
     fn choose<T>(
         &mut self,
+        formulas: &[FormulaId],
         ways: &Choice<'_, 'b, T>,
         (quick, longer): (u64, u64),
         (is_small, is_better): (&dyn Fn(&T) -> bool, &dyn Fn(&T, &T) -> bool),
@@ -88,7 +89,13 @@ impl<'b> Encoder<'b> {
             None => {
                 let most = budget.left() / 4 * 3;
                 budget.within(most, |budget| (ways.registers)(self, budget)).or_else(|refused| {
-                    if matches!(&refused, Refused::Unfit(refusal) if refusal.is_final) {
+                    let mut is_hopeless = |&own| table_is_hopeless(own, &mut self.builder, budget);
+                    let is_final = match &refused {
+                        Refused::Unfit(refusal) => refusal.is_final,
+                        Refused::Opaque(_) => formulas.iter().any(&mut is_hopeless),
+                        Refused::TooLarge(_) => false,
+                    };
+                    if is_final {
                         return Err(refused);
                     }
                     budget.within(longer, |budget| (ways.table)(self, budget)).map_err(|_| refused)

@@ -1,10 +1,12 @@
 //! Diagrams with several long bounds, against tables.
 
 use timing_spec_compiler::machine::{Encoding, Memory};
-use timing_spec_tests::oracle::{Kind, Name};
+use timing_spec_compiler::{Goal, Options};
+use timing_spec_tests::oracle::{Formula, Kind, Name, Spec};
 
 use crate::counters::check_against_table;
-use crate::support::{compile, for_cases, monitors, report, stating};
+use crate::support::{compile, compile_within_limits, for_cases, monitors, report, stating};
+use crate::tabulate::{self, KNOWLEDGE};
 
 const SIGNALS: [Name; 2] = ["p", "q"];
 
@@ -21,6 +23,29 @@ fn so_do_sequences_whose_bounds_lie_far_apart() {
     for_cases(15, |random| {
         let unit = random.number(5, 7);
         check_against_table(random.sequence("p", &["q"], unit), 4, random)
+    });
+}
+
+#[test]
+fn a_controller_from_a_drawing_is_the_one_that_the_language_defines() {
+    for_cases(25, |random| {
+        let mut spec = Spec { outputs: vec!["q"], ..Spec::with_inputs(&["p"]) };
+        let unit = random.number(2, 3);
+        let formula = match random.chance(50) {
+            true => random.sequence("p", &["q"], unit),
+            false => random.drawn(&SIGNALS, unit),
+        };
+        spec.add(Kind::Require, formula);
+        spec.add(Kind::Prefer, Formula::Now(random.prop(&SIGNALS, 1)));
+        let text = spec.to_string();
+        let game = tabulate::game(&text)?;
+        let solution = game.solve(KNOWLEDGE)?;
+        let options = Options { encoding: Encoding::RegistersFrom(2), ..Goal::Build.into() };
+        let compiled = compile_within_limits(&text, options)?;
+        assert_eq!(compiled.realizable(), Some(solution.is_realizable()), "realizable:\n{text}");
+        let controller = tabulate::controller(&compiled.design?.controller?, 1);
+        assert_eq!(controller.difference(&solution.controller()), None, "{text}");
+        Some(())
     });
 }
 
