@@ -2,6 +2,7 @@
 
 mod emit;
 mod limits;
+mod manual;
 mod mistakes;
 mod results;
 mod sizes;
