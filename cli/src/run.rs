@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use timing_spec_compiler::Goal;
-use timing_spec_compiler::interface::Role;
+use timing_spec_compiler::interface::{Port, Role, Type};
 use timing_spec_compiler::machine::ControllerRun;
 
 use crate::diagnostics::print_warning;
@@ -31,16 +31,18 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     // The signals are in the order of their roles, so these are the first.
     let inputs = interface.signals_of(Role::Input).count();
-    let shown = interface.signals.iter().filter(|signal| signal.role != Role::Hidden);
-    let names: Vec<String> = shown.map(ToString::to_string).collect();
+    let shown = interface.ports.iter().filter(|port| port.role != Role::Hidden);
+    let phases = interface.phases.iter().map(|block| block.name.clone());
+    let names: Vec<String> = shown.map(ToString::to_string).chain(phases).collect();
+    let outputs: Vec<&Port> = interface.ports_of(Role::Output).map(|(_, port)| port).collect();
 
     let out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let mut rows = Rows { out, only_changes: args.changes, cycles: 0, last: Vec::new(), shown: 0 };
     let mut sample = vec![false; interface.signals.len()];
-    let mut row = format!("{}\n", vec!["0"; names.len()].join(",")).into_bytes();
+    let mut row = Vec::new();
     let mut run = ControllerRun::new(controller);
     let mut broken = None;
-    trace::read(&args.trace, interface, inputs, |stretch| {
+    trace::read(&args.trace, interface, &[Role::Input], |stretch| {
         // Not sooner, so that a trace that is refused at once prints nothing.
         if stretch.first_cycle == 0 {
             rows.header(&names)?;
@@ -50,14 +52,24 @@ pub fn run(args: Args) -> Result<ExitCode> {
         }
         sample[..inputs].copy_from_slice(stretch.sample);
         let mut offset = 0;
-        run.hold(&mut sample, stretch.cycles, |sample, _, is_broken, cycles| {
+        run.hold(&mut sample, stretch.cycles, |sample, phases, is_broken, cycles| {
             if is_broken && broken.is_none() {
                 broken = Some((stretch.first_cycle + offset, stretch.place(offset)));
             }
             offset += cycles;
-            for (digit, &value) in row.iter_mut().step_by(2).zip(sample) {
-                *digit = b'0' + u8::from(value);
+            row.clear();
+            for (port, &value) in interface.ports.iter().zip(stretch.values) {
+                cell(&mut row, &port.ty, value);
             }
+            for port in &outputs {
+                cell(&mut row, &port.ty, port.decode(|bit| sample[bit.index()]));
+            }
+            for (block, &phase) in interface.phases.iter().zip(phases) {
+                let name = block.of.names().take(phase + 1).last().unwrap_or_default();
+                row.extend(name.bytes().chain([b',']));
+            }
+            row.pop();
+            row.push(b'\n');
             rows.add(&row, cycles)
         })?;
         Ok(())
@@ -70,6 +82,16 @@ pub fn run(args: Args) -> Result<ExitCode> {
         ));
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// Adds a value and a comma.
+#[inline]
+fn cell(row: &mut Vec<u8>, ty: &Type, value: i128) {
+    match ty {
+        Type::Bool => row.push(b'0' + value as u8),
+        _ => row.extend(ty.show(value).bytes()),
+    }
+    row.push(b',');
 }
 
 /// Prints the table.

@@ -45,6 +45,26 @@ pub struct Case {
 }
 
 impl Case {
+    /// How many of the columns are inputs. Two outputs follow them.
+    pub const INPUTS: usize = 13;
+
+    /// At each cycle, the ports that go into the monitor and those that come out of its sidecar.
+    pub fn monitor_ports(&self) -> Vec<(Vec<i128>, Vec<i128>)> {
+        let cycle = |(cycle, row): (usize, Vec<i128>)| {
+            let observed = self.observed.iter().map(|values| values[cycle].into());
+            (row, [0; 2].into_iter().chain(observed).chain([0; 5]).collect())
+        };
+        self.rows().enumerate().map(cycle).collect()
+    }
+
+    /// The same for the controller.
+    pub fn controller_ports(&self) -> Vec<(Vec<i128>, Vec<i128>)> {
+        let cycle = |row: Vec<i128>| {
+            (row[..Case::INPUTS].to_vec(), [&row[Case::INPUTS..][..2], &[0]].concat())
+        };
+        self.rows().map(cycle).collect()
+    }
+
     /// The value of every signal at each cycle.
     pub fn rows(&self) -> impl Iterator<Item = Vec<i128>> {
         (0..CYCLES).map(|cycle| self.columns.iter().map(|column| column.values[cycle]).collect())
@@ -92,11 +112,14 @@ struct Maker {
     random: Rng,
     /// The signals that may be mentioned.
     columns: Vec<Column>,
+    /// Those of 32 bits and more may not.
+    narrow: bool,
 }
 
-/// The case of a seed.
+/// The case of a seed. For an odd one, no number takes more than 32 bits.
 pub fn case(seed: u64) -> Case {
-    let mut maker = Maker { random: Rng::with_seed(seed), columns: Vec::new() };
+    let mut maker =
+        Maker { random: Rng::with_seed(seed), columns: Vec::new(), narrow: seed % 2 == 1 };
     maker.add("p", &[], 0..=1);
     for (name, variants) in [("mode", &MODES[..]), ("wish", &MODES), ("gear", &GEARS)] {
         maker.add(name, variants, 0..=variants.len() as i128 - 1);
@@ -155,7 +178,11 @@ impl Maker {
     }
 
     fn column(&mut self, wanted: impl Fn(&Column) -> bool) -> Column {
-        let fitting: Vec<&Column> = self.columns.iter().filter(|column| wanted(column)).collect();
+        let fitting: Vec<&Column> = self
+            .columns
+            .iter()
+            .filter(|column| wanted(column) && (!self.narrow || *column.range.end() < 1 << 16))
+            .collect();
         fitting[self.random.usize(..fitting.len())].clone()
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use timing_spec_compiler::interface::{Interface, SignalId};
+use timing_spec_compiler::interface::{Front, Interface, PortId};
 use timing_spec_compiler::trace::Trace;
 
 use crate::trace::{Place, Stretch};
@@ -18,16 +18,17 @@ const LONGEST: u64 = 50_000;
 /// What is remembered since the last reset.
 pub struct History {
     start: u64,
-    latest: Vec<bool>,
-    /// For each signal, the cycles in which it took a new value, the newest last.
-    changes: Vec<VecDeque<(u64, Place)>>,
+    /// A value per port.
+    latest: Vec<i128>,
+    /// For each port, when it took a new value and which it had until then, the newest last.
+    changes: Vec<VecDeque<(u64, Place, i128)>>,
 }
 
-/// The last change of a signal, which came too early to be drawn.
+/// The last change of a port, which came too early to be drawn.
 #[derive(Clone)]
 pub struct EarlierChange {
-    pub signal: SignalId,
-    pub rose: bool,
+    pub port: PortId,
+    pub value: i128,
     pub cycle: u64,
     pub place: Place,
 }
@@ -35,55 +36,65 @@ pub struct EarlierChange {
 impl History {
     /// A history that starts with this stretch.
     pub fn new(stretch: &Stretch) -> History {
-        let changes = vec![VecDeque::new(); stretch.sample.len()];
-        History { start: stretch.first_cycle, latest: stretch.sample.to_vec(), changes }
+        let changes = vec![VecDeque::new(); stretch.values.len()];
+        History { start: stretch.first_cycle, latest: stretch.values.to_vec(), changes }
     }
 
-    /// The last sample.
-    pub fn latest(&self) -> &[bool] {
-        &self.latest
+    /// The signals of each of the next cycles, were the last values held. The last goes on for ever.
+    pub fn held(&self, interface: &Interface, end: u64) -> Vec<Vec<bool>> {
+        let (mut front, mut bits) = (Front::new(interface), vec![false; interface.signals.len()]);
+        let depth = front.depth() as u64;
+        let cycles = end.saturating_sub(depth).max(self.start)..=end.saturating_add(depth);
+        let mut held = Vec::new();
+        for cycle in cycles {
+            let values: Vec<i128> =
+                (0..self.latest.len()).map(|port| self.value(port, cycle)).collect();
+            front.step(&values, &mut bits);
+            held.extend((cycle >= end).then(|| bits.clone()));
+        }
+        held
     }
 
     #[inline]
     pub fn record(&mut self, stretch: &Stretch) {
-        for (signal, (latest, &value)) in self.latest.iter_mut().zip(stretch.sample).enumerate() {
-            if std::mem::replace(latest, value) != value {
-                let changes = &mut self.changes[signal];
+        for (port, (latest, &value)) in self.latest.iter_mut().zip(stretch.values).enumerate() {
+            if *latest != value {
+                let changes = &mut self.changes[port];
                 if changes.len() as u64 > COLUMNS {
                     changes.pop_front();
                 }
-                changes.push_back((stretch.first_cycle, stretch.place(0)));
+                let before = std::mem::replace(latest, value);
+                changes.push_back((stretch.first_cycle, stretch.place(0), before));
             }
         }
     }
 
-    /// The waveform of some signals up to `last`, which is a cycle of the latest stretch.
-    pub fn waveform(&self, interface: &Interface, signals: &[SignalId], last: u64) -> Trace {
-        let first_cycle = self.first_drawn(signals, last);
-        let value = |signal: &SignalId, cycle: u64| {
-            let changes = self.changes[signal.index()].iter().rev();
-            let later = changes.take_while(|&&(change, _)| change > cycle).count();
-            self.latest[signal.index()] != (later % 2 == 1)
-        };
-        let sample = |cycle| signals.iter().map(|signal| value(signal, cycle)).collect();
-        let names = signals.iter().map(|&signal| interface.signal(signal).to_string()).collect();
-        Trace::of_levels(names, &(first_cycle..=last).map(sample).collect::<Vec<_>>(), first_cycle)
+    fn value(&self, port: usize, cycle: u64) -> i128 {
+        let next = self.changes[port].iter().find(|&&(change, ..)| change > cycle);
+        next.map_or(self.latest[port], |&(.., before)| before)
     }
 
-    /// For each signal that last changed no later than cycle `first`, that change.
-    pub fn earlier_changes(&self, signals: &[SignalId], first: u64) -> Vec<EarlierChange> {
-        let last_change = |&signal: &SignalId| {
-            let &(cycle, place) = self.changes[signal.index()].back()?;
-            let rose = self.latest[signal.index()];
-            (cycle <= first).then_some(EarlierChange { signal, rose, cycle, place })
+    /// The waveform of some ports up to `last`, which is a cycle of the latest stretch.
+    pub fn waveform(&self, interface: &Interface, ports: &[PortId], last: u64) -> Trace {
+        let first_cycle = self.first_drawn(ports, last);
+        let sample = |cycle| ports.iter().map(|port| self.value(port.index(), cycle)).collect();
+        Trace::of_ports(interface, ports, (first_cycle..=last).map(sample).collect(), first_cycle)
+    }
+
+    /// For each port that last changed no later than cycle `first`, that change.
+    pub fn earlier_changes(&self, ports: &[PortId], first: u64) -> Vec<EarlierChange> {
+        let last_change = |&port: &PortId| {
+            let &(cycle, place, _) = self.changes[port.index()].back()?;
+            let value = self.latest[port.index()];
+            (cycle <= first).then_some(EarlierChange { port, value, cycle, place })
         };
-        signals.iter().filter_map(last_change).collect()
+        ports.iter().filter_map(last_change).collect()
     }
 
     /// Goes back from `last`, a run of equal samples at a time, while there is room.
-    fn first_drawn(&self, signals: &[SignalId], last: u64) -> u64 {
-        let changes = signals.iter().flat_map(|signal| &self.changes[signal.index()]);
-        let mut starts: Vec<u64> = changes.map(|&(cycle, _)| cycle).chain([self.start]).collect();
+    fn first_drawn(&self, ports: &[PortId], last: u64) -> u64 {
+        let changes = ports.iter().flat_map(|port| &self.changes[port.index()]);
+        let mut starts: Vec<u64> = changes.map(|&(cycle, ..)| cycle).chain([self.start]).collect();
         starts.sort_unstable();
         starts.dedup();
         let (mut first, mut room) = (last + 1, COLUMNS);

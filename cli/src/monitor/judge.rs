@@ -123,13 +123,17 @@ impl<'a> Judge<'a> {
     #[cold]
     fn close(&mut self, end: u64, is_closed: impl Fn(&Machine) -> bool) {
         let Some(history) = &self.history else { return };
+        let held = history.held(self.interface, end);
         for (watch, finding) in self.watches.iter_mut().zip(&mut self.findings) {
             if finding.statement.kind.can_break()
                 && let Some(mut run) = watch.run.take_if(|_| is_closed(watch.machine))
                 && finding.breaches.is_empty()
             {
-                let offset = until_flag(&mut run, history.latest(), u64::MAX - end);
-                finding.pending = offset.map(|offset| end + offset);
+                finding.pending = held.iter().zip(1..).find_map(|(sample, count)| {
+                    let start = end.checked_add(count as u64 - 1)?;
+                    let cycles = if count < held.len() { 1 } else { u64::MAX };
+                    Some(start + until_flag(&mut run, sample, cycles.min(u64::MAX - start))?)
+                });
             }
         }
     }
@@ -204,9 +208,7 @@ impl<'a> Judge<'a> {
 
         let watch = &self.watches[index];
         let machines = [watch.machine].into_iter().chain(watch.trigger);
-        let mut shown: Vec<SignalId> = machines.flat_map(Machine::signals).collect();
-        shown.sort_unstable();
-        shown.dedup();
+        let shown = self.interface.ports_behind(machines.flat_map(Machine::signals));
         let cycle = stretch.first_cycle + offset;
         let waveform = history.waveform(self.interface, &shown, cycle);
         let earlier_changes = history.earlier_changes(&shown, waveform.first_cycle);

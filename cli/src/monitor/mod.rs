@@ -11,6 +11,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 use timing_spec_compiler::Goal;
+use timing_spec_compiler::interface::Role;
 use timing_spec_compiler::machine::Verdict;
 use timing_spec_compiler::text::listed;
 
@@ -57,9 +58,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
     let monitors = design.by_statement();
     let mut judge = Judge::new(design, &monitors, &compiled.triggers, args.json);
-    let summary = trace::read(&args.trace, interface, interface.signals.len(), |stretch| {
-        judge.take(stretch)
-    })?;
+    let summary = trace::read(&args.trace, interface, &Role::ALL, |stretch| judge.take(stretch))?;
     let report = Report { interface, findings: judge.finish(&summary), summary };
 
     let mut out = BufWriter::new(io::stdout().lock());

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
-use timing_spec_compiler::interface::{Interface, Kind, Statement};
+use timing_spec_compiler::interface::{Interface, Kind, Statement, Type};
 use timing_spec_compiler::machine::Verdict;
 use timing_spec_compiler::text::{counted, listed};
 
@@ -210,8 +210,12 @@ impl<'a> Report<'a> {
             writeln!(
                 out,
                 "  `{}` {} {} before, at cycle {} ({})",
-                self.interface.signal(change.signal),
-                if change.rose { "rose" } else { "fell" },
+                self.interface.port(change.port),
+                match (&self.interface.port(change.port).ty, change.value) {
+                    (Type::Bool, 0) => "fell".to_owned(),
+                    (Type::Bool, _) => "rose".to_owned(),
+                    (ty, value) => format!("became {}", ty.show(value)),
+                },
                 cycles(breach.cycle - change.cycle),
                 change.cycle,
                 change.place,

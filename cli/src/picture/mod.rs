@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
-use timing_spec_compiler::interface::Interface;
+use timing_spec_compiler::interface::{Interface, Role};
 use timing_spec_compiler::lower::lower;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::syntax::wavedrom::{Diagram, Lane};
@@ -37,13 +37,13 @@ pub fn run(
     let (diagram, import) = (drawn.diagram()?, drawn.import(None)?);
     import.notes.iter().for_each(|note| print_note(note));
     let interface = lower(&Body::from_text(&import.spec), 0).0.interface;
-    if interface.signals.is_empty() {
+    if interface.ports.is_empty() {
         bail!("{} draws no level, so any trace would pass", path.display());
     }
     let mut test = Test::new(&diagram, drawn.lanes(), &interface)
         .with_context(|| path.display().to_string())?;
 
-    let read = trace::read(options, &interface, interface.signals.len(), |stretch| {
+    let read = trace::read(options, &interface, &Role::ALL, |stretch| {
         test.take(stretch);
         if test.outcome.is_some() { Err(Decided.into()) } else { Ok(()) }
     });
@@ -121,7 +121,7 @@ impl<'a> Test<'a> {
         }
         let picture = Picture::new(diagram, cells);
         let layout = picture.shortest().context("no trace can meet all the labels of its edges")?;
-        let signals = vec![History::default(); interface.signals.len()];
+        let signals = vec![History::default(); interface.ports.len()];
         Ok(Test { diagram, interface, picture, signals, cycles: 0, layout, outcome: None })
     }
 
@@ -138,8 +138,8 @@ impl<'a> Test<'a> {
             return;
         }
         let first = self.cycles;
-        for (signal, &value) in self.signals.iter_mut().zip(stretch.sample) {
-            signal.push(first, value.into());
+        for (signal, &value) in self.signals.iter_mut().zip(stretch.values) {
+            signal.push(first, value);
         }
         let mut too_many = first + i128::from(stretch.cycles);
         if self.fits(too_many) {

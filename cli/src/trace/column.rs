@@ -54,12 +54,12 @@ impl Column {
     }
 }
 
-/// One bit of a column.
+/// One bit of a column, or all of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Tap {
     /// An index into the columns.
     pub column: usize,
-    /// The bit's distance from the right end. There is none for a column of one bit.
+    /// The bit's distance from the right end. There is none for the whole column.
     pub offset: Option<u32>,
 }
 
@@ -132,6 +132,23 @@ impl Probe {
 
     /// The one bit that this means, or a message for `user`, which is a signal or a flag.
     pub fn find(&self, columns: &[Column], user: &str) -> Result<Tap, String> {
+        self.find_with(columns, user, tap)
+    }
+
+    /// Likewise the one column whose values are numbers or names.
+    pub fn find_whole(&self, columns: &[Column], user: &str) -> Result<Tap, String> {
+        self.find_with(columns, user, |columns, column, _, flag| match columns[column].shape {
+            Shape::Other(_) | Shape::LowestBit => tap(columns, column, None, flag),
+            _ => Ok(Tap { column, offset: None }),
+        })
+    }
+
+    fn find_with(
+        &self,
+        columns: &[Column],
+        user: &str,
+        tap: impl Fn(&[Column], usize, Option<i64>, &str) -> Result<Tap, String>,
+    ) -> Result<Tap, String> {
         let flag =
             if user.starts_with("--") { format!("{user} ") } else { format!("--map {user}=") };
         let name = &self.name;

@@ -8,8 +8,10 @@ mod csv;
 pub mod fst;
 mod input;
 mod instant;
+mod number;
 mod options;
 mod pace;
+mod ports;
 mod sample;
 mod session;
 mod source;
@@ -17,33 +19,33 @@ mod stretch;
 mod vcd;
 
 use anyhow::{Context, Result, bail};
-use timing_spec_compiler::interface::Interface;
-use timing_spec_compiler::text::{listed, nearest};
+use timing_spec_compiler::interface::{Interface, Role, Type};
 
 use crate::diagnostics::print_warning;
-use column::{Probe, Tap};
+use column::{Column, Probe, Tap};
 use input::{Format, Input};
 pub use instant::Place;
 pub use options::Options;
 use pace::Pace;
+use ports::{Typing, Wanted};
 use sample::{Sampler, Sampling, Wire};
 use source::{Source, Timing};
 pub use stretch::{Stretch, Summary};
 
-/// Hands every cycle of the first `signals` signals of a spec to `sink`, in order.
+/// Hands every cycle of the signals of these roles to `sink`, in order. The roles are the first ones.
 ///
 /// It is an error if there is no cycle. Warnings go to standard error, whatever the outcome.
 pub fn read(
     options: &Options,
     interface: &Interface,
-    signals: usize,
+    roles: &[Role],
     mut sink: impl FnMut(&Stretch) -> Result<()>,
 ) -> Result<Summary> {
-    let probes = probes(options, interface, signals)?;
+    let ports = ports::wanted(options, interface, roles)?;
     let mut warnings = Vec::new();
     let mut sink_failed = false;
     let mut sink = |stretch: &Stretch| sink(stretch).inspect_err(|_| sink_failed = true);
-    let outcome = read_probes(options, interface, &probes, &mut warnings, &mut sink);
+    let outcome = read_ports(options, (interface, roles), &ports, &mut warnings, &mut sink);
     for warning in &warnings {
         print_warning(&format!("{}: {warning}", options.trace_name()));
     }
@@ -51,53 +53,65 @@ pub fn read(
     Ok(Summary { warnings, ..summary })
 }
 
-fn read_probes(
+fn read_ports(
     options: &Options,
-    interface: &Interface,
-    signals: &[(String, Probe)],
+    (interface, roles): (&Interface, &[Role]),
+    ports: &[Wanted],
     warnings: &mut Vec<String>,
     sink: &mut impl FnMut(&Stretch) -> Result<()>,
 ) -> Result<Summary> {
     let controls = [("--reset", &options.reset), ("--clock", &options.clock)];
-    let controls = controls.into_iter().filter_map(|(flag, probe)| Some((flag, probe.as_ref()?)));
-    let signal_probes = signals.iter().map(|(name, probe)| (name.as_str(), probe));
-    let probes: Vec<(&str, &Probe)> = signal_probes.chain(controls).collect();
+    let controls = controls.into_iter().filter_map(|(flag, probe)| {
+        Some(Wanted { user: flag.into(), probe: probe.clone()?, ty: Type::Bool })
+    });
+    let controls: Vec<Wanted> = controls.collect();
 
     let (input, progress) = Input::open(&options.trace)?;
     let is_table = input.format == Format::Csv;
-    let mut source = open(input, &probes, options)?;
-    let taps = find_all(source.as_ref(), &probes)?;
-    let timing = source.select(&taps)?;
+    let names: Vec<Probe> = ports.iter().chain(&controls).flat_map(Wanted::spellings).collect();
+    let mut source = open(input, &names, options)?;
+    let (mut probes, mut ranges) = (Vec::new(), Vec::new());
+    for port in ports {
+        let first = probes.len();
+        probes.extend(scoped(source.as_ref(), port).wires(source.columns())?);
+        ranges.push(first..probes.len());
+    }
+    let signals = probes.len();
+    probes.extend(controls.iter().map(|control| scoped(source.as_ref(), control)));
+    let taps = find_all(source.columns(), &probes)?;
+    let types: Vec<Type> = probes.iter().map(|wanted| wanted.ty.clone()).collect();
+    let timing = source.select(&taps, &types)?;
     let sampling = sampling(options, interface, timing, source.as_ref(), warnings)?;
 
-    let wire = |(&(user, probe), tap): (&(&str, &Probe), &Tap)| {
+    let wire = |(Wanted { user, probe, ty }, tap): (&Wanted, &Tap)| {
         let column = tap.name(source.columns());
-        let name = match user {
+        let name = match user.as_str() {
             "--reset" | "--clock" => format!("the {} `{column}`", &user[2..]),
-            _ if user == column => format!("`{user}`"),
+            _ if *user == column => format!("`{user}`"),
             _ => format!("`{user}` (`{column}`)"),
         };
-        Wire { name, inverted: probe.inverted }
+        Wire { name, inverted: probe.inverted, ty: ty.clone() }
     };
     let wires = probes.iter().zip(&taps).map(wire).collect();
-    let sampler = Sampler::new(wires, signals.len(), options, is_table, warnings, sink);
+    let mut typing = Typing::new(interface, roles, ranges);
+    let sink = &mut |stretch: &Stretch| match &mut typing {
+        Some(typing) => typing.pass(stretch, sink),
+        None => sink(stretch),
+    };
+    let sampler = Sampler::new(wires, signals, options, is_table, warnings, sink);
     let outcome = sampler.run(source.as_mut(), sampling);
     warnings.extend(source.warnings());
     drop(progress);
     outcome
 }
 
-fn open<'a>(
-    input: Input,
-    probes: &[(&str, &Probe)],
-    options: &'a Options,
-) -> Result<Box<dyn Source + 'a>> {
+fn open<'a>(input: Input, names: &[Probe], options: &'a Options) -> Result<Box<dyn Source + 'a>> {
     if options.time.is_some() && input.format != Format::Csv {
         bail!("--time names a column of a CSV file, and this trace has times of its own");
     }
     Ok(match input.format {
         Format::Csv => {
-            let wanted = probes.iter().map(|&(_, probe)| probe).chain(&options.time);
+            let wanted = names.iter().chain(&options.time);
             Box::new(csv::Table::open(input.reader, &wanted.collect::<Vec<_>>(), options)?)
         }
         Format::Vcd => Box::new(vcd::Dump::open(input.reader, options)?),
@@ -108,46 +122,23 @@ fn open<'a>(
     })
 }
 
-/// Each signal's name, and where to look for it.
-fn probes(
-    options: &Options,
-    interface: &Interface,
-    signals: usize,
-) -> Result<Vec<(String, Probe)>> {
-    let all = &interface.signals;
-    let names: Vec<String> = all.iter().map(ToString::to_string).collect();
-    for (index, (mapped, _)) in options.map.iter().enumerate() {
-        if !names.contains(mapped) && !all.iter().any(|signal| signal.name == *mapped) {
-            let hint = match nearest(mapped, names.iter().map(String::as_str)) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => format!("it has {}, and the form is --map SIGNAL=COLUMN", listed(&names)),
-            };
-            bail!("--map: the spec has no signal `{mapped}`: {hint}");
-        }
-        if options.map[..index].iter().any(|(earlier, _)| earlier == mapped) {
-            bail!("--map: `{mapped}` is mapped twice");
-        }
-    }
-    let mapped = |name: &str| options.map.iter().find(|(key, _)| key == name).map(|(_, to)| to);
-    let probes = all.iter().zip(names).take(signals).map(|(signal, name)| {
-        let probe = match (mapped(&name), mapped(&signal.name), signal.element) {
-            (Some(probe), ..) => probe.clone(),
-            (None, Some(bus), Some(element)) => bus.bit(element),
-            _ => Probe::named(&name),
-        };
-        (name, probe)
-    });
-    Ok(probes.collect())
+/// The same, without a top scope that the source leaves out.
+fn scoped(source: &dyn Source, wanted: &Wanted) -> Wanted {
+    let shorter = source.omits_top_scope().then(|| wanted.probe.below_top_scope(source.columns()));
+    Wanted { probe: shorter.flatten().unwrap_or_else(|| wanted.probe.clone()), ..wanted.clone() }
 }
 
 /// Finds every probe, or reports the first few that cannot be found.
-fn find_all(source: &dyn Source, probes: &[(&str, &Probe)]) -> Result<Vec<Tap>> {
+fn find_all(columns: &[Column], probes: &[Wanted]) -> Result<Vec<Tap>> {
     const MOST_REPORTED: usize = 5;
-    let columns = source.columns();
     let (mut taps, mut errors) = (Vec::new(), Vec::new());
-    for &(user, probe) in probes {
-        let shorter = source.omits_top_scope().then(|| probe.below_top_scope(columns)).flatten();
-        match shorter.as_ref().unwrap_or(probe).find(columns, user) {
+    for Wanted { user, probe, ty } in probes {
+        let found = if *ty == Type::Bool {
+            probe.find(columns, user)
+        } else {
+            probe.find_whole(columns, user)
+        };
+        match found {
             Ok(tap) => taps.push(tap),
             Err(error) => errors.push(error),
         }
@@ -159,9 +150,9 @@ fn find_all(source: &dyn Source, probes: &[(&str, &Probe)]) -> Result<Vec<Tap>> 
         bail!("{}", errors.join("\n"));
     }
     // Signals that differ only in case must not both fall back on one column.
-    let unmapped = probes.iter().zip(&taps).filter(|((user, probe), _)| *user == probe.name);
+    let unmapped = probes.iter().zip(&taps).filter(|(own, _)| own.user == own.probe.name);
     let mut users = std::collections::HashMap::new();
-    for ((user, _), tap) in unmapped {
+    for (Wanted { user, .. }, tap) in unmapped {
         if let Some(other) = users.insert(tap, user) {
             let column = tap.name(columns);
             bail!("both `{other}` and `{user}` would read `{column}`: say which does, with --map");

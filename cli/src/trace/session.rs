@@ -8,6 +8,7 @@ use std::io::{self, BufReader, PipeReader, Read};
 use std::thread::JoinHandle;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use timing_spec_compiler::interface::Type;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
@@ -105,7 +106,7 @@ impl Source for Session {
         &self.columns
     }
 
-    fn select(&mut self, taps: &[Tap]) -> Result<Timing> {
+    fn select(&mut self, taps: &[Tap], _: &[Type]) -> Result<Timing> {
         self.bits = taps.iter().map(|tap| self.columns[tap.column].slot).collect();
         self.bits.iter().for_each(|bit| self.mask[bit / 8] |= 1 << (bit % 8));
         Ok(self.timing.clone())

@@ -1,15 +1,21 @@
 //! What every format's reader provides.
 
 use anyhow::Result;
+use timing_spec_compiler::interface::Type;
 
 use super::column::{Column, Tap};
 use super::instant::Place;
 use super::pace::Pace;
 
-/// The value of one bit.
+/// The value of one bit, or of a whole bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Known(bool),
+    /// An integer, or the place of a variant. Its type may not have it.
+    Number {
+        negative: bool,
+        magnitude: u64,
+    },
     /// The character that the file has for it, such as `x`, `z` or `U`.
     Unknown(u8),
     /// A dump has given no value yet.
@@ -17,6 +23,19 @@ pub enum Level {
 }
 
 impl Level {
+    /// There is none for a number that no type has.
+    pub fn number(value: i128) -> Option<Level> {
+        Some(Level::Number {
+            negative: value < 0,
+            magnitude: value.unsigned_abs().try_into().ok()?,
+        })
+    }
+
+    #[inline]
+    pub fn is_known(&self) -> bool {
+        matches!(self, Level::Known(_) | Level::Number { .. })
+    }
+
     /// Reads one of the nine values of VHDL's `std_logic`, which include Verilog's four.
     pub fn from_char(character: u8) -> Option<Level> {
         match character.to_ascii_lowercase() {
@@ -93,8 +112,9 @@ pub trait Source {
     /// Everything that can be selected.
     fn columns(&self) -> &[Column];
 
-    /// Chooses what [`Source::next`] reads. It is called once, before any row.
-    fn select(&mut self, taps: &[Tap]) -> Result<Timing>;
+    /// Chooses what [`Source::next`] reads. It is called once, before any row. A tap whose type is
+    /// no `bool` is a whole column, and gives numbers.
+    fn select(&mut self, taps: &[Tap], types: &[Type]) -> Result<Timing>;
 
     /// Updates `levels`, which has an entry per tap and is left alone between calls.
     fn next(&mut self, levels: &mut [Level]) -> Result<Option<Step>>;

@@ -10,6 +10,8 @@ use super::pace::Pace;
 pub struct Stretch<'a> {
     /// A value per signal.
     pub sample: &'a [bool],
+    /// A value per port.
+    pub values: &'a [i128],
     /// The number of the first cycle. Cycles in reset have none.
     pub first_cycle: u64,
     /// At least 1.

@@ -11,6 +11,7 @@ mod sampling;
 mod sigrok;
 mod time_column;
 mod twins;
+mod typed;
 
 use std::fs;
 use std::io::Write;

@@ -1,6 +1,6 @@
 //! Modules in Esterel v5.
 //!
-//! A module is one loop, with an instant for each cycle. Ports are pure signals, and every net and
+//! A module is one loop, with an instant for each cycle. A `bool` port is a pure signal, and every net and
 //! latch is a variable. Signals and variables are named apart, so a port's two have one name.
 //!
 //! The time that CEC takes follows the number of paths through an instant. So bits are computed
@@ -40,6 +40,8 @@ impl Dialect for Esterel {
         procedure relation repeat return run sensor signal string suspend sustain task then tick
         timeout times trap true type upto var watching weak when with";
     const LONGEST_LINE: u32 = 1 << 14;
+    const WIDEST_NUMBER: u32 = 32;
+    const HAS_WORDS: bool = false;
 
     fn line(_: u32) -> Line {
         Line::Shift(WORD)
@@ -83,19 +85,23 @@ fn module(design: &Design, circuit: &Circuit) -> String {
     let mut page = Page::new("%");
     page.heading(circuit.what, &design.interface);
     page.remark("An instant is a cycle, and a signal is present when it is true.");
+    if circuit.inputs.iter().any(|port| port.ty != Type::Bool) {
+        page.remark("An absent input that has a value keeps its last, which at first is 0.");
+    }
     page.line(&format!("module {}:", circuit.name));
     page.gap();
     for (keyword, ports) in [("input", &circuit.inputs), ("output", &circuit.outputs)] {
         for port in ports {
             port.describe(&mut page);
-            page.line(&format!("{keyword} {};", port.name));
+            let ty = if port.ty == Type::Bool { "" } else { " : integer" };
+            page.line(&format!("{keyword} {}{ty};", port.name));
         }
     }
 
     let read: Vec<&Port> =
         circuit.inputs.iter().filter(|port| !circuit.unused.contains(&port.name)).collect();
     let (spares, updates) = updates(circuit);
-    let inputs = read.iter().map(|port| Variable { name: port.name.clone(), ty: Type::Bool });
+    let inputs = read.iter().map(|port| port.variable());
     let all = circuit.sections.iter().flat_map(|s| s.latches.iter().chain(&s.nets)).chain(&spares);
     let variables: Vec<_> = inputs.chain(all.map(|(variable, _)| variable.clone())).collect();
     page.gap();
@@ -111,8 +117,11 @@ fn module(design: &Design, circuit: &Circuit) -> String {
     page.line("in loop");
 
     page.indent = 2;
-    let sample = |Port { name, .. }: &&Port| {
-        vec![format!("present {name} then {name} := true else {name} := false end present")]
+    let sample = |Port { name, ty, .. }: &&Port| match ty {
+        Type::Bool => {
+            vec![format!("present {name} then {name} := true else {name} := false end present")]
+        }
+        _ => vec![format!("present {name} then {name} := ?{name} end present")],
     };
     parallel(&mut page, read.iter().map(sample).collect());
     let mut schedule = Schedule::new(circuit.sections.iter().flat_map(|s| &s.nets).chain(&spares));
@@ -127,7 +136,10 @@ fn module(design: &Design, circuit: &Circuit) -> String {
     for (latch, next) in updates {
         page.code(&format!("{latch} := {next};"));
     }
-    let emit = |Port { name, .. }: &Port| vec![format!("if {name} then emit {name} end if")];
+    let emit = |Port { name, ty, .. }: &Port| match ty {
+        Type::Bool => vec![format!("if {name} then emit {name} end if")],
+        _ => vec![format!("emit {name}({name})")],
+    };
     parallel(&mut page, circuit.outputs.iter().map(emit).collect());
     page.line("pause");
     page.indent = 0;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use super::Error;
 use super::circuit::{
-    Circuit, Dialect, Expr, Line, Notation, Port, Spelling, Type, Variable, circuits, signed,
-    signed_amount,
+    Circuit, Dialect, Expr, Line, Notation, Port, Spelling, Type, Variable, check_widths, circuits,
+    signed, signed_amount,
 };
 use super::names::Name;
 use super::page::Page;
@@ -37,6 +37,9 @@ impl Dialect for Lustre {
         transparent true type uint uint16 uint32 uint64 uint8 unless unsafe until uses var weakly
         when with within xor";
     const LONGEST_LINE: u32 = i32::MAX as u32;
+    /// Provers have no limit, and a comment tells what a compiler must have.
+    const WIDEST_NUMBER: u32 = u32::MAX;
+    const HAS_WORDS: bool = false;
 
     fn line(length: u32) -> Line {
         Line::Shift(if length <= MOST_TAPS { 1 } else { length })
@@ -96,6 +99,9 @@ fn node(design: &Design, circuit: &Circuit) -> String {
     let mut page = Page::new("--");
     page.heading(circuit.what, &design.interface);
     page.remark("Outputs follow the current sample.");
+    if let Ok(width @ 33..) = check_widths::<Lustre>(&design.interface) {
+        page.remark(&format!("An `int` must have at least {width} bits."));
+    }
     let delays = delays(&mut page, circuit);
     page.line(&format!("node {} (", circuit.name));
     // A node must have an input.
@@ -113,10 +119,7 @@ fn node(design: &Design, circuit: &Circuit) -> String {
         if index == 0 {
             page.line("var");
         }
-        page.line(&match ty {
-            Type::Bool | Type::Bits(_) | Type::Ram(_) => format!("  {name}: bool;"),
-            Type::State(_) | Type::Count(_) => format!("  {name}: int;"),
-        });
+        page.line(&format!("  {name}: {};", type_name(*ty)));
     }
 
     page.line("let");
@@ -143,12 +146,19 @@ fn node(design: &Design, circuit: &Circuit) -> String {
     page.finish()
 }
 
+fn type_name(ty: Type) -> &'static str {
+    match ty {
+        Type::Bool | Type::Bits(_) | Type::Ram(_) => "bool",
+        Type::State(_) | Type::Count(_) | Type::Integer(_) => "int",
+    }
+}
+
 fn ports(page: &mut Page, ports: &[Port]) {
     page.indent = 2;
     for (index, port) in ports.iter().enumerate() {
         port.describe(page);
         let separator = if index + 1 < ports.len() { ";" } else { "" };
-        page.line(&format!("{}: bool{separator}", port.name));
+        page.line(&format!("{}: {}{separator}", port.name, type_name(port.ty)));
     }
     page.indent = 0;
 }

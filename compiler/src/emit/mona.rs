@@ -10,7 +10,7 @@ use super::Error;
 use super::binders::bound_names;
 use super::names::{self, Name, Scope};
 use super::page::Page;
-use crate::interface::{SignalId, Statement};
+use crate::interface::{SignalId, Statement, Type};
 use crate::lower::{Bounds, Formula, FormulaId, Printer, Prop, PropId, Spec, Terms, Var, Variable};
 use crate::syntax::ast::Lift;
 
@@ -68,6 +68,12 @@ fn program(spec: &Spec, index: usize, signals: &[Name], mut scope: Scope) -> Opt
     let mut declared = BTreeSet::new();
     let used = encoder.used.iter().chain(&claim.signals).filter(|&&signal| declared.insert(signal));
     let used: Vec<&str> = used.map(|signal| &*signals[signal.index()]).collect();
+    for signal in &declared {
+        let own = spec.interface.signal(*signal);
+        if spec.interface.port(own.source.ports()[0]).ty != Type::Bool {
+            page.remark(&format!("`{}` is `{own}`.", signals[signal.index()]));
+        }
+    }
     if !used.is_empty() {
         page.code(&format!("var2 {};", used.join(", ")));
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use heck::ToSnakeCase;
 
-use crate::interface::{Interface, Kind, Signal};
+use crate::interface::{Interface, Kind, Port, SignalId};
 use crate::machine::{Cell, Machine, Memory};
 
 /// An identifier that is valid and unique in its file.
@@ -48,7 +48,8 @@ impl Scope {
 
     /// Takes a name for each signal of a spec.
     pub fn claim_signals(&mut self, interface: &Interface) -> Vec<Name> {
-        self.claim_all(&interface.signals.iter().map(Signal::to_string).collect::<Vec<_>>())
+        let words = (0..interface.signals.len() as u32).map(|id| interface.word(SignalId(id)));
+        self.claim_all(&words.collect::<Vec<_>>())
     }
 }
 
@@ -145,8 +146,10 @@ pub(super) const ASSUMPTION_BROKEN: &str = "assumption_broken";
 /// The ports of a spec in one language. Its monitor and its controller agree on them.
 #[derive(Clone, Debug)]
 pub(super) struct Ports {
-    /// A name per signal.
-    pub signals: Vec<Name>,
+    /// A name per port of the spec.
+    pub ports: Vec<Name>,
+    /// A name per `phases` block.
+    pub phases: Vec<Name>,
     /// Per statement, `broken_NAME`, or `NAME` for an `observe`. A `prefer` has no port.
     pub flags: Vec<Option<Name>>,
     /// Holds all of these, for naming whatever else a file needs.
@@ -167,17 +170,19 @@ impl Ports {
         let wishes: Vec<_> = named(Kind::can_break).map(|name| format!("broken_{name}")).collect();
         let mut broken = scope.claim_all(&wishes).into_iter();
 
-        let signals = interface.signals.iter().map(Signal::to_string);
+        let signals = interface.ports.iter().map(Port::to_string);
         let wishes: Vec<_> = signals.chain(named(|kind| kind == Kind::Observe)).collect();
-        let mut signals = scope.claim_all(&wishes);
-        let mut observed = signals.split_off(interface.signals.len()).into_iter();
+        let mut ports = scope.claim_all(&wishes);
+        let mut observed = ports.split_off(interface.ports.len()).into_iter();
+        let wishes: Vec<_> = interface.phases.iter().map(|block| block.name.clone()).collect();
+        let phases = scope.claim_all(&wishes);
 
         let flags = interface.statements.iter().map(|statement| match statement.kind {
             Kind::Prefer => None,
             Kind::Observe => observed.next(),
             Kind::Assume | Kind::Require | Kind::Ensure => broken.next(),
         });
-        Ports { flags: flags.collect(), signals, scope }
+        Ports { flags: flags.collect(), ports, phases, scope }
     }
 }
 

@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use super::Error;
 use super::circuit::{
-    Circuit, Dialect, Expr, LIKE_C, Line, Notation, Spelling, Type, Variable, circuits, port_list,
+    Circuit, Dialect, Expr, LIKE_C, Line, Notation, Spelling, Type, Variable, circuits, net_type,
+    port_list,
 };
 use super::names::{self, Ports, VIOLATED};
 use super::page::Page;
-use crate::interface::{Role, SignalId};
+use crate::interface::{Integer, PortId, Role};
 use crate::machine::{Design, Machine};
 
 /// The name and text of the monitor, and with outputs, of the controller and the closed model.
@@ -48,6 +49,8 @@ impl Dialect for Smv {
         word word1 xnor xor";
     /// NuSMV's time to load a model is quadratic in its bits, and is minutes at this many.
     const LONGEST_LINE: u32 = 1 << 14;
+    const WIDEST_NUMBER: u32 = WIDEST_WORD;
+    const HAS_WORDS: bool = true;
 
     fn line(_: u32) -> Line {
         Line::Shift(WIDEST_WORD)
@@ -67,12 +70,38 @@ impl Notation for Smv {
         if is_range(ty) { value.to_string() } else { format!("0ud{}_{value}", ty.width()) }
     }
 
+    fn integer(Integer { signed, width }: Integer, value: i128) -> String {
+        let (minus, sign) = (if value < 0 { "-" } else { "" }, if signed { 's' } else { 'u' });
+        format!("{minus}0{sign}d{width}_{}", value.abs())
+    }
+
+    fn widened(Variable { name, ty }: &Variable, wide: Integer) -> String {
+        let extended = format!("extend({name}, {})", wide.width - ty.width());
+        match ty {
+            Type::Integer(Integer { signed: true, .. }) => extended,
+            _ => format!("signed({extended})"),
+        }
+    }
+
+    fn bit(integer: &Variable, place: u32) -> String {
+        format!("bool({}[{place}:{place}])", integer.name)
+    }
+
     fn oldest(register: &Variable) -> String {
         format!("bool({}[{last}:{last}])", register.name, last = register.ty.width() - 1)
     }
 
     fn shift(register: &Variable, newest: &str) -> String {
         format!("{}[{}:0] :: word1({newest})", register.name, register.ty.width() - 2)
+    }
+}
+
+fn declaration(Variable { name, ty }: &Variable) -> String {
+    match *ty {
+        Type::Bool => format!("{name} : boolean;"),
+        Type::State(last) if is_range(*ty) => format!("{name} : 0..{last};"),
+        Type::Integer(Integer { signed: true, width }) => format!("{name} : signed word[{width}];"),
+        _ => format!("{name} : unsigned word[{}];", ty.width()),
     }
 }
 
@@ -95,12 +124,8 @@ fn module(design: &Design, circuit: &Circuit) -> String {
     for section in &circuit.sections {
         page.indent = 2;
         section.describe(&mut page);
-        block(&mut page, "VAR", &section.latches, |page, (Variable { name, ty }, _)| {
-            page.line(&match *ty {
-                Type::Bool => format!("{name} : boolean;"),
-                Type::State(last) if is_range(*ty) => format!("{name} : 0..{last};"),
-                _ => format!("{name} : unsigned word[{}];", ty.width()),
-            });
+        block(&mut page, "VAR", &section.latches, |page, (latch, _)| {
+            page.line(&declaration(latch));
         });
         block(&mut page, "DEFINE", &section.nets, |page, (net, value)| {
             define(page, &net.name, value);
@@ -140,7 +165,7 @@ fn define(page: &mut Page, target: &str, value: &Expr) {
 /// The module that leaves the environment free, and asks for a proof.
 fn main(design: &Design, monitor: &Circuit, controller: &Circuit) -> String {
     let interface = &design.interface;
-    let Ports { signals, mut scope, .. } = Ports::new(interface, Smv::RESERVED);
+    let Ports { ports, mut scope, .. } = Ports::new(interface, Smv::RESERVED);
     let (judge, control) = (scope.claim("monitor"), scope.claim("controller"));
     let mut page = Page::new("--");
     page.heading("The closed model", interface);
@@ -149,25 +174,31 @@ fn main(design: &Design, monitor: &Circuit, controller: &Circuit) -> String {
     page.indent = 2;
 
     let (driven, free): (Vec<_>, Vec<_>) =
-        in_test_order(design).partition(|&id| interface.signal(id).role == Role::Output);
-    let free = free.iter().map(|id| format!("{} : boolean;", signals[id.index()]));
+        in_test_order(design).partition(|&id| interface.port(id).role == Role::Output);
+    let free = free.iter().map(|&id| {
+        declaration(&Variable {
+            name: ports[id.index()].clone(),
+            ty: net_type(&interface.port(id).ty),
+        })
+    });
     let instances = [(&control, controller), (&judge, monitor)];
     let instances = instances.map(|(name, module)| format!("{name} : {};", signature(module)));
     block(&mut page, "VAR", &free.chain(instances).collect::<Vec<_>>(), |page, line| {
         page.code(line)
     });
     block(&mut page, "DEFINE", &driven, |page, id| {
-        page.code(&format!("{name} := {control}.{name};", name = signals[id.index()]));
+        page.code(&format!("{name} := {control}.{name};", name = ports[id.index()]));
     });
     page.line(&format!("INVARSPEC !{judge}.{VIOLATED};"));
     page.finish()
 }
 
-/// Every signal, in the order in which the machines test them. NuSMV orders its BDDs as the
+/// Every port, in the order in which the machines test them. NuSMV orders its BDDs as the
 /// variables are declared, and this order is known to keep them small.
-fn in_test_order(design: &Design) -> impl Iterator<Item = SignalId> {
+fn in_test_order(design: &Design) -> impl Iterator<Item = PortId> {
     let tested = design.monitors.iter().flat_map(Machine::signals);
+    let tested = tested.flat_map(|signal| design.interface.signal(signal).source.ports());
     let mut seen = HashSet::new();
-    let all = (0..design.interface.signals.len() as u32).map(SignalId);
-    tested.chain(all).filter(move |&signal| seen.insert(signal))
+    let all = (0..design.interface.ports.len() as u32).map(PortId);
+    tested.chain(all).filter(move |&port| seen.insert(port))
 }

@@ -106,7 +106,7 @@ impl fmt::Display for Type {
 }
 
 /// One of Rust's integer types. It displays as its name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Integer {
     /// Whether it is in two's complement.
     pub signed: bool,

@@ -61,6 +61,25 @@ impl Interface {
         }
     }
 
+    /// A signal as one word, for generated code: `req[2]`, `light_bit0` or `temp_from_81`.
+    pub(crate) fn word(&self, signal: SignalId) -> String {
+        match self.signal(signal).source {
+            Source::Bit { port, .. } if self.port(port).ty == Type::Bool => {
+                self.port(port).to_string()
+            }
+            Source::Bit { port, place } => format!("{}_bit{place}", self.port(port)),
+            Source::AtLeast { ref sum, least } => {
+                let term = |Term { port, age }| {
+                    "prev_".repeat(age as usize) + &self.port(port).to_string()
+                };
+                let text = format!("{} from {least}", sum.write(term, |factor| factor.to_string()));
+                let words =
+                    [(" * ", ""), ("+", "plus"), ("- ", "minus "), ("-", "minus "), (" ", "_")];
+                words.iter().fold(text, |text, (sign, word)| text.replace(sign, word))
+            }
+        }
+    }
+
     /// A proposition that says that a signal has this level.
     pub(crate) fn spell_level(&self, signal: SignalId, high: bool) -> String {
         match (&self.signal(signal).source, high) {

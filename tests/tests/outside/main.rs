@@ -15,4 +15,5 @@ mod qddc;
 mod rust;
 mod smv;
 mod tools;
+mod typed;
 mod verilog;

@@ -7,7 +7,7 @@ use crate::corpus::{CORPUS, design, read};
 use crate::tools::Folder;
 
 /// The outputs that a module's heading lists.
-fn outputs(module: &str) -> Vec<String> {
+pub fn outputs(module: &str) -> Vec<String> {
     let list = module.split_once("Outputs follow the current sample:").unwrap().1;
     let list = list.replace("\n-- ...", "");
     list.split_once('.').unwrap().0.split(',').map(|name| name.trim().into()).collect()

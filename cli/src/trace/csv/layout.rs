@@ -117,6 +117,14 @@ impl Layout {
         Layout { delimiter, names, legends, first_line, rows, rate: None, sigrok: None }
     }
 
+    /// Takes back the rows that looked like legends, but are data: a variant may be named like a unit.
+    pub fn take_as_data(&mut self, is_data: impl Fn(&Row) -> bool) {
+        if let Some(first) = self.legends.iter().position(is_data) {
+            self.first_line = self.legends[first].line;
+            self.rows.splice(0..0, self.legends.drain(first..));
+        }
+    }
+
     /// A column for each name.
     pub fn columns(&self) -> Vec<Column> {
         columns(&self.names)

@@ -10,10 +10,12 @@ mod timestamp;
 use std::io::{BufRead, Chain, Cursor, Read};
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
+use timing_spec_compiler::interface::Type;
 use timing_spec_compiler::text::counted;
 
 use super::column::{Column, Probe, Tap};
 use super::instant::{Femtos, Notation, Place, SECOND, femtos};
+use super::number::Reading;
 use super::options::Options;
 use super::source::{Cause, Level, Source, Step, TimeColumn, Timing, cut_off};
 use layout::{Layout, is_comment};
@@ -29,6 +31,8 @@ pub struct Table<'a, R> {
     layout: Layout,
     columns: Vec<Column>,
     taps: Vec<Tap>,
+    /// For each tap.
+    types: Vec<Type>,
     timestamps: Option<Timestamps>,
     /// The cells that a row must have. Notes to the right of them may be left off.
     least_width: usize,
@@ -66,6 +70,7 @@ impl<'a, R: BufRead> Table<'a, R> {
             gap: layout.ila_gap(),
             layout,
             taps: Vec::new(),
+            types: Vec::new(),
             timestamps: None,
             least_width: 0,
             options,
@@ -173,7 +178,10 @@ impl<'a, R: BufRead> Table<'a, R> {
         let records = &self.records;
         let last = records.width() - 1;
         let cell = records.cell(last);
-        let is_tapped = self.taps.iter().any(|tap| tap.column == last);
+        let is_tapped = self.last_taps().any(|(_, ty)| *ty == Type::Bool);
+        // Nothing pads a decimal integer, so it may well be shorter than those above it.
+        let is_unpadded = self.last_taps().any(|(_, ty)| *ty != Type::Bool)
+            && self.radix(last).is_none_or(|radix| radix == 10);
         // A number is short only beside numbers that all have one length.
         let above = self.layout.rows.iter().filter(|row| row.line < records.line());
         let lengths: Vec<usize> = above.map(|row| row.cell(last).len()).collect();
@@ -181,7 +189,16 @@ impl<'a, R: BufRead> Table<'a, R> {
             && lengths.iter().all(|&length| length == lengths[0] && length > cell.len());
         records.width() < self.least_width
             || (is_tapped && cell::level(cell).is_none() && cell::is_start_of_level(cell))
-            || (self.may_lack_digits() && is_short)
+            || (self.may_lack_digits() && is_short && !is_unpadded)
+    }
+
+    fn radix(&self, column: usize) -> Option<u32> {
+        self.layout.radix(column).or(self.options.radix)
+    }
+
+    /// The taps of the last cell of the record, each with its type.
+    fn last_taps(&self) -> impl Iterator<Item = (&Tap, &Type)> {
+        self.taps.iter().zip(&self.types).filter(|(tap, _)| tap.column + 1 == self.records.width())
     }
 
     fn read_levels(&self, levels: &mut [Level]) -> Result<()> {
@@ -194,15 +211,23 @@ impl<'a, R: BufRead> Table<'a, R> {
             let (line, cells) = (self.records.line(), counted(width, "cell"));
             bail!("line {line} has {cells}, but the header has {names}{hint}");
         }
-        for (level, &Tap { column, offset }) in levels.iter_mut().zip(&self.taps) {
+        for ((level, &Tap { column, offset }), ty) in
+            levels.iter_mut().zip(&self.taps).zip(&self.types)
+        {
             let cell = self.records.cell(column);
+            if !matches!(ty, Type::Bool) {
+                let (width, unknown) = (self.columns[column].width(), self.options.unknown);
+                let read =
+                    Reading { ty, width, unknown }.text(cell, self.radix(column).unwrap_or(10));
+                *level = read.map_err(|cause| self.bad_cell(column, &cause))?;
+                continue;
+            }
             let read = match offset {
                 None => cell::level(cell).ok_or(
                     "is no level: a signal is 0 or 1, and one bit of a number is COLUMN[BIT]",
                 ),
                 Some(offset) => {
-                    let radix = self.layout.radix(column).or(self.options.radix);
-                    cell::bit(cell, offset, radix, self.columns[column].width())
+                    cell::bit(cell, offset, self.radix(column), self.columns[column].width())
                 }
             };
             *level = read.map_err(|cause| self.bad_cell(column, cause))?;
@@ -256,7 +281,9 @@ impl<'a, R: BufRead> Table<'a, R> {
     fn may_lack_digits(&self) -> bool {
         let last = self.records.width() - 1;
         self.timestamps.as_ref().is_some_and(|times| times.column == last)
-            || self.taps.iter().any(|tap| tap.column == last && tap.offset.is_some())
+            || self
+                .last_taps()
+                .any(|(tap, ty)| tap.offset.is_some() || matches!(ty, Type::Integer(_)))
     }
 }
 
@@ -265,8 +292,14 @@ impl<R: BufRead> Source for Table<'_, R> {
         &self.columns
     }
 
-    fn select(&mut self, taps: &[Tap]) -> Result<Timing> {
-        self.taps = taps.to_vec();
+    fn select(&mut self, taps: &[Tap], types: &[Type]) -> Result<Timing> {
+        (self.taps, self.types) = (taps.to_vec(), types.to_vec());
+        for (tap, ty) in taps.iter().zip(types) {
+            if let Type::Enum(of) = ty {
+                self.layout
+                    .take_as_data(|row| of.position_in_any_case(row.cell(tap.column)).is_some());
+            }
+        }
         let timestamps = self.find_timestamps()?;
         let holds_values = |&column: &usize| {
             self.layout.cells(column).next().is_some_and(|cell| cell::is_value(cell.as_bytes()))

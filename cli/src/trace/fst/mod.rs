@@ -10,6 +10,7 @@ use std::io::{self, BufReader, Read, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
 use anyhow::{Context, Result, anyhow};
+use timing_spec_compiler::interface::Type;
 
 use super::column::{Column, Tap};
 use super::input::{BUFFER, Stored};
@@ -52,8 +53,8 @@ impl Source for Dump {
         self.vcd.columns()
     }
 
-    fn select(&mut self, taps: &[Tap]) -> Result<Timing> {
-        let timing = self.vcd.select(taps)?;
+    fn select(&mut self, taps: &[Tap], types: &[Type]) -> Result<Timing> {
+        let timing = self.vcd.select(taps, types)?;
         if let Some(mut requests) = self.requests.take() {
             for code in self.vcd.codes_in_use() {
                 requests.write_all(&[code, b"\n"].concat())?;

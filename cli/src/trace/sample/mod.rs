@@ -5,9 +5,11 @@ mod holes;
 mod paced;
 
 use anyhow::{Error, Result, anyhow, bail};
+use timing_spec_compiler::interface::Type;
 use timing_spec_compiler::time::Tick;
 
 use super::instant::Place;
+use super::number::signed;
 use super::options::Options;
 use super::pace::Pace;
 use super::source::{Level, Source, Step, TimeColumn};
@@ -28,11 +30,12 @@ pub enum Sampling {
     Period(Tick),
 }
 
-/// A selected bit. The signals come first, then any reset, then any clock.
+/// A selected bit, or a whole bus. The signals come first, then any reset, then any clock.
 pub struct Wire {
     /// What messages call it.
     pub name: String,
     pub inverted: bool,
+    pub ty: Type,
 }
 
 /// Pulses of one wire that no cycle saw.
@@ -65,7 +68,9 @@ pub struct Sampler<'a, Sink> {
     warnings: &'a mut Vec<String>,
     sink: &'a mut Sink,
     pace: Pace,
+    /// For each wire of a signal, whether it is other than 0, and its value.
     sample: Vec<bool>,
+    values: Vec<i128>,
     unrecorded: Vec<usize>,
     pulses: Vec<Pulses>,
     rows: u64,
@@ -93,6 +98,7 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
             sink,
             pace: Pace::Period(0),
             sample: vec![false; signals],
+            values: vec![0; signals],
             unrecorded: Vec::new(),
             pulses: vec![Pulses::default(); wires.len()],
             rows: 0,
@@ -191,13 +197,28 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
     fn value(&self, levels: &[Level], wire: usize) -> Option<bool> {
         let level = match levels[wire] {
             Level::Known(level) => level,
+            Level::Number { magnitude, .. } => magnitude != 0,
             Level::Unknown(_) | Level::Unset => self.unknown?,
         };
         Some(level != self.wires[wire].inverted)
     }
 
+    /// The same as a number, for a wire of any type.
+    #[inline]
+    fn number(&self, levels: &[Level], wire: usize) -> Option<i128> {
+        match levels[wire] {
+            Level::Known(level) => Some((level != self.wires[wire].inverted).into()),
+            Level::Number { negative: true, magnitude } => Some(-i128::from(magnitude)),
+            Level::Number { magnitude, .. } => Some(magnitude.into()),
+            Level::Unknown(_) | Level::Unset => {
+                let (fill, ty) = (i128::from(self.value(levels, wire)?), &self.wires[wire].ty);
+                Some(signed((fill << ty.width()) - fill, ty.width(), ty))
+            }
+        }
+    }
+
     fn note_change(&mut self, wire: usize, old: &[Level], new: &[Level], place: Place) {
-        if matches!((old[wire], new[wire]), (Level::Known(old), Level::Known(new)) if old != new) {
+        if old[wire] != new[wire] && old[wire].is_known() && new[wire].is_known() {
             self.pulses[wire].change(place);
         }
     }
@@ -224,15 +245,16 @@ impl<'a, Sink: FnMut(&Stretch) -> Result<()>> Sampler<'a, Sink> {
             }
         }
         for wire in 0..self.sample.len() {
-            let Some(value) = self.value(levels, wire) else {
+            let Some(value) = self.number(levels, wire) else {
                 return Err(self.refusal(wire, levels[wire], place));
             };
-            self.sample[wire] = value;
+            (self.sample[wire], self.values[wire]) = (value != 0, value);
         }
         let first_cycle = self.summary.cycles;
         self.summary.cycles = first_cycle.checked_add(cycles).ok_or_else(too_many_cycles)?;
         (self.sink)(&Stretch {
             sample: &self.sample,
+            values: &self.values,
             first_cycle,
             cycles,
             after_reset: std::mem::take(&mut self.starts_afresh) && first_cycle > 0,

@@ -61,7 +61,7 @@ impl<Sink: FnMut(&Stretch) -> Result<()>> Sampler<'_, Sink> {
     /// apart, and one that has stopped is `X`.
     fn is_closing(&self, held: &[Level], next: &[Level]) -> bool {
         let (signals, controls) = held.split_at(self.sample.len());
-        let is_known = |level: &Level| matches!(level, Level::Known(_));
+        let is_known = Level::is_known;
         self.is_table
             && self.summary.cycles > 0
             && !signals.iter().all(is_known)
@@ -76,7 +76,7 @@ impl<Sink: FnMut(&Stretch) -> Result<()>> Sampler<'_, Sink> {
         let mut levels = held.to_vec();
         for (wire, level) in levels.iter_mut().enumerate() {
             if let Level::Unknown(_) = level {
-                let Wire { name, inverted } = &self.wires[wire];
+                let Wire { name, inverted, .. } = &self.wires[wire];
                 self.warnings.push(format!(
                     "the capture of {name} stops just before the last cycle, at {due}: there it \
                      shows as 0, and breaks no statement"

@@ -10,9 +10,11 @@ mod words;
 use std::io::{self, BufRead};
 
 use anyhow::{Result, anyhow, bail, ensure};
+use timing_spec_compiler::interface::Type;
 
 use super::column::{Column, Tap};
 use super::instant::{Decimal, Femtos, Notation, Place, SECOND, femtos};
+use super::number::Reading;
 use super::options::Options;
 use super::pace::{Pace, Rate};
 use super::source::{Cause, Level, Source, Step, Timing, cut_off};
@@ -42,6 +44,9 @@ pub struct Dump<R> {
     timing: Timing,
     /// For each slot.
     readers: Vec<Vec<Reader>>,
+    /// For each tap.
+    types: Vec<Type>,
+    unknown: Option<bool>,
     /// A vector's value, while its identifier code is read.
     value: Vec<u8>,
 
@@ -87,6 +92,8 @@ impl<R: BufRead> Dump<R> {
             sigrok_rate,
             timing,
             readers: Vec::new(),
+            types: Vec::new(),
+            unknown: options.unknown,
             value: Vec::new(),
             now: None,
             has_changes: false,
@@ -193,11 +200,19 @@ impl<R: BufRead> Dump<R> {
         for &reader in &self.readers[*slot] {
             match reader {
                 Reader::Tap { index, column, offset } => {
-                    let path = &self.header.columns[column].path;
-                    let level = value.level(offset).map_err(|error| anyhow!("`{path}` {error}"))?;
+                    let column = &self.header.columns[column];
+                    let level = match &self.types[index] {
+                        Type::Bool => value.level(offset),
+                        ty => value.number(Reading {
+                            ty,
+                            width: column.width(),
+                            unknown: self.unknown,
+                        }),
+                    };
+                    let level = level.map_err(|error| anyhow!("`{}` {error}", column.path))?;
                     levels[index] = level;
                     // Values that come without a `$dumpon` must not go unchecked.
-                    if self.off_since < self.now && matches!(level, Level::Known(_)) {
+                    if self.off_since < self.now && level.is_known() {
                         self.off_since = None;
                     }
                 }
@@ -238,7 +253,8 @@ impl<R: BufRead> Source for Dump<R> {
         &self.header.columns
     }
 
-    fn select(&mut self, taps: &[Tap]) -> Result<Timing> {
+    fn select(&mut self, taps: &[Tap], types: &[Type]) -> Result<Timing> {
+        self.types = types.to_vec();
         self.readers = vec![Vec::new(); self.header.slots.len()];
         let taps = taps.iter().enumerate().map(|(index, &Tap { column, offset })| {
             (column, Reader::Tap { index, column, offset: offset.unwrap_or(0) as usize })

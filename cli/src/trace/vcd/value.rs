@@ -3,6 +3,7 @@
 use anyhow::{Result, anyhow};
 
 use super::words::excerpt;
+use crate::trace::number::Reading;
 use crate::trace::source::Level;
 
 /// A variable's new value, as it is written.
@@ -30,6 +31,18 @@ impl<'a> Value<'a> {
             [b'r' | b'R' | b'p' | b'P', other @ ..] => Value::Other(other),
             bit => Value::Bits(bit),
         }
+    }
+
+    /// The whole of it, as an enum or an integer. The error says what it is instead.
+    pub fn number(self, reading: Reading) -> Result<Level> {
+        let (Value::Bits(word) | Value::Text(word) | Value::Other(word)) = self;
+        let level = match self {
+            Value::Bits(bits) => reading.pattern(bits, 2),
+            Value::Text(text) => Some(reading.text(text, 10)),
+            Value::Other(_) => None,
+        };
+        let level = level.unwrap_or_else(|| Err("is not made of bits".to_owned()));
+        level.map_err(|cause| anyhow!("is `{}`, which {cause}", excerpt(word)))
     }
 
     /// The bit at `offset` from the right. The error says what the value is instead.

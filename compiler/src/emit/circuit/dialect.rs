@@ -1,6 +1,7 @@
 //! What the languages of circuits spell differently, and the printing that they share.
 
-use super::{Expr, Relation, Type, Variable};
+use super::{Expr, Relation, Sum, Type, Variable};
+use crate::interface::Integer;
 
 /// How a language keeps the last so many bits.
 pub enum Line {
@@ -66,6 +67,12 @@ pub trait Dialect: Notation {
     /// The most bits that a delay or a window may keep.
     const LONGEST_LINE: u32;
 
+    /// The most bits of a number.
+    const WIDEST_NUMBER: u32;
+    /// Whether an integer keeps its width and sign, and its bits can be read. Else there is one
+    /// signed type.
+    const HAS_WORDS: bool;
+
     /// How it keeps the last `length` bits.
     fn line(length: u32) -> Line;
 }
@@ -81,6 +88,57 @@ pub trait Notation {
     /// A number that is added to a count, or taken from it.
     fn amount(ty: Type, value: u32) -> String {
         Self::number(ty, value)
+    }
+
+    /// A constant of an integer type.
+    fn integer(_: Integer, value: i128) -> String {
+        if value < 0 { format!("({value})") } else { value.to_string() }
+    }
+
+    /// An integer as one of a `wide`r, signed type.
+    fn widened(integer: &Variable, _wide: Integer) -> String {
+        integer.name.to_string()
+    }
+
+    /// See [`Expr::Bit`]. It holds whichever sign `mod` gives for a negative number.
+    fn bit(Variable { name, ty }: &Variable, place: u32) -> String {
+        let (weight, modulus) = (1u128 << place, 2u128 << place);
+        match *ty {
+            Type::Integer(Integer { signed: true, width }) if place + 1 == width => {
+                format!("{name} < 0")
+            }
+            _ if place + 1 == ty.width() => format!("{name} >= {weight}"),
+            _ => format!("(({name} mod {modulus}) + {modulus}) mod {modulus} >= {weight}"),
+        }
+    }
+
+    /// See [`Expr::Reaches`].
+    fn reaches(sum: &Sum) -> String {
+        match &sum.terms[..] {
+            [(Variable { name, ty: Type::Integer(own) }, 1)] => {
+                return format!("{name} >= {}", Self::integer(*own, sum.least));
+            }
+            [(a, _), (b, _)] if sum.is_direct() => {
+                return format!(
+                    "{} {} {}",
+                    a.name,
+                    if sum.least == 0 { ">=" } else { ">" },
+                    b.name
+                );
+            }
+            _ => {}
+        }
+        let (wide, mut text) = (Integer { signed: true, width: sum.width }, String::new());
+        for (term, factor) in &sum.terms {
+            if !text.is_empty() {
+                text += if *factor < 0 { " - " } else { " + " };
+            }
+            if factor.abs() != 1 {
+                text += &format!("{} * ", Self::integer(wide, factor.abs()));
+            }
+            text += &Self::widened(term, wide);
+        }
+        format!("{text} >= {}", Self::integer(wide, sum.least))
     }
 
     /// See [`Expr::Oldest`].
@@ -102,6 +160,9 @@ pub trait Notation {
         };
         match expr {
             Expr::Bool(value) => truth[usize::from(*value)].into(),
+            Expr::Number(Type::Integer(ty), value) => Self::integer(*ty, (*value).into()),
+            Expr::Reaches(sum) => Self::reaches(sum),
+            Expr::Bit(integer, place) => Self::bit(integer, *place),
             Expr::Number(ty, value) => Self::number(*ty, *value),
             Expr::Name(name) => name.to_string(),
             Expr::Not(inner) => format!("{not}{}", Self::operand(inner)),

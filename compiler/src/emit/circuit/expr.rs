@@ -3,6 +3,7 @@
 use std::ops::Not;
 
 use crate::emit::names::Name;
+use crate::interface::Integer;
 
 /// What a net or a latch holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,6 +18,8 @@ pub enum Type {
     Bits(u32),
     /// A memory of so many bits. A reset does not clear it.
     Ram(u32),
+    /// An integer port, or an earlier value of one.
+    Integer(Integer),
 }
 
 impl Type {
@@ -26,6 +29,7 @@ impl Type {
             Type::Bool => 1,
             Type::State(most) | Type::Count(most) => most.max(1).ilog2() + 1,
             Type::Bits(bits) | Type::Ram(bits) => bits,
+            Type::Integer(integer) => integer.width,
         }
     }
 }
@@ -74,6 +78,29 @@ pub enum Relation {
     AtLeast,
 }
 
+/// A sum of integers, each times a factor, and the least value that it is compared with.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Sum {
+    /// The first factor is positive.
+    pub terms: Vec<(Variable, i128)>,
+    /// Within the range of the sum.
+    pub least: i128,
+    /// The bits of a signed number in which no part of the sum overflows. It is wider than each term.
+    pub width: u32,
+}
+
+impl Sum {
+    /// Whether it needs no arithmetic: it compares one integer with a constant, or with another of
+    /// its type.
+    pub fn is_direct(&self) -> bool {
+        match &self.terms[..] {
+            [(_, 1)] => true,
+            [(a, 1), (b, -1)] => a.ty == b.ty && matches!(self.least, 0 | 1),
+            _ => false,
+        }
+    }
+}
+
 /// A value within one cycle.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr {
@@ -99,6 +126,10 @@ pub enum Expr {
     /// Whether the first count, less the number, is at least the second, which has the same type.
     /// It has no meaning where the first is below the number.
     Ahead(Variable, u32, Variable),
+    /// Whether a sum is at least its bound.
+    Reaches(Sum),
+    /// A bit of an integer, counted from the least significant.
+    Bit(Variable, u32),
     /// One more.
     Increment(Variable),
     /// One less.
@@ -218,7 +249,9 @@ impl Expr {
                 rows.iter().flat_map(|(a, b)| [a, b]).for_each(|part| part.names(found));
                 default.names(found);
             }
+            Expr::Reaches(sum) => found.extend(sum.terms.iter().map(|(term, _)| &term.name)),
             Expr::Compare(variable, ..)
+            | Expr::Bit(variable, _)
             | Expr::Increment(variable)
             | Expr::Decrement(variable)
             | Expr::Oldest(variable) => found.push(&variable.name),

@@ -4,6 +4,7 @@
 
 mod dialect;
 mod expr;
+mod front;
 mod machine;
 mod memory;
 mod table;
@@ -11,7 +12,8 @@ mod table;
 use std::collections::{HashMap, HashSet};
 
 pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling, signed, signed_amount};
-pub(super) use expr::{Expr, Relation, Type, Variable};
+pub(super) use expr::{Expr, Relation, Sum, Type, Variable};
+pub(super) use front::{check_widths, net_type};
 pub(super) use machine::{docs, formula, judged, labels, sized};
 
 use super::Error;
@@ -27,9 +29,9 @@ pub(super) struct Circuit {
     pub name: String,
     /// What it is, to start a sentence.
     pub what: &'static str,
-    /// Each is one bit.
+    /// The spec's own.
     pub inputs: Vec<Port>,
-    /// Each is one bit, and is a net of some section.
+    /// Each is a net of some section.
     pub outputs: Vec<Port>,
     /// A net reads only inputs, outputs, latches, and nets before it.
     pub sections: Vec<Section>,
@@ -43,6 +45,10 @@ pub(super) struct Circuit {
 pub(super) struct Port {
     /// Its identifier.
     pub name: Name,
+    /// What it carries.
+    pub ty: Type,
+    /// What its values mean, to follow its name, unless it is one bit.
+    pub legend: Option<String>,
     /// The signal's name in the spec, if that is another.
     pub written: Option<String>,
     /// The user's doc comment.
@@ -56,6 +62,8 @@ pub(super) struct Section {
     pub title: String,
     /// The user's doc comment.
     pub docs: String,
+    /// It only converts ports, and is left out if nothing is left of it.
+    pub is_front: bool,
     /// Each with its value in the next cycle. All start at 0.
     pub latches: Vec<(Variable, Expr)>,
     /// Each with its value in this cycle.
@@ -72,12 +80,17 @@ impl Circuit {
 impl Port {
     /// A port that is no signal of the spec.
     pub fn plain(name: &str) -> Port {
-        Port { name: name.into(), written: None, docs: String::new() }
+        Port { name: name.into(), ty: Type::Bool, legend: None, written: None, docs: String::new() }
+    }
+
+    /// Its net.
+    pub fn variable(&self) -> Variable {
+        Variable { name: self.name.clone(), ty: self.ty }
     }
 
     /// Like [`Port::describe`], for a language in which no declaration follows.
     pub fn introduce(&self, page: &mut Page) {
-        if self.written.is_none() && !self.docs.is_empty() {
+        if self.written.is_none() && self.legend.is_none() && !self.docs.is_empty() {
             page.remark(&format!("`{}`:", self.name));
         }
         self.describe(page);
@@ -87,6 +100,9 @@ impl Port {
     pub fn describe(&self, page: &mut Page) {
         if let Some(written) = &self.written {
             page.remark(&format!("`{}` is `{written}` in the spec.", self.name));
+        }
+        if let Some(legend) = &self.legend {
+            page.remark(&format!("`{}` {legend}.", self.name));
         }
         page.quote(&self.docs);
     }
@@ -108,10 +124,12 @@ pub(super) fn port_list(ports: &[Port]) -> String {
 
 /// The monitor of a design, then its controller if it has one.
 pub(super) fn circuits<D: Dialect>(design: &Design) -> Result<Vec<Circuit>, Error> {
+    check_widths::<D>(&design.interface)?;
     let ports = Ports::new(&design.interface, D::RESERVED);
     let builder = || Builder {
         interface: &design.interface,
         ports: &ports,
+        signals: Vec::new(),
         scope: ports.scope.clone(),
         line: |length| (length <= D::LONGEST_LINE).then(|| D::line(length)),
         sections: Vec::new(),
@@ -136,6 +154,8 @@ type Built<T> = Result<T, (String, u32)>;
 struct Builder<'a> {
     interface: &'a Interface,
     ports: &'a Ports,
+    /// The net of each signal.
+    signals: Vec<Name>,
     scope: Scope,
     /// How the language keeps so many bits, if it can.
     line: fn(u32) -> Option<Line>,
@@ -148,8 +168,11 @@ impl Builder<'_> {
     fn monitor(mut self, design: &Design) -> Built<Circuit> {
         let mut outputs = vec![Port::plain(VIOLATED), Port::plain(ASSUMPTION_BROKEN)];
         let ports = self.ports;
+        self.read_ports(&Role::ALL);
+        let phases = self.phase_bits();
         let net = |drive| match drive {
             Drive::Statement(statement) => ports.flags[statement].clone(),
+            Drive::Phase { block, bit } => Some(phases[block as usize][bit as usize].clone()),
             _ => None,
         };
         let mut stems = Labeller::default();
@@ -181,16 +204,20 @@ impl Builder<'_> {
         let title = "The verdict. A `require` that breaks with or after an `assume` is excused.";
         self.end_section(title.into(), "");
 
+        outputs.extend(self.write_phases(&phases));
         let inputs = Role::ALL.into_iter().flat_map(|role| self.signal_ports(role)).collect();
         Ok(self.finish("monitor", "The monitor", inputs, outputs))
     }
 
     fn controller(mut self, controller: &Controller) -> Built<Circuit> {
-        let (ports, mut stems) = (self.ports, Labeller::default());
+        self.read_ports(&[Role::Input]);
+        let (signals, phases, mut stems) =
+            (self.signals.clone(), self.phase_bits(), Labeller::default());
         let net = |flag: &Name, drive| match drive {
             Drive::AssumptionBroken => Some(flag.clone()),
-            Drive::Output(signal) => Some(ports.signals[signal.index()].clone()),
-            Drive::Statement(_) | Drive::Phase { .. } => None,
+            Drive::Output(signal) => Some(signals[signal.index()].clone()),
+            Drive::Phase { block, bit } => Some(phases[block as usize][bit as usize].clone()),
+            Drive::Statement(_) => None,
         };
         let mut flags = Vec::new();
         for watcher in &controller.watchers {
@@ -212,9 +239,11 @@ impl Builder<'_> {
             let flag = self.scope.claim(&format!("{stem}_broken"));
             self.machine(part, &stem, |drive| net(&flag, drive), &watchers)?;
             let driven = part.drives.iter().filter_map(|(drive, _)| match drive {
-                Drive::Output(signal) => Some(self.interface.signal(*signal)),
+                Drive::Output(signal) => Some(*signal),
                 _ => None,
             });
+            let driven =
+                self.interface.ports_behind(driven).into_iter().map(|id| self.interface.port(id));
             let title = match listed(driven) {
                 none if none.is_empty() => "Assumptions".into(),
                 driven => format!("The control of {driven}"),
@@ -226,25 +255,16 @@ impl Builder<'_> {
         self.define(ASSUMPTION_BROKEN.into(), Type::Bool, Expr::any(flags));
         self.end_section("Whether the inputs prove that an assumption broke.".into(), "");
 
+        self.write_outputs();
         let inputs = self.signal_ports(Role::Input);
         let mut outputs = self.signal_ports(Role::Output);
         outputs.push(Port::plain(ASSUMPTION_BROKEN));
+        outputs.extend(self.write_phases(&phases));
         Ok(self.finish("controller", "The controller", inputs, outputs))
     }
 
     fn signal(&self, signal: SignalId) -> Name {
-        self.ports.signals[signal.index()].clone()
-    }
-
-    fn signal_ports(&self, role: Role) -> Vec<Port> {
-        let ports = self.interface.signals_of(role).map(|(id, signal)| {
-            let (name, written) = (self.signal(id), signal.to_string());
-            // The elements of an array share their docs.
-            let docs = if matches!(signal.element, None | Some(0)) { &signal.docs } else { "" };
-            let plain = written.replace('[', "_").replace(']', "");
-            Port { written: (*name != plain).then_some(written), name, docs: docs.into() }
-        });
-        ports.collect()
+        self.signals[signal.index()].clone()
     }
 
     fn variable(&mut self, wish: &str, ty: Type) -> Variable {
@@ -289,6 +309,7 @@ impl Builder<'_> {
             section.latches.retain(|(variable, _)| needed.contains(&variable.name));
             section.nets.retain(|(variable, _)| needed.contains(&variable.name));
         }
+        sections.retain(|section| !(section.is_front && section.nets.is_empty()));
         let unused = inputs.iter().map(|port| port.name.clone()).filter(|n| !needed.contains(n));
         let (name, unused) = (names::module(interface, part), unused.collect());
         Circuit { name, what, inputs, outputs, sections, unused, scope }

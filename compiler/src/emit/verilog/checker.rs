@@ -2,7 +2,7 @@
 //!
 //! They are immediate ones in a clocked block, which is what open tools accept.
 
-use super::{end, ports, start, words};
+use super::{declared, end, ports, start, words};
 use crate::emit::circuit::{Circuit, port_list};
 use crate::emit::names::{self, ASSUMPTION_BROKEN, Ports, VIOLATED};
 use crate::interface::Kind;
@@ -26,7 +26,15 @@ pub fn file(design: &Design, monitor: &Circuit) -> (String, String) {
 
     page.indent = 4;
     page.gap();
-    page.code(&format!("wire {};", port_list(&monitor.outputs)));
+    // The phases come last, and alone have more than one bit.
+    let (flags_and_verdict, phases) =
+        monitor.outputs.split_at(monitor.outputs.len() - interface.phases.len());
+    page.code(&format!("wire {};", port_list(flags_and_verdict)));
+    if !phases.is_empty() {
+        page.line("/* verilator lint_off UNUSED */");
+        phases.iter().for_each(|port| page.code(&format!("wire {};", declared(&port.variable()))));
+        page.line("/* verilator lint_on UNUSED */");
+    }
     let wires = monitor.inputs.iter().chain(&monitor.outputs).map(|port| &*port.name);
     let wires: Vec<_> =
         ["clk", "rst"].into_iter().chain(wires).map(|w| format!(".{w}({w})")).collect();

@@ -10,7 +10,7 @@ use super::circuit::{
     Circuit, Dialect, Expr, LIKE_C, Line, Notation, Port, Spelling, Type, Variable, circuits,
 };
 use super::page::Page;
-use crate::interface::Interface;
+use crate::interface::{Integer, Interface};
 use crate::machine::Design;
 
 /// The name and text of the monitor, of the controller if there is one, and of the checker.
@@ -30,6 +30,8 @@ impl Dialect for Verilog {
     const RESERVED: &'static str = words::RESERVED;
     /// The largest array that Verilator takes.
     const LONGEST_LINE: u32 = 1 << 28;
+    const WIDEST_NUMBER: u32 = u32::MAX;
+    const HAS_WORDS: bool = true;
 
     fn line(length: u32) -> Line {
         if length <= LONGEST_SHIFT { Line::Shift(length) } else { Line::Ring }
@@ -41,6 +43,25 @@ impl Notation for Verilog {
 
     fn number(ty: Type, value: u32) -> String {
         format!("{}'d{value}", ty.width())
+    }
+
+    fn integer(Integer { signed, width }: Integer, value: i128) -> String {
+        let (minus, sign) = (if value < 0 { "-" } else { "" }, if signed { "s" } else { "" });
+        format!("{minus}{width}'{sign}d{}", value.abs())
+    }
+
+    fn widened(Variable { name, ty }: &Variable, wide: Integer) -> String {
+        let (more, top) = (wide.width - ty.width(), ty.width() - 1);
+        match ty {
+            Type::Integer(Integer { signed: true, .. }) => {
+                format!("$signed({{{{{more}{{{name}[{top}]}}}}, {name}}})")
+            }
+            _ => format!("$signed({{{more}'d0, {name}}})"),
+        }
+    }
+
+    fn bit(integer: &Variable, place: u32) -> String {
+        format!("{}[{place}]", integer.name)
     }
 }
 
@@ -57,15 +78,23 @@ fn module(design: &Design, circuit: &Circuit) -> String {
             page.line(&format!("reg {}{};", declared(latch), initializer(latch)));
         }
         for (net, value) in &section.nets {
-            let keyword = if outputs.contains(&*net.name) { "assign" } else { "wire" };
-            define(&mut page, &format!("{keyword} {} =", declared(net)), value);
+            let target = if outputs.contains(&*net.name) {
+                format!("assign {} =", net.name)
+            } else {
+                format!("wire {} =", declared(net))
+            };
+            define(&mut page, &target, value);
         }
         section.latches.iter().for_each(|(latch, next)| clocked(&mut page, latch, next));
     }
 
     let stateless = circuit.sections.iter().all(|section| section.latches.is_empty());
     let clock = ["clk", "rst"].into_iter().filter(|_| stateless);
-    let unused: Vec<&str> = clock.chain(circuit.unused.iter().map(|name| &**name)).collect();
+    let unused = circuit
+        .inputs
+        .iter()
+        .filter(|port| circuit.unused.contains(&port.name) || is_only_picked_from(circuit, port));
+    let unused: Vec<&str> = clock.chain(unused.map(|port| &*port.name)).collect();
     if !unused.is_empty() {
         page.gap();
         page.remark("No output depends on these. Linters know the name.");
@@ -73,6 +102,17 @@ fn module(design: &Design, circuit: &Circuit) -> String {
         page.code(&format!("wire {name} = &{{1'b0, {}}};", unused.join(", ")));
     }
     end(page, circuit)
+}
+
+/// Whether nothing but single bits are read of an integer, so that others may be unused.
+fn is_only_picked_from(circuit: &Circuit, port: &Port) -> bool {
+    let reads_all = |(_, value): &(Variable, Expr)| {
+        let mut read = Vec::new();
+        value.names(&mut read);
+        !matches!(value, Expr::Bit(..)) && read.contains(&&port.name)
+    };
+    matches!(port.ty, Type::Integer(_))
+        && !circuit.sections.iter().flat_map(|section| &section.nets).any(reads_all)
 }
 
 /// Whether Verilator would warn of a port's name. It stays, since it is good Verilog.
@@ -112,7 +152,7 @@ fn ports(page: &mut Page, inputs: &[Port], outputs: &[Port]) {
     while let Some((direction, port)) = all.next() {
         port.describe(page);
         let comma = if all.peek().is_some() { "," } else { "" };
-        page.line(&format!("{direction} wire {}{comma}", port.name));
+        page.line(&format!("{direction} wire {}{comma}", declared(&port.variable())));
     }
     page.indent = 0;
     page.line(");");
@@ -122,6 +162,9 @@ fn declared(Variable { name, ty }: &Variable) -> String {
     match ty {
         Type::Bool => name.to_string(),
         Type::Ram(length) => format!("{name} [0:{}]", length - 1),
+        Type::Integer(Integer { signed: true, width }) => {
+            format!("signed [{}:0] {name}", width - 1)
+        }
         _ => format!("[{}:0] {name}", ty.width() - 1),
     }
 }

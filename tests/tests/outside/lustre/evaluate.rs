@@ -48,14 +48,33 @@ impl<'a> Run<'a> {
     }
 
     pub fn step(&mut self, inputs: &[bool]) -> Vec<bool> {
+        let inputs = inputs.iter().map(|&input| Value::Bool(input)).collect();
+        self.advance(inputs).into_iter().map(Value::bool).collect()
+    }
+
+    /// The same for ports of any type. A `bool` is 0 or 1.
+    pub fn step_numbers(&mut self, inputs: &[i128]) -> Vec<i128> {
+        let value = |(&input, ty): (&i128, &Type)| match ty {
+            Type::Bool => Value::Bool(input == 1),
+            Type::Int => Value::Int(input as i64),
+        };
+        let outputs = self.advance(inputs.iter().zip(&self.node.types).map(value).collect());
+        let number = |value: Value| match value.ty() {
+            Type::Bool => value.bool().into(),
+            Type::Int => i128::from(value.int()),
+        };
+        outputs.into_iter().map(number).collect()
+    }
+
+    fn advance(&mut self, inputs: Vec<Value>) -> Vec<Value> {
         let node = self.node;
         assert_eq!(inputs.len(), node.inputs);
-        self.values = inputs.iter().map(|&input| Some(Value::Bool(input))).collect();
+        self.values = inputs.into_iter().map(Some).collect();
         self.values.resize(node.types.len(), None);
         self.calls.iter_mut().for_each(|(_, result)| *result = None);
         let values: Vec<Value> = (0..node.types.len()).map(|index| self.variable(index)).collect();
         self.last = Some(node.delayed.iter().map(|operand| self.value(operand)).collect());
-        values.into_iter().skip(node.inputs).take(node.outputs).map(Value::bool).collect()
+        values.into_iter().skip(node.inputs).take(node.outputs).collect()
     }
 
     fn variable(&mut self, index: usize) -> Value {
@@ -98,6 +117,9 @@ impl<'a> Run<'a> {
                     "<>" => Value::Bool(a.int() != b.int()),
                     "<" => Value::Bool(a.int() < b.int()),
                     ">=" => Value::Bool(a.int() >= b.int()),
+                    ">" => Value::Bool(a.int() > b.int()),
+                    "*" => Value::Int(a.int() * b.int()),
+                    "mod" => Value::Int(a.int() % b.int()),
                     "+" => Value::Int(a.int() + b.int()),
                     "-" => Value::Int(a.int() - b.int()),
                     _ => unreachable!("{sign} is no operator"),

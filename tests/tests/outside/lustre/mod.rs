@@ -1,8 +1,8 @@
 //! The Lustre in a real compiler, and in an evaluator of our own, which takes any number of ports.
 
 mod chandeliers;
-mod evaluate;
-mod parse;
+pub mod evaluate;
+pub mod parse;
 
 use timing_spec_compiler::emit::lustre;
 

@@ -6,7 +6,8 @@ use std::rc::Rc;
 const KEYWORDS: &str = "and assert bool const current div else false function if include int let \
                         mod node nor not or pre real returns tel then true type var when with xor";
 /// Infix operators, loosest first. `not` comes between the comparisons and the sums.
-const LEVELS: [&[&str]; 5] = [&["->"], &["or"], &["and"], &["=", "<>", "<", ">="], &["+", "-"]];
+const LEVELS: [&[&str]; 6] =
+    [&["->"], &["or"], &["and"], &["=", "<>", "<", ">=", ">"], &["+", "-"], &["*", "mod"]];
 const SUMS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
