@@ -15,6 +15,7 @@ extern crate std;
 #[doc(hidden)]
 #[path = "private/mod.rs"]
 pub mod __private;
+mod port;
 mod restore;
 mod traits;
 mod verdict;
@@ -22,6 +23,7 @@ mod verdict;
 pub mod verify;
 mod waveform;
 
+pub use port::Port;
 pub use restore::RestoreError;
 pub use traits::{Broken, ClosedLoop, Controller, Monitor, Signals, Statement};
 pub use verdict::{Kind, Verdict};

@@ -6,12 +6,15 @@ use core::fmt::{self, Debug, Display};
 use core::hash::Hash;
 
 use crate::__private::{Generated, Triggers};
-use crate::{Kind, Verdict};
+use crate::{Kind, Port, Verdict};
 
-/// A generated struct of bits: `Sample`, `Inputs`, `Outputs` or `Observed`.
+/// A generated struct of signals: `Sample`, `Inputs`, `Outputs`, `Observed` or `Phases`.
+///
+/// It can be seen as bits, or as typed [`Port`]s. Where all are `bool`, the two are the same.
 pub trait Signals: Generated + Copy + Debug + Default + Eq + Hash + 'static {
     /// The name of each bit as in the spec, such as `ready` or `req[2]`. A sample has its inputs
-    /// first, then its outputs, then its hidden signals.
+    /// first, then its outputs, then its hidden signals. An integer, or the number of a variant,
+    /// has its bits from the lowest: `temp[0]`, `temp[1]`, and so on.
     const NAMES: &'static [&'static str];
 
     /// Builds the struct from the level at each index into [`Self::NAMES`].
@@ -19,6 +22,23 @@ pub trait Signals: Generated + Copy + Debug + Default + Eq + Hash + 'static {
 
     /// The level at an index into [`Self::NAMES`], and false past the end.
     fn level(&self, index: usize) -> bool;
+
+    /// The signal at an index, in the same order, and `None` past the end.
+    #[must_use]
+    fn port(index: usize) -> Option<Port> {
+        crate::__private::port(Self::NAMES.get(index)?, 1, false, &[])
+    }
+
+    /// Builds the struct from the value of the port at each index. An integer keeps its low bits,
+    /// and any number that is no variant's gives the last.
+    fn from_values(value: impl Fn(usize) -> i128) -> Self {
+        Self::from_fn(|index| value(index) != 0)
+    }
+
+    /// The value of the port at an index, and 0 past the end.
+    fn value(&self, index: usize) -> i128 {
+        self.level(index).into()
+    }
 }
 
 /// The generated enum of a spec's `assume`, `require` and `ensure` statements.

@@ -5,12 +5,13 @@
 
 use core::fmt;
 use core::hash::Hash;
+use core::ops::RangeInclusive;
 use std::collections::HashSet;
 use std::rc::Rc;
 use std::vec::Vec;
 
 use crate::__private::Triggers;
-use crate::{ClosedLoop, Kind, Monitor, Signals, Statement, Verdict, Waveform};
+use crate::{ClosedLoop, Kind, Monitor, Port, Signals, Statement, Verdict, Waveform};
 
 /// Runs `controller` against `monitor` on all inputs and hidden values, within the default limits.
 ///
@@ -51,7 +52,7 @@ impl Verifier {
     }
 
     /// How many steps to try. This bounds the time: a state takes a step for each combination of
-    /// the inputs and hidden signals.
+    /// the values of the inputs and hidden signals.
     pub const fn step_limit(self, steps: u64) -> Self {
         Verifier { step_limit: steps, ..self }
     }
@@ -84,11 +85,9 @@ impl Verifier {
         watch: W,
         found: impl Fn(&mut W, M::Sample, Verdict) -> bool,
     ) -> Result<Option<usize>, Failure<M>> {
-        let inputs = M::Inputs::NAMES.len();
-        let outputs = inputs..inputs + M::Outputs::NAMES.len();
-        let free = M::Sample::NAMES.len() - outputs.len();
-        // With 64 free signals or more, the step limit comes before the last letter.
-        let last_letter = if free < 64 { (1u64 << free) - 1 } else { u64::MAX };
+        let inputs = ranges::<M::Inputs>().count();
+        let outputs = inputs..inputs + ranges::<M::Outputs>().count();
+        let mut letter = Letter::of::<M>();
         let owed_for_ever = M::Statement::ALL.iter().any(|s| s.kind() == Kind::Ensure);
 
         let start = Rc::new((monitor.clone(), (controller.clone(), watch)));
@@ -100,30 +99,30 @@ impl Verifier {
         while let Some(Visit { state, cycles, .. }) = visits.get(current) {
             let (state, cycles) = (Rc::clone(state), *cycles);
             let gave_up = |limit| Err(Failure::GaveUp { limit, safe_cycles: cycles });
-            for letter in 0..=last_letter {
+            loop {
                 if steps == self.step_limit {
                     return gave_up(Limit::Steps(steps));
                 }
                 steps += 1;
                 let (mut monitor, (mut controller, mut watch)) = (*state).clone();
-                let chosen = |place: usize| place < 64 && letter >> place & 1 != 0;
-                let answer = step(&mut controller, M::Inputs::from_fn(chosen));
-                let sample = M::Sample::from_fn(|index| match index {
+                let chosen = |place: usize| letter.values[place];
+                let answer = step(&mut controller, M::Inputs::from_values(chosen));
+                let sample = M::Sample::from_values(|index| match index {
                     _ if index < outputs.start => chosen(index),
-                    _ if index < outputs.end => answer.level(index - outputs.start),
+                    _ if index < outputs.end => answer.value(index - outputs.start),
                     _ => chosen(index - outputs.len()),
                 });
-                match monitor.step(sample) {
+                let is_last = !letter.advance();
+                let goes_on = match monitor.step(sample) {
                     Verdict::Violated => {
                         let samples = path(&visits, current, sample);
                         return Err(Failure::Violated(Counterexample { samples, monitor }));
                     }
                     verdict if found(&mut watch, sample, verdict) => return Ok(None),
-                    Verdict::AssumptionBroken if !owed_for_ever => continue,
-                    Verdict::Ok | Verdict::AssumptionBroken => {}
-                }
+                    verdict => verdict.is_ok() || owed_for_ever,
+                };
                 let next = (monitor, (controller, watch));
-                if !seen.contains(&next) {
+                if goes_on && !seen.contains(&next) {
                     if visits.len() >= self.state_limit {
                         return gave_up(Limit::States(self.state_limit));
                     }
@@ -132,10 +131,41 @@ impl Verifier {
                     let came_by = Some((current, sample));
                     visits.push(Visit { state, cycles: cycles + 1, came_by });
                 }
+                if is_last {
+                    break;
+                }
             }
             current += 1;
         }
         Ok(Some(visits.len()))
+    }
+}
+
+/// The values of each port.
+fn ranges<S: Signals>() -> impl Iterator<Item = RangeInclusive<i128>> {
+    (0..).map_while(S::port).map(Port::values)
+}
+
+/// A value for each input and each hidden signal. All start at 0.
+struct Letter {
+    values: Vec<i128>,
+    ranges: Vec<RangeInclusive<i128>>,
+}
+
+impl Letter {
+    fn of<M: ClosedLoop>() -> Letter {
+        let seen = ranges::<M::Inputs>().count() + ranges::<M::Outputs>().count();
+        let ranges: Vec<_> =
+            ranges::<M::Inputs>().chain(ranges::<M::Sample>().skip(seen)).collect();
+        Letter { values: std::vec![0; ranges.len()], ranges }
+    }
+
+    /// Goes on to the next, as an odometer does. It is false when that is the first again.
+    fn advance(&mut self) -> bool {
+        self.values.iter_mut().zip(&self.ranges).any(|(value, range)| {
+            *value = if value == range.end() { *range.start() } else { *value + 1 };
+            *value != 0
+        })
     }
 }
 
@@ -245,7 +275,8 @@ impl<M: Monitor> fmt::Display for Failure<M> {
                 write!(
                     f,
                     "gave up at the {name} limit of {value}, with no violation in the first \
-                     {safe_cycles} cycles: raise `Verifier::{name}_limit`, or use smaller bounds"
+                     {safe_cycles} cycles: raise `Verifier::{name}_limit`, or use smaller bounds \
+                     and narrower integers"
                 )
             }
         }

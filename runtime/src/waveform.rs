@@ -13,6 +13,7 @@ const LINE: usize = 84;
 /// cycle  0  1  2  3
 /// req    ___▇▇▇▇▇▇___
 /// ack    ______▇▇▇___
+/// code   │0════│7════
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Waveform<'a, S> {
@@ -29,20 +30,32 @@ impl<'a, S: Signals> Waveform<'a, S> {
 impl<S: Signals> fmt::Display for Waveform<'_, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let last_cycle = self.samples.len().saturating_sub(1);
-        let cell = last_cycle.max(10).ilog10() as usize + 2;
-        let per_line = LINE / cell;
-        let margin = S::NAMES.iter().map(|name| name.chars().count()).fold(5, usize::max) + 2;
+        let ports = || (0..).map_while(|index| Some((index, S::port(index)?)));
+        let labels = ports().flat_map(|(index, port)| {
+            self.samples.iter().map(move |sample| port.length(sample.value(index)))
+        });
+        let cell = labels.fold(last_cycle.max(10).ilog10() as usize, usize::max) + 2;
+        let per_line = (LINE / cell).max(1);
+        let margin = ports().map(|(_, port)| port.name().chars().count()).fold(5, usize::max) + 2;
         for (first, samples) in (0..).step_by(per_line).zip(self.samples.chunks(per_line)) {
             let gap = if first == 0 { "" } else { "\n\n" };
             write!(f, "{gap}{:margin$}", "cycle")?;
             let last = first + samples.len() - 1;
             (first..last).try_for_each(|cycle| write!(f, "{cycle:<cell$}"))?;
             write!(f, "{last}")?;
-            for (index, name) in S::NAMES.iter().enumerate() {
-                write!(f, "\n{name:margin$}")?;
-                for sample in samples {
-                    let level = if sample.level(index) { '▇' } else { '_' };
-                    (0..cell).try_for_each(|_| f.write_char(level))?;
+            for (index, port) in ports() {
+                write!(f, "\n{:margin$}", port.name())?;
+                let mut before = None;
+                for value in samples.iter().map(|sample| sample.value(index)) {
+                    let (fill, mut room) = (if value == 0 { '_' } else { '▇' }, cell);
+                    if !port.is_bool() && before.replace(value) != Some(value) {
+                        f.write_char('│')?;
+                        port.write(value, f)?;
+                        room -= 1 + port.length(value);
+                    }
+                    (0..room).try_for_each(|_| {
+                        f.write_char(if port.is_bool() { fill } else { '═' })
+                    })?;
                 }
             }
         }

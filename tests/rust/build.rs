@@ -7,7 +7,7 @@ use timing_spec_compiler::budget::Budget;
 use timing_spec_compiler::emit::rust;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Options, compile};
-use timing_spec_tests::{oracle, synthetic};
+use timing_spec_tests::{oracle, synthetic, typed};
 
 /// Enough to be stepped in batches, which mix the kinds.
 const MANY_STATEMENTS: &str = "pub spec Many {
@@ -47,6 +47,14 @@ fn main() {
         })
     });
     write_family("random", specs);
+
+    let cases = (0..12).map(|seed| Member {
+        code: format!("timing_spec::timing_spec! {{ {} }}\n", typed::case(seed).text),
+        module: format!("typed{seed}"),
+        has_controller: true,
+        argument: seed.to_string(),
+    });
+    write_family("typed", cases);
 }
 
 struct Member {

@@ -76,6 +76,8 @@ impl Wanted {
         }
         let Wanted { user, probe, .. } = self;
         let found = probe.candidates(columns).first().map(|&(column, bit)| (&columns[column], bit));
+        let is_lowest_bit = |path: &str| path.ends_with("[0]") && !probe.name.ends_with(']');
+        let found = found.filter(|(column, _)| !is_lowest_bit(&column.path));
         let asked = Column::new(&probe.name, None, 0);
         let bus = Probe { name: asked.path.clone(), inverted: probe.inverted };
         let bits: Vec<Probe> = match (found, asked.shape) {
@@ -94,8 +96,14 @@ impl Wanted {
                 let bits = (0..=64).map(|index| bus.bit(index));
                 let mut bits: Vec<_> =
                     bits.take_while(|bit| !bit.candidates(columns).is_empty()).collect();
+                let missing = bus.bit(bits.len() as u32).name;
                 let mut beyond = (bits.len() as u32..64).map(|index| bus.bit(index));
-                if bits.is_empty() || beyond.any(|bit| !bit.candidates(columns).is_empty()) {
+                if let Some(bit) = beyond.find(|bit| !bit.candidates(columns).is_empty()) {
+                    bail!(
+                        "the trace has `{}` but no `{missing}`: list the bits, as in --map {user}=D2,D1,D0",
+                        bit.name
+                    );
+                } else if bits.is_empty() {
                     return Ok(vec![self.clone()]);
                 }
                 bits.reverse();

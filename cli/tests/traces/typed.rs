@@ -54,7 +54,7 @@ fn a_bus_may_come_in_bits_or_as_a_slice() {
     let bus = dump("wire 8 ! bus [7:0]", &["b10100101", "b1"]);
     reads("u8", &bus, &["--per-row", "--map", "v=bus[7:4]"], "10 0");
     reads("u8", &bus, &["--per-row", "--map", "v=bus[7:0]"], "165 1");
-    read("u8", "v[0],v[2]\n1,0\n", &[]).refused(&["v"]);
+    read("u8", "v[0],v[2]\n1,0\n", &[]).refused(&["has `v[2]` but no `v[1]`"]);
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn a_report_shows_values_and_what_is_pending() {
             ensure cool: mode == Heat => v < 50; ensure alive: ubound(stable(v), 2s); }}"
     );
     let outcome = monitor(&spec, "t_ms,mode,v\n0,Off,-7\n334,Heat,-7\n1000,Heat,50\n", &[]);
-    for part in ["│Off═════════│Heat", "│-7═", "│50", "cycle 3", "cycle 10"]
+    for part in ["│Off════════│Heat", "│-7═", "│50", "cycle 3", "cycle 10"]
     {
         assert!(outcome.out.contains(part), "no `{part}` in {outcome:?}");
     }

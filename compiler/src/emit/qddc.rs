@@ -11,7 +11,7 @@ use super::binders::{bound_names, bound_names_behind};
 use super::names::{Name, Scope};
 use super::page::is_unprintable;
 use crate::diagnostic::Code;
-use crate::interface::{Enum, Phases, Signal, Type, raw};
+use crate::interface::{Enum, Phases, Type, raw};
 use crate::limits;
 use crate::lower::{Block, Printer, Prop, Spec, Var, Variable};
 use crate::syntax::{Body, RESERVED};
@@ -104,7 +104,7 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
 
 fn printer(spec: &Spec, bound: HashMap<Var, Name>) -> Printer<'_> {
     Printer::with_names(&spec.terms, move |var| match spec.terms.variable(var) {
-        Variable::Signal(signal) => mention(spec.interface.signal(*signal)),
+        Variable::Signal(signal) => spec.interface.spell(&spec.interface.signal(*signal).source),
         _ => bound[&var].to_string(),
     })
 }
@@ -146,11 +146,6 @@ fn write_phases(
     }
     *text += "    }\n";
     Ok(())
-}
-
-fn mention(signal: &Signal) -> String {
-    let raw = if RESERVED.contains(&&*signal.name) { "r#" } else { "" };
-    format!("{raw}{signal}")
 }
 
 fn attributes(text: &mut String, margin: &str, docs: &str, allowed: &[Code]) {

@@ -42,6 +42,13 @@ pub struct Term {
     pub age: u32,
 }
 
+impl Term {
+    /// The earlier values of its port that it takes to know it: itself, and each that is younger.
+    pub fn earlier_ones(self) -> impl Iterator<Item = Term> {
+        (1..=self.age).map(move |age| Term { age, ..self })
+    }
+}
+
 /// Terms in order, each with a factor that is not zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Sum(pub Vec<(Term, i128)>);

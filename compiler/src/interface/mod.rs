@@ -37,7 +37,7 @@ pub struct Interface {
     /// Inputs, then outputs, then hidden signals. Of each role, the bits of its ports come first,
     /// and then the comparisons of integers.
     pub signals: Vec<Signal>,
-    /// The enums of the ports and then of the `phases` blocks, each once.
+    /// Those that the spec declares, and then any others of its ports and `phases` blocks.
     pub enums: Vec<Arc<Enum>>,
     /// In declared order.
     pub phases: Vec<Phases>,
@@ -88,9 +88,7 @@ impl Interface {
         let mut terms = Vec::new();
         for signal in &self.signals {
             if let Source::AtLeast { sum, .. } = &signal.source {
-                for &(Term { port, age }, _) in &sum.0 {
-                    terms.extend((1..=age).map(|age| Term { port, age }));
-                }
+                terms.extend(sum.0.iter().flat_map(|(term, _)| term.earlier_ones()));
             }
         }
         terms.sort_unstable();
@@ -115,12 +113,9 @@ impl Interface {
     }
 
     pub(crate) fn add_signal(&mut self, role: Role, source: Source) -> SignalId {
-        let level = self.port(source.ports()[0]);
-        let (name, element, docs) = match level.ty {
-            Type::Bool => (level.name.clone(), level.element, level.docs.clone()),
-            _ => (self.spell(&source), None, String::new()),
-        };
-        self.signals.push(Signal { name, element, role, docs, source });
+        let port = self.port(source.ports()[0]);
+        let name = if port.ty == Type::Bool { port.to_string() } else { self.spell(&source) };
+        self.signals.push(Signal { name, role, source });
         SignalId(self.signals.len() as u32 - 1)
     }
 
@@ -149,24 +144,17 @@ impl SignalId {
 /// One bit of a sample. It displays as a proposition: `ready`, `req[2]` or `(temp >= 81)`.
 #[derive(Clone, Debug)]
 pub struct Signal {
-    /// The declared name, without any `r#`. The elements of an array share it.
+    /// What it displays as.
     pub name: String,
-    /// Its place in an array.
-    pub element: Option<u32>,
     /// Who sets it.
     pub role: Role,
-    /// The doc comment.
-    pub docs: String,
     /// How it follows from the ports.
     pub source: Source,
 }
 
 impl fmt::Display for Signal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.element {
-            Some(element) => write!(f, "{}[{element}]", self.name),
-            None => f.write_str(&self.name),
-        }
+        f.write_str(&self.name)
     }
 }
 

@@ -116,7 +116,7 @@ impl Interface {
     }
 
     /// A proposition that is true where a signal is, and needs no parentheses around it.
-    pub(super) fn spell(&self, source: &Source) -> String {
+    pub(crate) fn spell(&self, source: &Source) -> String {
         match *source {
             Source::AtLeast { ref sum, least } => {
                 format!("({})", self.spell_comparison(sum, ">=", least))

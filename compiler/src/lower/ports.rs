@@ -32,6 +32,7 @@ impl<'a> Expander<'a> {
             };
             let variants = variants.iter().take(limits::VARIANTS).map(variant).collect();
             let made = Arc::new(Enum { name: name.text.clone(), docs: docs.clone(), variants });
+            self.interface.enums.extend((level == Level::Spec).then(|| Arc::clone(&made)));
             self.enums.push((level, made));
         }
     }

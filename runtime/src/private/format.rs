@@ -36,6 +36,7 @@ macro_rules! __defmt_format {
 mod with_defmt {
     pub use defmt::{Format, Formatter};
 
+    use crate::__private::Variants;
     use crate::{Signals, Statement};
 
     #[doc(hidden)]
@@ -54,10 +55,20 @@ mod with_defmt {
         defmt::write!(f, "{=str}", statement.name());
     }
 
+    pub fn format_variant<V: Variants>(variant: &V, f: Formatter<'_>) {
+        defmt::write!(f, "{=str}", variant.name());
+    }
+
     pub fn format_signals<S: Signals>(signals: &S, f: Formatter<'_>) {
-        for (index, name) in S::NAMES.iter().enumerate() {
-            let gap = if index == 0 { "" } else { " " };
-            defmt::write!(f, "{=str}{=str}={=u8}", gap, name, signals.level(index).into());
+        for (index, port) in (0..usize::MAX).map_while(|index| Some((index, S::port(index)?))) {
+            let (gap, name) = (if index == 0 { "" } else { " " }, port.name());
+            let value = signals.value(index);
+            match (port.variant(value), u8::try_from(value), i32::try_from(value)) {
+                (Some(variant), ..) => defmt::write!(f, "{=str}{=str}={=str}", gap, name, variant),
+                (_, Ok(byte), _) => defmt::write!(f, "{=str}{=str}={=u8}", gap, name, byte),
+                (.., Ok(word)) => defmt::write!(f, "{=str}{=str}={=i32}", gap, name, word),
+                _ => defmt::write!(f, "{=str}{=str}={=i128}", gap, name, value),
+            }
         }
     }
 }

@@ -11,6 +11,7 @@ mod hold;
 mod judge;
 mod lines;
 mod number;
+mod ports;
 mod ring;
 mod shift;
 mod stored;
@@ -34,13 +35,14 @@ pub use hold::{Comparison, Machine, NEVER, earlier, finite, hold, steady};
 pub use judge::{Breaks, judge};
 pub use lines::Lines;
 pub use number::Number;
+pub use ports::{Variants, from_levels, level_of, port};
 pub use ring::{Delay, Window};
 pub use shift::Shift;
 pub use stored::{Stored, Tape, restore, save};
 pub use table::{at, bit, cell, is_set, set, walk};
 
 pub use crate::{
-    Broken, ClosedLoop, Controller, Kind, Monitor, RestoreError, Signals, Statement, Verdict,
+    Broken, ClosedLoop, Controller, Kind, Monitor, Port, RestoreError, Signals, Statement, Verdict,
 };
 
 /// Seals the public traits.

@@ -60,3 +60,18 @@ timing_spec! {
         input idle;
     }
 }
+
+timing_spec::timing_spec! {
+    /// Enums that are named like the generated items, and like what Rust has.
+    #[allow(unused_signal, constant_output)]
+    pub spec AwkwardTypes {
+        enum Sample { ALL, name, r#type, Self }
+        enum Sample_ { Only }
+        enum Option { None, Some }
+        input past: Sample, r#in[33]: Sample_, now: u8;
+        output value[2]: Option;
+        hidden port: Option;
+
+        ensure e: past == Self && stable(now) => value[1] == Some;
+    }
+}

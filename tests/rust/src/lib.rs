@@ -14,4 +14,10 @@ pub mod random {
     include!(concat!(env!("OUT_DIR"), "/random.rs"));
 }
 
+/// Seeded specs over enums and integers, likewise.
+#[allow(deprecated)]
+pub mod typed {
+    include!(concat!(env!("OUT_DIR"), "/typed.rs"));
+}
+
 pub mod awkward;

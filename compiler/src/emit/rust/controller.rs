@@ -6,9 +6,10 @@ use super::code::{Code, DERIVE, grouped, joined, parameter};
 use super::machines::{Job, Writer, labeller, write_stored};
 use super::member::Member;
 use super::names::Names;
+use super::past::Past;
 use super::plan::{Plan, table_bytes};
-use super::{Plans, Size};
-use crate::interface::{Interface, Role};
+use super::{Plans, Size, signals, types};
+use crate::interface::{Interface, Port, Role, Type};
 use crate::machine::Drive;
 
 /// What a saved state has beside the fields: a fingerprint and a checksum.
@@ -81,8 +82,12 @@ impl rt::Controller for Controller {
 }";
 
 pub fn size(plans: &Plans) -> Size {
+    let past_bytes = plans.controller_past.ram_bytes();
     let plans = || plans.watchers.iter().chain(&plans.parts);
-    Size { ram_bytes: plans().map(Plan::ram_bytes).sum(), table_bytes: table_bytes(plans()) }
+    Size {
+        ram_bytes: plans().map(Plan::ram_bytes).sum::<u64>() + past_bytes,
+        table_bytes: table_bytes(plans()),
+    }
 }
 
 pub fn write<'a>(
@@ -92,9 +97,10 @@ pub fn write<'a>(
     plans: &'a Plans,
     machines: &mut Writer<'a>,
 ) {
-    let fields = &mut labeller();
+    let (fields, past) = (&mut labeller(), &plans.controller_past);
+    machines.add_past(past);
     let mut add = |comment: &str, job: Job, plans: &'a [Plan]| -> Vec<Member> {
-        plans.iter().map(|plan| machines.add(plan, job, comment, fields)).collect()
+        plans.iter().map(|plan| machines.add(plan, (job, past), comment, fields)).collect()
     };
     let mut all = add("An assumption on the inputs", Job::Watcher, &plans.watchers);
     all.extend(add("An independent part of the controller", Job::Part, &plans.parts));
@@ -105,6 +111,7 @@ pub fn write<'a>(
     code.line(DERIVE);
     code.block("pub struct Controller", |code| {
         all.iter().for_each(|member| member.declare(code));
+        past.declare(code);
     });
     code.blank();
     code.block("impl Controller", |code| {
@@ -116,12 +123,16 @@ pub fn write<'a>(
         code.block("pub const fn new() -> Self", |code| {
             code.block("Self", |code| {
                 all.iter().for_each(|member| member.initialize(code));
+                past.initialize(code);
             });
         });
 
-        write_step(code, interface, names, watchers, parts);
-        write_hold(code, watchers, parts);
-        write_steady_for(code, watchers, parts);
+        write_step(code, interface, names, past, watchers, parts);
+        write_hold(code, past, watchers, parts);
+        write_steady_for(code, past, watchers, parts);
+        signals::write_phases(code, interface, names, |drive| {
+            all.iter().find_map(|member| member.own(drive)).unwrap_or_else(|| "false".to_owned())
+        });
 
         code.blank();
         code.docs("Whether the inputs so far prove that an assumption broke. From then on, the");
@@ -133,7 +144,8 @@ pub fn write<'a>(
         code.line(COMMON_METHODS);
     });
     code.line(TRAITS);
-    write_stored(code, "Controller", all.iter().flat_map(Member::fields).map(String::as_str));
+    let fields = all.iter().flat_map(Member::fields).map(String::as_str);
+    write_stored(code, "Controller", fields.chain(past.rust_type().map(|_| "past")));
 }
 
 fn any_flag(members: &[Member]) -> String {
@@ -156,6 +168,7 @@ fn write_step(
     code: &mut Code,
     interface: &Interface,
     names: &Names,
+    past: &Past,
     watchers: &[Member],
     parts: &[Member],
 ) {
@@ -165,6 +178,7 @@ fn write_step(
     code.block(
         &format!("pub fn step(&mut self, {}) -> Outputs", inputs(watchers, parts)),
         |code| {
+            past.step(code);
             watchers.iter().for_each(|watcher| watcher.step(code));
             bind_watchers(code, watchers, parts);
             parts.iter().for_each(|part| part.step(code));
@@ -183,14 +197,23 @@ fn write_outputs(
     names: &Names,
     driven: &BTreeMap<Drive, &Member>,
 ) {
-    let outputs: Vec<_> = interface.signals_of(Role::Output).collect();
+    let outputs: Vec<_> = interface.ports_of(Role::Output).collect();
     code.block("Outputs", |code| {
         for elements in outputs.chunk_by(|(_, a), (_, b)| a.name == b.name) {
-            let drives: Vec<Drive> =
-                elements.iter().map(|(signal, _)| Drive::Output(*signal)).collect();
-            let value = match elements[0].1.element {
-                Some(_) => levels(&drives, driven),
-                None => level(drives[0], driven),
+            let drives = |port: &Port| port.bits().map(Drive::Output);
+            let all: Vec<Drive> = elements.iter().flat_map(|(_, port)| drives(port)).collect();
+            let value = match (&elements[0].1.ty, elements[0].1.element) {
+                (Type::Enum(of), element) => {
+                    let levels: Vec<String> =
+                        all.iter().map(|&drive| level(drive, driven)).collect();
+                    let each = levels
+                        .chunks(of.width() as usize)
+                        .map(|own| types::variant(names, of, own));
+                    let each = each.collect::<Vec<_>>().join(", ");
+                    if element.is_some() { format!("[{each}]") } else { each }
+                }
+                (_, Some(_)) => levels(&all, driven),
+                (_, None) => level(all[0], driven),
             };
             code.line(&format!("{}: {value},", names.field(elements[0].0)));
         }
@@ -216,7 +239,7 @@ fn levels(drives: &[Drive], driven: &BTreeMap<Drive, &Member>) -> String {
     })
 }
 
-fn write_hold(code: &mut Code, watchers: &[Member], parts: &[Member]) {
+fn write_hold(code: &mut Code, past: &Past, watchers: &[Member], parts: &[Member]) {
     code.blank();
     code.docs(
         "Does the same as `cycles` steps with the same inputs, in a time that the spec bounds.",
@@ -224,6 +247,7 @@ fn write_hold(code: &mut Code, watchers: &[Member], parts: &[Member]) {
     code.line("#[inline]");
     let cycles = parameter("cycles: u64", watchers.len() + parts.len() > 0);
     code.block(&format!("pub fn hold(&mut self, {}, {cycles})", inputs(watchers, parts)), |code| {
+        past.hold(code);
         let hold = |code: &mut Code, member: &Member, flag: Option<String>| {
             let open = format!("let [{}] = rt::hold(", if flag.is_some() { "broken" } else { "" });
             let stepper = member.stepper(&format!("[{}]", flag.unwrap_or_default()));
@@ -246,7 +270,7 @@ fn write_hold(code: &mut Code, watchers: &[Member], parts: &[Member]) {
     });
 }
 
-fn write_steady_for(code: &mut Code, watchers: &[Member], parts: &[Member]) {
+fn write_steady_for(code: &mut Code, past: &Past, watchers: &[Member], parts: &[Member]) {
     code.blank();
     code.docs("After a step: how many further steps with these inputs are sure to give the same");
     code.docs(
@@ -256,6 +280,7 @@ fn write_steady_for(code: &mut Code, watchers: &[Member], parts: &[Member]) {
     let header =
         format!("pub fn steady_for(&self, {}) -> rt::Option<u32>", inputs(watchers, parts));
     code.block(&header, |code| {
+        past.steady_for(code);
         bind_watchers(code, watchers, parts);
         code.line("let steady = rt::NEVER;");
         watchers.iter().chain(parts).for_each(|member| member.bound_steady(code));

@@ -8,17 +8,18 @@ use super::code::{Code, DERIVE, grouped, parameter};
 use super::lanes::Item;
 use super::member::Member;
 use super::names::{KEYWORDS, Names};
+use super::past::Past;
 use super::plan::{Form, Kept, Plan};
 use super::registers::{is_line, paired, storage};
 use super::step::Step;
 use super::table::Table;
 use crate::emit::names::{Labeller, Labels};
-use crate::interface::Interface;
+use crate::interface::{Interface, Source};
 use crate::machine::{Drive, Machine, Memory, Test};
 
 /// The names that generated code has for itself, where it also has the machines' names.
 const OWN_WORDS: &str = "crate self super rt sample inputs watchers feeds letter tests \
-    class leaf verdict i";
+    class leaf verdict i past";
 
 /// A source of field and variable names.
 pub fn labeller() -> Labeller {
@@ -61,6 +62,7 @@ impl<'a> Statics<'a> {
 
 /// Collects the module, which stands after the public items.
 pub struct Writer<'a> {
+    interface: &'a Interface,
     names: &'a Names,
     items: Code,
     types: BTreeSet<String>,
@@ -68,8 +70,9 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(names: &'a Names) -> Self {
+    pub fn new(interface: &'a Interface, names: &'a Names) -> Self {
         Writer {
+            interface,
             names,
             items: Code::default(),
             types: BTreeSet::new(),
@@ -77,11 +80,16 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Adds the struct of the past that some machines read.
+    pub fn add_past(&mut self, past: &Past) {
+        past.write(&mut self.items, self.interface, self.names);
+    }
+
     /// Adds the struct of a machine. `fields` has the names in the struct that will hold it.
     pub fn add(
         &mut self,
         plan: &'a Plan,
-        job: Job,
+        (job, past): (Job, &Past),
         comment: &str,
         fields: &mut Labeller,
     ) -> Member {
@@ -97,9 +105,19 @@ impl<'a> Writer<'a> {
         let mut labeller = labeller();
         let labels = &plan.labels(&mut labeller);
         let (read, locals) = Default::default();
-        let (names, statics) = (self.names, &mut self.statics);
-        let mut step =
-            Step { plan, names, labels, labeller, signals, statics, read, locals, in_loop: false };
+        let (interface, names, statics) = (self.interface, self.names, &mut self.statics);
+        let mut step = Step {
+            plan,
+            interface,
+            names,
+            labels,
+            labeller,
+            signals,
+            statics,
+            read,
+            locals,
+            in_loop: false,
+        };
         let body = step.body();
         let reads = |wanted: &dyn Fn(Test) -> bool| step.read.iter().any(|&test| wanted(test));
 
@@ -111,6 +129,13 @@ impl<'a> Writer<'a> {
         let used = reads(&|test| matches!(test, Test::Signal(_)));
         let own = parameter(signals, used);
         pass(true, format!("{own}: &super::{signals_type}"), format!("&{signals}"));
+        if let Some(rust_type) = past.rust_type() {
+            let used = reads(&|test| {
+                let Test::Signal(signal) = test else { return false };
+                matches!(&interface.signal(signal).source, Source::AtLeast { sum, .. } if sum.0.iter().any(|(term, _)| term.age > 0))
+            });
+            pass(true, format!("{}: &{rust_type}", parameter("past", used)), "&past".into());
+        }
         let reads_watchers = reads(&|test| test == Test::Watchers);
         pass(reads_watchers, "watchers: bool".into(), "watchers".into());
 
@@ -172,8 +197,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    pub fn finish(self, code: &mut Code, interface: &Interface) {
-        let mut items = self.items;
+    pub fn finish(self, code: &mut Code) {
+        let (interface, mut items) = (self.interface, self.items);
         let by_number: BTreeMap<usize, &Table> =
             self.statics.0.iter().map(|(&table, &number)| (number, table)).collect();
         for (number, table) in by_number {

@@ -2,7 +2,7 @@
 //!
 //! `plan` decides how each machine is stored and looked up, and the other files write the text.
 //! That text names nothing outside its module but the runtime's `__private`, which it calls `rt`.
-//! The user's names become only fields and variants, so they cannot clash with its own items.
+//! The user's names become fields, variants and enums, and only an enum may have to give way.
 
 mod classes;
 mod code;
@@ -17,23 +17,26 @@ mod member;
 mod monitor;
 mod moore;
 mod names;
+mod past;
 mod plan;
 mod registers;
 mod signals;
 mod statements;
 mod step;
 mod table;
+mod types;
 mod verifier;
 
 use code::Code;
 pub(crate) use flash::check_flash;
 use machines::Job;
 use names::module_identifier;
+use past::Past;
 use plan::Plan;
 pub use verifier::for_verifier;
 
 use crate::interface::Interface;
-use crate::machine::{Design, Memory};
+use crate::machine::{Controller, Design, Machine, Memory};
 
 /// Lints that the user's names and docs can trip, or that do not suit code with no branches. The
 /// compiler never applies them to the output of a macro.
@@ -110,18 +113,26 @@ struct Plans {
     monitors: Vec<Plan>,
     watchers: Vec<Plan>,
     parts: Vec<Plan>,
+    monitor_past: Past,
+    controller_past: Past,
 }
 
 impl Plans {
     fn new(design: &Design) -> Self {
-        let (names, controller) =
-            (names::Names::new(&design.interface), || design.controller.iter());
-        let plan = |machine| Plan::new(machine, &names);
-        Plans {
-            monitors: design.monitors.iter().map(plan).collect(),
-            watchers: controller().flat_map(|c| &c.watchers).map(plan).collect(),
-            parts: controller().flat_map(|c| &c.parts).map(plan).collect(),
-        }
+        Plans::of(&design.interface, &design.monitors, design.controller.as_ref())
+    }
+
+    fn of(interface: &Interface, monitors: &[Machine], controller: Option<&Controller>) -> Self {
+        let names = names::Names::new(interface);
+        let plans = |machines: &[Machine]| -> Vec<Plan> {
+            machines.iter().map(|machine| Plan::new(machine, &names)).collect()
+        };
+        let (watchers, parts) =
+            controller.map(|own| (plans(&own.watchers), plans(&own.parts))).unwrap_or_default();
+        let monitors = plans(monitors);
+        let monitor_past = Past::new(interface, "Sample", monitors.iter());
+        let controller_past = Past::new(interface, "Inputs", watchers.iter().chain(&parts));
+        Plans { monitors, watchers, parts, monitor_past, controller_past }
     }
 }
 
@@ -140,12 +151,12 @@ fn write_module(interface: &Interface, plans: &Plans, appendix: &str) -> String 
         write_size_check(code, interface, plans);
         signals::write(code, interface, &names);
         statements::write(code, interface, &names);
-        let mut machines = machines::Writer::new(&names);
+        let mut machines = machines::Writer::new(interface, &names);
         monitor::write(code, interface, &names, plans, &mut machines);
         if interface.has_outputs() {
             controller::write(code, interface, &names, plans, &mut machines);
         }
-        machines.finish(code, interface);
+        machines.finish(code);
     });
     code.finish()
 }

@@ -4,8 +4,9 @@ use super::code::{Code, DERIVE, joined, parameter};
 use super::machines::{Job, Writer, labeller};
 use super::member::Member;
 use super::names::Names;
+use super::past::Past;
 use super::plan::{Plan, table_bytes};
-use super::{Plans, Size};
+use super::{Plans, Size, signals};
 use crate::emit::circuit::judged;
 use crate::interface::{Interface, Kind};
 use crate::machine::Drive;
@@ -97,10 +98,10 @@ impl rt::ClosedLoop for Monitor {
 }";
 
 pub fn size(plans: &Plans) -> Size {
-    let plans = || plans.monitors.iter();
+    let (past_bytes, plans) = (plans.monitor_past.ram_bytes(), || plans.monitors.iter());
     let verdict_bytes = 1;
     Size {
-        ram_bytes: plans().map(Plan::ram_bytes).sum::<u64>() + verdict_bytes,
+        ram_bytes: plans().map(Plan::ram_bytes).sum::<u64>() + past_bytes + verdict_bytes,
         table_bytes: table_bytes(plans()),
     }
 }
@@ -112,9 +113,10 @@ pub fn write<'a>(
     plans: &'a Plans,
     machines: &mut Writer<'a>,
 ) {
-    let fields = &mut labeller();
+    let (fields, past) = (&mut labeller(), &plans.monitor_past);
+    machines.add_past(past);
     let add = |plan: &'a Plan| {
-        machines.add(plan, Job::Monitor, &judged(interface, &plan.machine), fields)
+        machines.add(plan, (Job::Monitor, past), &judged(interface, &plan.machine), fields)
     };
     let judges: Vec<Member> = plans.monitors.iter().map(add).collect();
 
@@ -123,6 +125,7 @@ pub fn write<'a>(
     code.line(DERIVE);
     code.block("pub struct Monitor", |code| {
         judges.iter().for_each(|judge| judge.declare(code));
+        past.declare(code);
         code.line("verdict: rt::Verdict,");
     });
     code.blank();
@@ -131,13 +134,17 @@ pub fn write<'a>(
         code.block("pub const fn new() -> Self", |code| {
             code.block("Self", |code| {
                 judges.iter().for_each(|judge| judge.initialize(code));
+                past.initialize(code);
                 code.line("verdict: rt::Verdict::Ok,");
             });
         });
-        write_step(code, interface, &judges);
-        write_hold(code, interface, &judges);
-        write_steady_for(code, &judges);
+        write_step(code, interface, past, &judges);
+        write_hold(code, interface, past, &judges);
+        write_steady_for(code, past, &judges);
         write_flags(code, interface, names, &judges);
+        signals::write_phases(code, interface, names, |drive| {
+            judges.iter().find_map(|judge| judge.own(drive)).unwrap_or_else(|| "false".to_owned())
+        });
         code.line(COMMON_METHODS);
     });
     code.line(TRAITS);
@@ -146,15 +153,19 @@ pub fn write<'a>(
     }
 }
 
-fn write_step(code: &mut Code, interface: &Interface, judges: &[Member]) {
+fn write_step(code: &mut Code, interface: &Interface, past: &Past, judges: &[Member]) {
     let batches = if judges.len() > BATCH { judges.chunks(BATCH).collect() } else { Vec::new() };
+    let (argument, declared) = (past.rust_type())
+        .map_or_else(Default::default, |name| (", past", format!(", past: machines::{name}")));
     code.line("\n/// Takes the sample of one cycle, and gives the verdict so far.\n#[inline]");
     let sample = parameter("sample", !judges.is_empty());
     code.block(&format!("pub fn step(&mut self, {sample}: Sample) -> rt::Verdict"), |code| {
+        past.step(code);
         if batches.is_empty() {
             write_advance(code, interface, judges);
         } else {
-            let calls = (0..batches.len()).map(|number| format!("self.batch_{number}(sample)"));
+            let calls =
+                (0..batches.len()).map(|number| format!("self.batch_{number}(sample{argument})"));
             code.line(&format!("let kinds = {};", joined(&Vec::from_iter(calls), '|', "0")));
             code.line(
                 "let (assume, require, ensure) = (kinds & 1 != 0, kinds & 2 != 0, kinds & 4 != 0);",
@@ -164,10 +175,13 @@ fn write_step(code: &mut Code, interface: &Interface, judges: &[Member]) {
     });
     for (number, batch) in batches.into_iter().enumerate() {
         code.line("\n#[inline(never)]");
-        code.block(&format!("fn batch_{number}(&mut self, sample: Sample) -> u32"), |code| {
-            write_advance(code, interface, batch);
-            code.line("rt::bit(assume, 0) | rt::bit(require, 1) | rt::bit(ensure, 2)");
-        });
+        code.block(
+            &format!("fn batch_{number}(&mut self, sample: Sample{declared}) -> u32"),
+            |code| {
+                write_advance(code, interface, batch);
+                code.line("rt::bit(assume, 0) | rt::bit(require, 1) | rt::bit(ensure, 2)");
+            },
+        );
     }
 }
 
@@ -190,7 +204,7 @@ fn drives_of(interface: &Interface, judge: &Member, kind: Kind) -> impl Iterator
     })
 }
 
-fn write_hold(code: &mut Code, interface: &Interface, judges: &[Member]) {
+fn write_hold(code: &mut Code, interface: &Interface, past: &Past, judges: &[Member]) {
     code.blank();
     code.docs("Does the same as `cycles` steps with one sample, in a time that the spec bounds.");
     code.line("#[inline]");
@@ -200,6 +214,7 @@ fn write_hold(code: &mut Code, interface: &Interface, judges: &[Member]) {
         if judges.is_empty() {
             return code.line("self.verdict");
         }
+        past.hold(code);
         code.line("let mut breaks = rt::Breaks::NONE;");
         for judge in judges {
             let broken = KINDS.map(|kind| {
@@ -215,13 +230,14 @@ fn write_hold(code: &mut Code, interface: &Interface, judges: &[Member]) {
     });
 }
 
-fn write_steady_for(code: &mut Code, judges: &[Member]) {
+fn write_steady_for(code: &mut Code, past: &Past, judges: &[Member]) {
     code.blank();
     code.docs("How many further steps with this sample are sure to leave the verdict, the broken");
     code.docs("statements and the observed values as they are. `None` means any number.");
     code.line("#[inline]\n#[must_use]");
     let sample = parameter("sample", !judges.is_empty());
     code.block(&format!("pub fn steady_for(&self, {sample}: Sample) -> rt::Option<u32>"), |code| {
+        past.steady_for(code);
         code.line("let steady = rt::NEVER;");
         judges.iter().for_each(|judge| judge.bound_steady(code));
         code.line("rt::finite(steady)");

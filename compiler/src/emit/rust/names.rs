@@ -1,10 +1,10 @@
 //! The user's names as Rust identifiers.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use heck::ToUpperCamelCase;
 
-use crate::interface::{Interface, Kind, SignalId, module_name};
+use crate::interface::{Enum, Interface, Kind, PortId, SignalId, Type, module_name};
 
 /// Keywords of any edition that can be raw identifiers.
 pub const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
@@ -14,18 +14,43 @@ pub const KEYWORDS: &str = "abstract as async await become box break const conti
 /// Keywords that cannot.
 const NEVER_RAW: [&str; 5] = ["_", "crate", "self", "Self", "super"];
 
+/// What an enum cannot be called, since the module has or uses a type or a module of that name.
+const OWN_ITEMS: &str = "Sample Inputs Outputs Observed Phases Statement Monitor Controller rt \
+    machines coarse str usize u128 i128";
+/// What a variant cannot be called.
+const OWN_MEMBERS: &str = "ALL name from_code";
+
 /// The identifier of everything in a spec.
 pub struct Names {
-    /// For each signal, its field and its place in that array.
-    signals: Vec<(String, Option<u32>)>,
+    /// For each port, its field and its place in that array.
+    ports: Vec<(String, Option<u32>)>,
+    /// For each signal of an array of `bool`, its port and its place in that array.
+    elements: Vec<Option<(PortId, u32)>>,
+    /// By the name of each enum, its identifier and those of its variants.
+    enums: BTreeMap<String, (String, Vec<String>)>,
+    /// For each `phases` block, its field.
+    phases: Vec<String>,
     /// For each statement, its variant; for an `observe`, its field.
     statements: Vec<String>,
 }
 
 impl Names {
     pub fn new(interface: &Interface) -> Names {
-        let declared: BTreeSet<&str> = interface.signals.iter().map(|s| &*s.name).collect();
-        let signals = interface.signals.iter().map(|s| (field(&s.name, &declared), s.element));
+        let declared: BTreeSet<&str> = interface.ports.iter().map(|port| &*port.name).collect();
+        let ports = interface.ports.iter().map(|port| (field(&port.name, &declared), port.element));
+        let elements = interface.signals.iter().map(|signal| {
+            let id = signal.source.ports()[0];
+            let port = interface.port(id);
+            port.element.filter(|_| port.ty == Type::Bool).map(|element| (id, element))
+        });
+        let types: BTreeSet<&str> = interface.enums.iter().map(|of| &*of.name).collect();
+        let enums = interface.enums.iter().map(|of| {
+            let siblings: BTreeSet<&str> = of.names().collect();
+            let variants = of.names().map(|name| apart(name, OWN_MEMBERS, &siblings));
+            (of.name.clone(), (apart(&of.name, OWN_ITEMS, &types), variants.collect()))
+        });
+        let blocks: BTreeSet<&str> = interface.phases.iter().map(|block| &*block.name).collect();
+        let phases = interface.phases.iter().map(|block| field(&block.name, &blocks)).collect();
 
         let observes = interface.statements.iter().filter(|s| s.kind == Kind::Observe);
         let observed: BTreeSet<&str> = observes.map(|s| &*s.name).collect();
@@ -40,26 +65,49 @@ impl Names {
             }
             name
         });
-        Names { signals: signals.collect(), statements: statements.collect() }
+        let (ports, elements, enums) = (ports.collect(), elements.collect(), enums.collect());
+        Names { ports, elements, enums, phases, statements: statements.collect() }
     }
 
-    /// The field that holds a signal, or its array.
-    pub fn field(&self, signal: SignalId) -> &str {
-        &self.signals[signal.index()].0
+    /// The field that holds a port, or its array.
+    pub fn field(&self, port: PortId) -> &str {
+        &self.ports[port.index()].0
     }
 
     /// For an element of an array of `bool`, the first element and its own index.
     pub fn element(&self, signal: SignalId) -> Option<(SignalId, u32)> {
-        let index = self.signals[signal.index()].1?;
+        let (_, index) = self.elements[signal.index()]?;
         Some((SignalId(signal.0.checked_sub(index)?), index))
     }
 
-    /// What follows the dot to reach a signal: `ready`, or `req[2]`.
-    pub fn access(&self, signal: SignalId) -> String {
-        match &self.signals[signal.index()] {
+    /// For the first element of an array of `bool`, the field of that array.
+    pub fn array(&self, signal: SignalId) -> Option<&str> {
+        self.elements[signal.index()]
+            .filter(|&(_, index)| index == 0)
+            .map(|(port, _)| self.field(port))
+    }
+
+    /// What follows the dot to reach a port: `ready`, or `req[2]`.
+    pub fn access(&self, port: PortId) -> String {
+        match &self.ports[port.index()] {
             (field, Some(element)) => format!("{field}[{element}]"),
             (field, None) => field.clone(),
         }
+    }
+
+    /// The identifier of an enum, and those of its variants.
+    pub fn enumeration(&self, of: &Enum) -> (&str, &[String]) {
+        let (name, variants) = &self.enums[&of.name];
+        (name, variants)
+    }
+
+    pub fn rust_type(&self, ty: &Type) -> String {
+        if let Type::Enum(of) = ty { self.enumeration(of).0.to_owned() } else { ty.to_string() }
+    }
+
+    /// The field of `Phases`.
+    pub fn phases(&self, block: usize) -> &str {
+        &self.phases[block]
     }
 
     /// The variant of `Statement`, or the field of `Observed`.
@@ -73,19 +121,24 @@ pub fn module_identifier(spec: &str) -> String {
     field(&well_begun(module_name(spec), "_"), &BTreeSet::new())
 }
 
-/// The name itself if it can be, else with underscores appended until no sibling has it.
 fn field(name: &str, siblings: &BTreeSet<&str>) -> String {
+    apart(name, "", siblings)
+}
+
+/// The name itself if it can be and is none of the `taken` words, else with underscores appended
+/// until no sibling has it.
+fn apart(name: &str, taken: &str, siblings: &BTreeSet<&str>) -> String {
     if KEYWORDS.split(' ').any(|keyword| keyword == name) {
         return format!("r#{name}");
     }
-    let mut field = name.to_owned();
-    if NEVER_RAW.contains(&name) {
-        field.push('_');
-        while siblings.contains(&*field) {
-            field.push('_');
+    let mut own = name.to_owned();
+    if NEVER_RAW.contains(&name) || taken.split(' ').any(|word| word == name) {
+        own.push('_');
+        while siblings.contains(&*own) {
+            own.push('_');
         }
     }
-    field
+    own
 }
 
 /// Camel case, with numbers kept apart: `order_1_0` is `Order1_0`, and `order_10` is `Order10`.

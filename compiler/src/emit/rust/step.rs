@@ -10,12 +10,15 @@ use super::machines::Statics;
 use super::names::Names;
 use super::plan::{Form, Plan, TablePlan};
 use super::registers::{is_line, paired};
+use super::types;
 use crate::emit::names::{Labeller, Labels};
+use crate::interface::Interface;
 use crate::machine::{Cell, Logic, Memory, Test};
 
 /// Writes one machine's `step`.
 pub struct Step<'a, 'w> {
     pub plan: &'a Plan,
+    pub interface: &'w Interface,
     pub names: &'w Names,
     pub labels: &'w Labels,
     /// For further local names.
@@ -276,12 +279,10 @@ impl<'a> Step<'a, '_> {
         self.read.insert(test);
         let (plan, Labels { registers, cells }) = (self.plan, self.labels);
         Term::Plain(match test {
-            Test::Signal(signal)
-                if self.in_loop && self.names.element(signal) == Some((signal, 0)) =>
-            {
-                format!("rt::at(&{}.{}, i)", self.signals, self.names.field(signal))
-            }
-            Test::Signal(signal) => format!("{}.{}", self.signals, self.names.access(signal)),
+            Test::Signal(signal) => match self.names.array(signal).filter(|_| self.in_loop) {
+                Some(array) => format!("rt::at(&{}.{array}, i)", self.signals),
+                None => types::level(self.interface, self.names, signal, self.signals),
+            },
             Test::Watchers => "watchers".to_owned(),
             Test::Bit { cell, bit } => {
                 let Some(table) = plan.tables.get(&cell) else {

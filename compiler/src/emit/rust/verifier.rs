@@ -4,7 +4,6 @@
 
 use super::code::Code;
 use super::names::Names;
-use super::plan::Plan;
 use super::{Plans, machines, monitor, write_tick};
 use crate::interface::Interface;
 use crate::machine::Machine;
@@ -56,15 +55,12 @@ fn write_monitor(
     constants: impl FnOnce(&mut Code),
 ) {
     let names = Names::new(interface);
-    let plans = Plans {
-        monitors: monitors.iter().map(|machine| Plan::new(machine, &names)).collect(),
-        ..Plans::default()
-    };
+    let plans = Plans::of(interface, monitors, None);
     code.block(header, |code| {
         code.line("use super::*;");
         constants(code);
-        let mut machines = machines::Writer::new(&names);
+        let mut machines = machines::Writer::new(interface, &names);
         monitor::write(code, interface, &names, &plans, &mut machines);
-        machines.finish(code, interface);
+        machines.finish(code);
     });
 }

@@ -5,4 +5,5 @@ mod api;
 mod cases;
 mod large_bounds;
 mod sleeping;
+mod typed;
 mod verifier;
