@@ -33,12 +33,15 @@ const WORD: u32 = 30;
 
 impl Dialect for Esterel {
     const NAME: &'static str = "Esterel";
+    /// Its own, and then those of C, in which CEC uses the name of a signal as it is.
     const RESERVED: &'static str = "
         abort and await boolean call case combine constant copymodule do double each else elsif
         emit end every exec exit false float function halt handle if immediate in input
         inputoutput integer loop mod module not nothing or output pause positive pre present
         procedure relation repeat return run sensor signal string suspend sustain task then tick
-        timeout times trap true type upto var watching weak when with";
+        timeout times trap true type upto var watching weak when with
+        auto break char const continue default enum extern for goto inline int long register
+        restrict short signed sizeof static struct switch typedef union unsigned void volatile while";
     const LONGEST_LINE: u32 = 1 << 14;
     const WIDEST_NUMBER: u32 = 32;
     const HAS_WORDS: bool = false;
