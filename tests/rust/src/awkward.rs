@@ -61,7 +61,7 @@ timing_spec! {
     }
 }
 
-timing_spec::timing_spec! {
+::timing_spec::timing_spec! {
     /// Enums that are named like the generated items, and like what Rust has.
     #[allow(unused_signal, constant_output)]
     pub spec AwkwardTypes {
