@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::zip::zip;
 use crate::budget::{Budget, Budgeted};
+use crate::limits;
 use crate::lower::{Bounds, Formula, FormulaId, Prop, PropId, Terms, Var, Variable};
 use crate::syntax::ast::Lift;
 
@@ -134,8 +135,12 @@ impl Hoister<'_> {
         };
         let rigid = first..first + parts[first..].iter().take_while(is_rigid).count();
         let sought = self.terms.chop(parts[rigid.clone()].iter().copied());
-        if self.terms.largest_length(sought) >= self.from && self.stay(sought).is_none() {
-            let length = self.terms.length(self.terms.lengths(sought));
+        let length = self.terms.lengths(sought);
+        if self.terms.largest_length(sought) >= self.from
+            && length.min <= u64::from(limits::BOUND)
+            && self.stay(sought).is_none()
+        {
+            let length = self.terms.length(length);
             let ends_here = self.terms.chop([Terms::TRUE, sought]);
             let ends_here = self.terms.holds(ends_here);
             parts.splice(rigid, [length, self.terms.lift(Lift::Point, ends_here)]);

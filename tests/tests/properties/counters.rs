@@ -12,7 +12,12 @@ const SIGNALS: [Name; 2] = ["p", "q"];
 /// Compares both kinds of monitor on all traces. There is no answer unless one has registers.
 pub fn check_against_table(formula: Formula, from: u32, random: &mut Random) -> Option<()> {
     let text = stating(&SIGNALS, &formula.into(), &[Kind::Require, Kind::Observe]);
-    let build = |encoding| compile_within_limits(&text, monitors(encoding))?.design;
+    check_spec_against_table(&text, from, random)
+}
+
+/// The same for a spec over `p` and `q`.
+pub fn check_spec_against_table(text: &str, from: u32, random: &mut Random) -> Option<()> {
+    let build = |encoding| compile_within_limits(text, monitors(encoding))?.design;
     let counting = build(Encoding::RegistersFrom(from.into()))?.by_statement();
     counting.iter().find(|monitor| !monitor.machine.registers.is_empty())?;
     for (counting, table) in counting.iter().zip(build(Encoding::Table)?.by_statement()) {
@@ -26,7 +31,7 @@ pub fn check_against_table(formula: Formula, from: u32, random: &mut Random) -> 
         let stepped: Vec<bool> = trace.iter().map(|sample| run.step(sample)[0]).collect();
         let word: Vec<_> = trace.iter().map(|sample| letter(sample)).collect();
         assert_eq!(stepped, expected.run(&word), "`step` on {word:?}:\n{text}");
-        check_hold(&counting.machine, 12, random, &text);
+        check_hold(&counting.machine, 12, random, text);
     }
     Some(())
 }

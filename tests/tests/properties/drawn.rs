@@ -4,7 +4,7 @@ use timing_spec_compiler::machine::{Encoding, Memory};
 use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::{Formula, Kind, Name, Spec};
 
-use crate::counters::check_against_table;
+use crate::counters::{check_against_table, check_spec_against_table};
 use crate::support::{compile, compile_within_limits, for_cases, monitors, report, stating};
 use crate::tabulate::{self, KNOWLEDGE};
 
@@ -24,6 +24,43 @@ fn so_do_sequences_whose_bounds_lie_far_apart() {
         let unit = random.number(5, 7);
         check_against_table(random.sequence("p", &["q"], unit), 4, random)
     });
+}
+
+/// Each needs another remedy for its crowd of matches. `A`, `B` and `C` are propositions, and `M` and
+/// `N` are bounds.
+const CROWDS: [&str; 14] = [
+    "anti(<A> ^ slen < M ^ <B> ^ slen < N ^ <C>)",
+    "anti(<A> ^ slen = M ^ <B> ^ slen = N ^ <C>)",
+    "anti(<A> ^ ([[B]] && slen = N) ^ <C>)",
+    "implies(<A> ^ slen = N ~> <> <B>)",
+    "follows(<A> ~> ([!B] && slen >= M) ^ <B> / slen = N)",
+    "follows(<A> ~> slen >= M ^ <B> / slen = N)",
+    "follows([[A]] && slen = N ~> true ^ <B> / slen = M)",
+    "follows(<A> ~> true ^ ([[B]] && slen = M) / slen = N)",
+    "implies(slen = N ~> <> ([A] && slen >= M))",
+    "implies([[C]] && slen = N ~> <> (<A> ^ ([[B]] && slen = M)))",
+    "true ^ <A> <=> true ^ ([[B]] && slen >= M && slen <= N) ^ <C>",
+    r#"follows(<A> ~> diagram { B: "<u>0|<v>1"; v - u in M..=N; } / slen = N)"#,
+    r#"implies(slen = N ~> <> diagram { A: "<u>1|<v>2"; B: "<u>11|<v>0"; v - u >= M; })"#,
+    r#"follows(<A> ~> diagram { B: "<t>0|<u>11|<v>0"; u - t <= M; v - u >= M; } / slen = N)"#,
+];
+
+#[test]
+fn each_remedy_for_a_crowd_agrees_with_the_table() {
+    for crowd in CROWDS {
+        for_cases(2, |random| {
+            let (short, long) = (random.number(2, 3), random.number(4, 9));
+            let mut formula =
+                crowd.replace('M', &short.to_string()).replace('N', &long.to_string());
+            for hole in ['A', 'B', 'C'] {
+                let props = ["p", "q", "(!p)", "(!q)", "rose(p)", "(p || q)"];
+                formula = formula.replace(hole, random.pick(&props));
+            }
+            let text =
+                format!("spec S {{ input p, q; require r: {formula}; observe o: {formula}; }}");
+            check_spec_against_table(&text, 2, random)
+        });
+    }
 }
 
 #[test]
