@@ -10,6 +10,7 @@ use crate::budget::{Budget, Budgeted};
 use crate::counters::{self, LONG_BOUND};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::encoding::Encoder;
+use crate::games::{Arena, Root, Set};
 use crate::interface::{Kind, PortId, Role, SignalId, Type};
 use crate::lower::{Diagram, FormulaId, Operator, Row, RowKind, Terms, Var};
 use crate::machine::{Cell, Controller, Drive, Logic, Machine, Node, Test};
@@ -37,12 +38,21 @@ fn can_match(
     budget: &mut Budget,
 ) -> Budgeted<bool> {
     let placed = encoder.builder.terms.place(nominals, formula);
-    if encoder.builder.terms.largest_length(placed) >= 8 * LONG_BOUND
-        && let Ok(known) = budget.within(budget.left() / 2, |budget| {
+    if encoder.builder.terms.largest_length(placed) >= 8 * LONG_BOUND {
+        // Following one match soon finds a trace. Only the solver sees that bounds do not add up.
+        let by_match = budget.within(budget.left() / 2, |budget| {
             counters::can_match(placed, LONG_BOUND, &mut encoder.builder, budget)
-        })
-    {
-        return Ok(known);
+        });
+        let anywhere = [(Root::Holds(encoder.builder.terms.somewhere(placed)), "")];
+        let known = by_match.or_else(|_| {
+            Arena::solving(&anywhere, encoder, budget, |mut arena, matches, budget| {
+                let sooner_or_later = arena.reach(matches[0], Set::ALL, budget)?;
+                Ok(arena.has_start(sooner_or_later.states))
+            })
+        });
+        if let Ok(known) = known {
+            return Ok(known);
+        }
     }
     // With each `prev` left free there are more matches, not fewer.
     if !encoder.builder.open(placed, budget)?.gives(ACCEPT) {

@@ -1,11 +1,14 @@
 //! Diagrams with several long bounds, against tables.
 
+use timing_spec_compiler::diagnostic::Code;
 use timing_spec_compiler::machine::{Encoding, Memory};
 use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::{Formula, Kind, Name, Spec};
 
 use crate::counters::{check_against_table, check_spec_against_table};
-use crate::support::{compile, compile_within_limits, for_cases, monitors, report, stating};
+use crate::support::{
+    compile, compile_within_limits, for_cases, monitors, report, stating, with_code,
+};
 use crate::tabulate::{self, KNOWLEDGE};
 
 const SIGNALS: [Name; 2] = ["p", "q"];
@@ -105,4 +108,18 @@ fn a_sequence_takes_a_few_counters_whatever_its_bounds() {
         assert!(long.0 <= 2 * short.0, "{} steps against {}:\n{}", long.0, short.0, long.1);
         Some(())
     });
+}
+
+#[test]
+fn long_bounds_that_do_not_add_up_get_a_warning() {
+    let warnings = |total: u32| {
+        let rows = r#"p: "0<a>11|<b>00|<c>1"; b - a >= 10000; c - b >= 40000;"#;
+        let text = format!(
+            "spec S {{ input p; require r: anti(diagram {{ {rows} c - a <= {total}; }}); }}"
+        );
+        let compiled = compile(&text, Goal::Build);
+        assert_eq!(compiled.skipped, [""; 0]);
+        with_code(&compiled, Code::NeverMatches).len()
+    };
+    assert_eq!([warnings(49_999), warnings(50_000)], [1, 0]);
 }

@@ -11,14 +11,14 @@ timing_spec::timing_spec! {
     spec Wide {
         input p[1_000_000];
     }
-    spec TwoClocks {
+    spec Crowd {
         input p, q, r;
-        require chain: anti(<p> ^ slen < 1_000_000 ^ <q> ^ slen < 1_000_000 ^ <r>);
+        require twice: anti(<p> ^ (scount r = 2 && slen = 1_000_000) ^ <!q>);
     }
-    spec HugeTable {
+    spec LongCount {
         input p;
         output q;
-        require answered: responds(p, q, 100_000_000);
+        require worn: scount (p && q) <= 100_000_000;
     }
 }
 
