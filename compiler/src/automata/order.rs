@@ -24,11 +24,22 @@ impl Order {
             (0..count as u32).map(|var| [terms.sources(Var(var)), &[Var(var)]].concat()).collect();
         let all = memories.iter().map(Vec::as_slice).chain(terms.supports());
         let all: Vec<&[Var]> = all.filter(|vars| vars.len() > 1).collect();
-        let is_hub = hubs(terms, &all);
+        let neighbours = neighbours(count, &all);
+        let is_hub = hubs(terms, &neighbours);
         let spokes =
             |vars: &&[Var]| vars.iter().copied().filter(|var| !is_hub[var.0 as usize]).collect();
         let mut supports: Vec<Vec<Var>> = all.iter().map(spokes).collect();
-        supports.sort_by_key(|vars| vars.len());
+        // A rule over every pair of some channels says less than what joins the parts of one.
+        let is_in_clique = |vars: &[Var]| {
+            let &[a, b, ..] = vars else { return false };
+            let mut both = [a, b].map(|var| &neighbours[var.0 as usize]);
+            both.sort_by_key(|own| own.len());
+            let mut shared = both[0].iter().filter(|var| both[1].binary_search(var).is_ok());
+            shared.nth(vars.len() + 1).is_some()
+        };
+        supports.sort_by_cached_key(|vars| {
+            2 * vars.len() + 3 * usize::from(vars.len() <= SMALL_SUPPORT && is_in_clique(vars))
+        });
 
         let mut clusters: Vec<Vec<Var>> = (0..count as u32).map(|var| vec![Var(var)]).collect();
         let mut cluster_of: Vec<usize> = (0..count).collect();
@@ -64,22 +75,27 @@ impl Order {
     }
 }
 
+/// For each variable, those that share a small subterm with it, itself included, in order.
+fn neighbours(count: usize, supports: &[&[Var]]) -> Vec<Vec<Var>> {
+    let mut neighbours = vec![Vec::new(); count];
+    for vars in supports.iter().filter(|vars| vars.len() <= SMALL_SUPPORT) {
+        vars.iter().for_each(|var| neighbours[var.0 as usize].extend_from_slice(vars));
+    }
+    for own in &mut neighbours {
+        own.sort_unstable();
+        own.dedup();
+    }
+    neighbours
+}
+
 /// For each variable, whether it is one of a few that are joined with many others, as a common
 /// reset is. Its neighbours belong with their own channels, and not with it.
-fn hubs(terms: &Terms, supports: &[&[Var]]) -> Vec<bool> {
-    let small = supports.iter().filter(|vars| vars.len() <= SMALL_SUPPORT);
-    let mut pairs: Vec<(Var, Var)> = small
-        .flat_map(|vars| vars.iter().flat_map(|&a| vars.iter().map(move |&b| (a, b))))
-        .collect();
-    pairs.sort_unstable();
-    pairs.dedup();
-    let mut neighbours = vec![0; terms.variables().len()];
-    pairs.iter().for_each(|(var, _)| neighbours[var.0 as usize] += 1);
-    let mut sorted = neighbours.clone();
-    sorted.sort_unstable();
-    let is_hub = |(variable, &own): (&Variable, &usize)| {
-        let peers = sorted.len() - sorted.partition_point(|&other| other < own / 2);
-        own > SPOKES && peers <= own / 2 && !matches!(variable, Variable::Nominal(_))
+fn hubs(terms: &Terms, neighbours: &[Vec<Var>]) -> Vec<bool> {
+    let mut counts: Vec<usize> = neighbours.iter().map(Vec::len).collect();
+    counts.sort_unstable();
+    let is_hub = |(variable, own): (&Variable, &Vec<Var>)| {
+        let peers = counts.len() - counts.partition_point(|&other| other < own.len() / 2);
+        own.len() > SPOKES && peers <= own.len() / 2 && !matches!(variable, Variable::Nominal(_))
     };
-    terms.variables().iter().zip(&neighbours).map(is_hub).collect()
+    terms.variables().iter().zip(neighbours).map(is_hub).collect()
 }
