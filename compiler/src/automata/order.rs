@@ -5,8 +5,7 @@ use crate::lower::{Terms, Var, Variable};
 
 /// A subterm of more variables says little of which belong together.
 const SMALL_SUPPORT: usize = 6;
-/// A hub has at least so many neighbours.
-const SPOKES: usize = 12;
+const FEWEST_SPOKES: usize = 5;
 
 /// A place for each variable. One that is made later comes after all the others.
 #[derive(Clone, Debug)]
@@ -88,14 +87,18 @@ fn neighbours(count: usize, supports: &[&[Var]]) -> Vec<Vec<Var>> {
     neighbours
 }
 
-/// For each variable, whether it is one of a few that are joined with many others, as a common
-/// reset is. Its neighbours belong with their own channels, and not with it.
+/// For each variable, whether it is one of a few that many lesser ones are joined with, as a
+/// common reset is. Those belong with their own channels, and not with it.
 fn hubs(terms: &Terms, neighbours: &[Vec<Var>]) -> Vec<bool> {
-    let mut counts: Vec<usize> = neighbours.iter().map(Vec::len).collect();
-    counts.sort_unstable();
-    let is_hub = |(variable, own): (&Variable, &Vec<Var>)| {
-        let peers = counts.len() - counts.partition_point(|&other| other < own.len() / 2);
-        own.len() > SPOKES && peers <= own.len() / 2 && !matches!(variable, Variable::Nominal(_))
+    let spokes = |own: &Vec<Var>| {
+        own.iter().filter(|var| 3 * neighbours[var.0 as usize].len() <= 2 * own.len()).count()
     };
-    terms.variables().iter().zip(neighbours).map(is_hub).collect()
+    let spokes: Vec<usize> = neighbours.iter().map(spokes).collect();
+    let mut sorted = spokes.clone();
+    sorted.sort_unstable();
+    let is_hub = |(variable, &own): (&Variable, &usize)| {
+        let peers = sorted.len() - sorted.partition_point(|&other| 2 * other < own);
+        own >= FEWEST_SPOKES && peers <= own && !matches!(variable, Variable::Nominal(_))
+    };
+    terms.variables().iter().zip(&spokes).map(is_hub).collect()
 }

@@ -79,7 +79,8 @@ impl Sets {
         let fuel = budget.allowance(self.store.len);
         self.store.fuel = fuel;
         let result = work(&mut self.store);
-        budget.spend((fuel - self.store.fuel) as usize + 1)?;
+        budget.spend((fuel - self.store.fuel) as usize)?;
+        budget.spend(1)?;
         if result >= OUT { Err(Exhausted) } else { Ok(Set(result)) }
     }
 
