@@ -18,6 +18,16 @@ timing_spec! {
         observe wide: ubound(any(i in 0..16: req[i] && !ack[i]), 3);
     }
 
+    pub spec Typed {
+        enum Light { Red, Amber, Green }
+        input wanted: Light, status: u8, temp: i16, position: u64, target: i64;
+        output light: Light;
+
+        ensure stop: status[3] || temp in -5..=5 => light == Red;
+        ensure jump: held(position - prev(position) > target, 100_000) => light != Green;
+        prefer follow: light == wanted;
+    }
+
     // Tables, counters past 16 bits, and phases.
     include "../../../../tests/cases/minepump.tspec";
     include "../../../embassy/src/compressor.tspec";
@@ -61,6 +71,6 @@ macro_rules! entry_points {
 }
 
 entry_points! {
-    monitors: machines, minepump, compressor, burner;
-    controllers: minepump, compressor, burner
+    monitors: machines, typed, minepump, compressor, burner;
+    controllers: typed, minepump, compressor, burner
 }

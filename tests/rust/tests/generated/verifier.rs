@@ -142,3 +142,25 @@ fn explains_a_coarse_tick_that_cannot_be_used() {
         assert!(errors[0].message.contains(expected), "{spec}: {}", errors[0].message);
     }
 }
+
+timing_spec! {
+    #[coarse_tick(1s)]
+    spec Lift {
+        tick = 32768Hz;
+        enum Drive { Stop, Up, Down }
+        input call: Drive, floor: u8;
+        output drive: Drive;
+
+        phases car { Parked -> Moving if drive != Stop; Moving -> Parked after 2s if drive == Stop; }
+        ensure jump: floor > prev(floor) + 1 => drive == Stop;
+        ensure lost: held(car == Moving, 3s) => drive != Down;
+        prefer obey: drive == call;
+    }
+}
+
+#[test]
+fn triggers_and_coarse_ticks_know_enums_integers_and_phases() {
+    let parked = |(): &mut (), _| lift::Outputs { drive: lift::Drive::Stop };
+    let proof = verify(lift::coarse::Monitor::new(), (), parked).unwrap();
+    assert_eq!(proof.untriggered, ["lost"]);
+}
