@@ -1,4 +1,50 @@
 //! Games over latches and clocks, solved exactly and without listing their states.
+//!
+//! After this stage the losing states of a game are known as a set, whose size and cost do not
+//! depend on the bounds. Doom, synthesis and every analysis are games with other players and goals.
+//!
+//! # Words
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | Latch | A bit of the state: of an automaton's state number, a `prev`, a phase |
+//! | Clock | A counter that is never saturated. In each cycle it is cleared or gains 1 |
+//! | Line | A delay or a window. Unless it is small, the solver sees only what it says in each cycle |
+//! | Location | Values of the latches |
+//! | State | A location and values of the clocks |
+//! | Move | A state and values of the signals and lines: all that one cycle depends on |
+//! | Arena | The latches and clocks, each with the moves that set or clear it |
+//! | Zone | Clock values that meet some comparisons `x - y >= c` |
+//! | Piece | A zone in some locations. A *cover* is a few large pieces that make up a set |
+//! | Attractor | The states from which the attacker can force the goal, whatever the defender does |
+//! | Step back | From a set of states to those from which the attacker can force it in one cycle |
+//! | Leap | Many steps back at once, by a guess that is then proved |
+//!
+//! # A game, step by step
+//!
+//! Water floods a mine once it has been high for 100 cycles. Pumping for 30 cycles lowers it.
+//!
+//! 1. `layout` gives each of the two a clock, and `wiring` says what clears them: `x` counts while
+//!    `water` is high, and `y` while `pump` is. The attacker sets `water`, but not once `y >= 30`,
+//!    and its goal is `water && x >= 100`.
+//! 2. `attractor` steps back. The attacker wins at once from `x >= 100 && y < 30`. A cycle earlier
+//!    it also wins from `x >= 99 && y < 29`, and then from `x >= 98 && y < 28`. This staircase
+//!    would take 30 rounds.
+//! 3. `sets::cover` finds that the three steps are one piece: `x >= 98 && y < 30 && x - y >= 71`.
+//! 4. `leap` guesses the past of that piece, `y < 30 && x - y >= 71`, and proves it. With `water`
+//!    high, pumping keeps `x - y` and stopping raises it, so play stays in the guess. And `x` is
+//!    never cleared, so play cannot stay for ever without coming to states that are already won.
+//!    Any part for which that fails would be pruned, with its past.
+//! 5. One more step back adds nothing, so the set is complete. A wrong guess can cost time, but
+//!    never make it wrong: each part was proved to be won, and the defender can stay out of it.
+//!
+//! So the controller must keep `x - y` below 71: it starts the pump at `x = 70`. `tests` has this game.
+//!
+//! # The other files
+//!
+//! `doom` is the game of one statement against time. `knowledge` hides signals from the
+//! controller. `locations` finds the locations that can occur, outside which any answer will do.
+//! `tabulate` and `unroll` turn latches and clocks back into the states of a table.
 
 mod arena;
 mod attractor;
@@ -9,6 +55,8 @@ mod leap;
 mod locations;
 mod sets;
 mod tabulate;
+#[cfg(test)]
+mod tests;
 mod unroll;
 mod wiring;
 

@@ -11,6 +11,8 @@ mod cover;
 mod paths;
 mod simplify;
 mod store;
+#[cfg(test)]
+mod tests;
 mod zone;
 
 use rustc_hash::{FxHashMap, FxHashSet};
