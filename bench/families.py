@@ -53,6 +53,11 @@ def minepump(factor: int) -> str:
     return re.sub(r", (\d+)\)", lambda bound: f", {int(bound[1]) * factor})", text)
 
 
+def job(name: str, size: int) -> str:
+    text = (Path(__file__).resolve().parent.parent / f"tests/jobs/{name}.tspec").read_text()
+    return re.sub(r"const N = \d+", f"const N = {size}", text)
+
+
 def hostile() -> dict[str, str]:
     """Inputs that try to exhaust the stack, the time or the memory."""
 
@@ -82,6 +87,11 @@ def hostile() -> dict[str, str]:
             "output o[64], t; require x[i in 0..64]: (o[i] <=> prev(a[i])) && (t <=> p);"
         ),
         "A game of two long deadlines": spec("output o, t; require x: responds(p, o, 100_000) && responds(q, t, 100_000);"),
+        "A game of clashing periods": spec(
+            "output o; assume y: periodic(p, 97_579, 1); assume z: lags(!o, !q, 76_584);"
+            "require x: periodic(o, 109_005, 1); ensure w: tracks(!p, !o, 2_092) && setup_time(o, q, 6_282);"
+        ),
+        "An arbiter of 40 cells": arbiter(40),
         "64 hidden delays": spec("output o; hidden h[64]; require x[i in 0..64]: prev(h[i]) && a[i] => o;"),
         "4,096 statements": spec("require x[i in 0..4096]: lags(a[i % 64], b[i / 64], 20 + i);"),
         "256 specs, each heavy": "".join(arbiter(6).replace("Arbiter", f"A{n}") for n in range(256)),

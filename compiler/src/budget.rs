@@ -11,6 +11,8 @@ pub type Budgeted<T> = Result<T, Exhausted>;
 #[derive(Clone, Debug)]
 pub struct Budget {
     left: u64,
+    /// What is left for [`Budget::refund`].
+    refundable: u64,
     /// The multiple of the default that the user asked for.
     times: u32,
     /// The most entries in one table, which bounds memory.
@@ -27,12 +29,13 @@ impl Budget {
     /// A multiple of the default.
     pub fn times(times: u32) -> Budget {
         let room = Budget::ROOM.saturating_mul(times as usize).min(1 << 30);
-        Budget { left: Budget::STEPS * u64::from(times), times, room }
+        let left = Budget::STEPS * u64::from(times);
+        Budget { left, refundable: left, times, room }
     }
 
     /// So many steps, with the default room.
     pub fn steps(steps: u64) -> Budget {
-        Budget { left: steps, ..Budget::times(1) }
+        Budget { left: steps, refundable: 0, ..Budget::times(1) }
     }
 
     /// The share of this budget that is so many steps of the default one.
@@ -69,6 +72,13 @@ impl Budget {
     #[inline(always)]
     pub(crate) fn allowance(&self, entries: usize) -> u64 {
         self.left.min(self.room.saturating_sub(entries) as u64)
+    }
+
+    /// Gives back steps that were spent in vain, so that a second method has as many as the first.
+    /// All refunds together are at most the budget itself.
+    pub(crate) fn refund(&mut self, steps: u64) {
+        let steps = steps.min(self.refundable);
+        (self.left, self.refundable) = (self.left + steps, self.refundable - steps);
     }
 
     /// Lets `work` spend at most `steps` of this budget.

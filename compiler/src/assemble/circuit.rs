@@ -356,8 +356,9 @@ impl<'a> Circuit<'a> {
         let is_counter = |own: &u32| {
             matches!(self.machine.registers[*own as usize].memory, Memory::Counter { .. })
         };
+        let tries = if self.given.contains_key(&place) { 0 } else { SHARING_TRIES };
         let candidates: Vec<u32> =
-            self.unfed.keys().copied().filter(is_counter).take(SHARING_TRIES).collect();
+            self.unfed.keys().copied().filter(is_counter).take(tries).collect();
         for register in candidates {
             let both = [&self.unfed[&register][..], &[feed]].concat();
             let [cleared, kept] = self.demands(&both, self.care, budget)?;

@@ -13,6 +13,9 @@ const SMALL_CONTROLLER: u64 = 256;
 /// A table is tried for a game with about so many states at most, and for so many steps.
 const SMALL_GAME: f64 = 100_000.0;
 const SMALL_GAME_STEPS: u64 = 500_000;
+/// Up to the first guess a table may have the whole budget, and beyond the second it is not tried.
+const LISTABLE_GAME: f64 = 1e12;
+const HOPELESS_GAME: f64 = 1e20;
 /// No DFA is counted for a formula whose counters take more values together.
 const COUNTABLE: f64 = 1e9;
 
@@ -59,10 +62,11 @@ impl<'b> Encoder<'b> {
     /// The answer to a question about a game, for which no machine is built.
     pub fn choose_answer<T>(
         &mut self,
+        formulas: &[FormulaId],
         ways: &Choice<'_, 'b, T>,
         budget: &mut Budget,
     ) -> Result<T, Refused> {
-        self.choose(&[], ways, (0, u64::MAX), (&|_| true, &|_, _| false), budget)
+        self.choose(formulas, ways, (0, u64::MAX), (&|_| true, &|_, _| false), budget)
     }
 
     /// A table gets a quick try, and a longer one only if registers fail. Their reason for failing
@@ -87,16 +91,22 @@ impl<'b> Encoder<'b> {
                 Ok(other.ok().filter(|other| is_better(other, &table)).unwrap_or(table))
             }
             None => {
-                let most = budget.left() / 4 * 3;
+                let before = budget.left();
+                let most = before / 4 * 3;
                 budget.within(most, |budget| (ways.registers)(self, budget)).or_else(|refused| {
                     let mut is_hopeless = |&own| table_is_hopeless(own, &mut self.builder, budget);
                     let is_final = match &refused {
                         Refused::Unfit(refusal) => refusal.is_final,
                         Refused::Opaque(_) => formulas.iter().any(&mut is_hopeless),
-                        Refused::TooLarge(_) => false,
+                        Refused::TooLarge(_) => {
+                            formulas.len() > 1 && self.values(formulas) > HOPELESS_GAME
+                        }
                     };
                     if is_final {
                         return Err(refused);
+                    }
+                    if longer == u64::MAX && self.values(formulas) <= LISTABLE_GAME {
+                        budget.refund(before - budget.left());
                     }
                     budget.within(longer, |budget| (ways.table)(self, budget)).map_err(|_| refused)
                 })

@@ -33,7 +33,8 @@ fn a_leap_finds_the_diagonal_at_any_scale() -> Budgeted<()> {
     for (flood, drain) in [(100, 30), (u32::MAX, 1_000_000_000)] {
         let budget = &mut Budget::steps(20_000);
         let (Arena { mut sets, .. }, lost) = mine(flood, drain, budget)?;
-        let late = sets.compare(Comparison { clock: X, minus: Y, bound: (flood - drain + 1).into() })?;
+        let late =
+            sets.compare(Comparison { clock: X, minus: Y, bound: (flood - drain + 1).into() })?;
         let drained = sets.at_least(Y, drain.into())?;
         let expected = sets.and(late, !drained, budget)?;
         assert!(!sets.meet(lost.states, !expected, budget)?);

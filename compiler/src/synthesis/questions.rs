@@ -24,7 +24,9 @@ pub(crate) fn losing_group(
                 Ok(!game.arena.has_start(lost.states))
             },
         };
-        if !group.statements.is_empty() && !encoder.choose_answer(&ways, budget)? {
+        if !group.statements.is_empty()
+            && !encoder.choose_answer(&group.formulas(encoder.spec), &ways, budget)?
+        {
             return Ok(Some(group));
         }
     }

@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use timing_spec_compiler::machine::{Design, Encoding};
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Compiled, Goal, Options, compile};
-use timing_spec_tests::oracle::{random_counting_spec, random_spec};
-use timing_spec_tests::synthetic;
+use timing_spec_tests::oracle::{Random, random_counting_spec, random_spec};
+use timing_spec_tests::{patterns, synthetic};
 
 use crate::bench::Bench;
 use crate::machines;
@@ -51,6 +51,11 @@ pub fn design(text: &str) -> Design {
     compiled(text, Goal::Build)[0].accepted().unwrap().clone()
 }
 
+/// The minepump with four cycles to the second, so that each of its bounds can be a counter.
+pub fn counting_minepump() -> String {
+    read("tests/jobs/counting/minepump.tspec").replace("tick = 10us", "tick = 250ms")
+}
+
 pub const AWKWARD: &str = include_str!("specs/awkward.tspec");
 
 /// Spec files whose automata are all small: the cases, awkward names, and so many random specs.
@@ -75,6 +80,14 @@ pub static CORPUS: LazyLock<Vec<Case>> = LazyLock::new(|| {
     sources(16).iter().for_each(|text| add(text, Encoding::Smallest, 40));
     (0..8).for_each(|seed| add(&random_counting_spec(seed, 5), Encoding::RegistersFrom(2), 40));
     add(include_str!("specs/registers.tspec"), Encoding::Smallest, 400);
+    for seed in 0..12 {
+        let text = patterns::game(&mut Random::new(seed), seed % 3 == 0, |own| own.number(2, 7));
+        add(&text, Encoding::RegistersFrom(2), 60);
+    }
+    add(&read("tests/jobs/wide/heaters.tspec").replace("60s", "500ms"), Encoding::Smallest, 60);
+    add(&read("tests/jobs/wide/arbiter.tspec").replace("N = 8", "N = 5"), Encoding::Smallest, 60);
+    add(&read("tests/jobs/wide/annunciator.tspec").replace("32", "12"), Encoding::Smallest, 60);
+    add(&counting_minepump(), Encoding::RegistersFrom(4), 400);
     // A table so long that it is split twice.
     add(
         "spec Long { input p; observe round: (slen = 1100)* ^ slen < 40 ^ <p>; }",

@@ -1,8 +1,10 @@
 //! Model checkers prove what the compiler claims, and refute it once a controller is corrupted.
 
 use timing_spec_compiler::emit::{smv, verilog};
+use timing_spec_compiler::machine::{Design, Memory};
+use timing_spec_compiler::{Encoding, Options};
 
-use crate::corpus::{design, read};
+use crate::corpus::{compiled, counting_minepump, design, read};
 use crate::tools::Folder;
 
 const MINEPUMP: &str = "tests/cases/minepump.tspec";
@@ -10,8 +12,22 @@ const MINEPUMP: &str = "tests/cases/minepump.tspec";
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_proves_the_minepump() {
-    let files = smv::files(&design(&read(MINEPUMP))).unwrap();
-    let folder = Folder::new("proofs", "nusmv", &files);
+    nusmv_proves("nusmv", &design(&read(MINEPUMP)));
+}
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn nusmv_proves_the_minepump_with_counters() {
+    let options = Options { encoding: Encoding::RegistersFrom(4), ..Options::default() };
+    let design = compiled(&counting_minepump(), options).remove(0).design.unwrap();
+    let mut registers = design.controller.iter().flat_map(|own| &own.parts[0].registers);
+    assert!(registers.any(|own| matches!(own.memory, Memory::Counter { .. })));
+    nusmv_proves("nusmv_counters", &design);
+}
+
+fn nusmv_proves(name: &str, minepump: &Design) {
+    let files = smv::files(minepump).unwrap();
+    let folder = Folder::new("proofs", name, &files);
     assert_eq!(folder.nusmv("minepump_closed.smv"), [true]);
     for (output, fault) in [("alarm", "& !hch4"), ("pump_on", "| hch4"), ("pump_on", "& FALSE")] {
         let sound = format!("{output} := controller.{output}");

@@ -34,7 +34,10 @@ fn some_set(sets: &mut Sets, digits: &mut u64, depth: u32) -> Budgeted<(Set, Vec
         let [test, then, other] = [(); 3].map(|()| some_set(sets, digits, depth - 1));
         let [test, then, other] = [test?, then?, other?];
         let points = (0..test.1.len()).map(|n| if test.1[n] { then.1[n] } else { other.1[n] });
-        return Ok((sets.choose(test.0, then.0, other.0, &mut Budget::times(1))?, points.collect()));
+        return Ok((
+            sets.choose(test.0, then.0, other.0, &mut Budget::times(1))?,
+            points.collect(),
+        ));
     }
     let (clock, minus, bound) = (digit(3), digit(3), digit(7) as i64 - 3);
     if digit(6) == 0 {
@@ -102,7 +105,9 @@ fn simpler_sets_stay_between_their_bounds() -> Budgeted<()> {
             let product = sets.all(factors, budget)?;
             sum = sets.or(sum, product, budget)?;
         }
-        for set in [sum, sets.between(least, most, budget)?, sets.roughly_between(least, most, budget)?] {
+        for set in
+            [sum, sets.between(least, most, budget)?, sets.roughly_between(least, most, budget)?]
+        {
             assert!(!sets.meet(least, !set, budget)? && !sets.meet(set, !most, budget)?);
         }
         Ok(())
