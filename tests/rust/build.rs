@@ -7,7 +7,7 @@ use timing_spec_compiler::budget::Budget;
 use timing_spec_compiler::emit::rust;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Options, compile};
-use timing_spec_tests::{oracle, synthetic, typed};
+use timing_spec_tests::{nested, oracle, synthetic, typed};
 
 /// Enough to be stepped in batches, which mix the kinds.
 const MANY_STATEMENTS: &str = "pub spec Many {
@@ -55,6 +55,26 @@ fn main() {
         argument: seed.to_string(),
     });
     write_family("typed", cases);
+
+    let cases = (0..16).map(|seed| {
+        let nested::Case { text, blocks, .. } = nested::case(seed);
+        let numbers = (0..blocks)
+            .map(|block| format!("timing_spec::Signals::value(&self.phases(), {block}), "));
+        let numbers: String = numbers.collect();
+        let phased = ["Monitor", "Controller"].map(|part| {
+            format!(
+                "impl crate::Phased for nested{seed}::{part} {{
+                    fn numbers(&self) -> impl AsRef<[i128]> {{ [{numbers}] }} }}\n"
+            )
+        });
+        Member {
+            code: format!("timing_spec::timing_spec! {{ {text} }}\n{}", phased.concat()),
+            module: format!("nested{seed}"),
+            has_controller: true,
+            argument: seed.to_string(),
+        }
+    });
+    write_family("nested", cases);
 }
 
 struct Member {

@@ -20,4 +20,16 @@ pub mod typed {
     include!(concat!(env!("OUT_DIR"), "/typed.rs"));
 }
 
+/// Seeded specs with timers, latches and phases, likewise.
+#[allow(deprecated)]
+pub mod nested {
+    include!(concat!(env!("OUT_DIR"), "/nested.rs"));
+}
+
+/// The monitors and controllers of [`nested`].
+pub trait Phased {
+    /// The number of each block's phase.
+    fn numbers(&self) -> impl AsRef<[i128]>;
+}
+
 pub mod awkward;

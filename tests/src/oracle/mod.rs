@@ -42,11 +42,3 @@ pub fn random_counting_spec(seed: u64, bound: u32) -> String {
     spec.name = format!("Counting{seed}");
     spec.to_string()
 }
-
-/// The text of a spec named `Nested{seed}` with `holds`, timers, latches or phases, whose bounds are
-/// at most `bound`. Two in three have outputs, and may be unrealizable.
-pub fn random_nested_spec(seed: u64, bound: u32) -> String {
-    let mut spec = Random::new(seed).nested_spec(seed as usize % 3, bound);
-    spec.name = format!("Nested{seed}");
-    spec.to_string()
-}

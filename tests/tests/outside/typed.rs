@@ -1,9 +1,9 @@
-//! Enums and integers in every sidecar, against their definitions.
+//! Enums, integers, timers and phases in every sidecar, against their definitions.
 
 use timing_spec_compiler::emit::{Error, esterel, lustre, smv, verilog};
 use timing_spec_compiler::interface::Type;
 use timing_spec_compiler::machine::Design;
-use timing_spec_tests::typed::case;
+use timing_spec_tests::{nested, typed};
 
 use crate::corpus::design;
 use crate::lustre::{evaluate, parse};
@@ -24,12 +24,15 @@ type Emit = fn(&Design) -> Result<Vec<(String, String)>, Error>;
 /// The monitor and the controller of each case.
 fn benches(test: &str, seeds: impl Iterator<Item = u64>, emit: Emit) -> Vec<Bench> {
     let mut benches = Vec::new();
-    for case in seeds.map(case) {
-        let design = design(&case.text);
+    let cases = seeds.flat_map(|seed| {
+        let (typed, nested) = (typed::case(seed), nested::case(seed));
+        let ports = [typed.monitor_ports(), typed.controller_ports()];
+        [(typed.text, ports), (nested.text, [nested.monitor, nested.controller])]
+    });
+    for (spec, ports) in cases {
+        let design = design(&spec);
         let files = emit(&design).unwrap();
-        for ((name, text), cycles) in
-            files.iter().zip([case.monitor_ports(), case.controller_ports()])
-        {
+        for ((name, text), cycles) in files.iter().zip(ports) {
             let module = name.split('.').next().unwrap().to_owned();
             let ports = design.interface.ports.iter().take(cycles[0].0.len());
             let (folder, types) =
