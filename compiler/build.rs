@@ -1,4 +1,6 @@
 //! Hashes the compiler's source. Two revisions can have one version number, and give different code.
+//!
+//! Also tells the crate whether it is optimized, which `cfg!` cannot.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -9,6 +11,8 @@ fn main() -> io::Result<()> {
     hash(Path::new("src"), &mut hasher)?;
     println!("cargo:rerun-if-changed=src");
     println!("cargo:rustc-env=TIMING_SPEC_SOURCE_HASH={:016x}", hasher.finish());
+    let level = std::env::var("OPT_LEVEL").unwrap_or_default();
+    println!("cargo:rustc-env=TIMING_SPEC_OPT_LEVEL={level}");
     Ok(())
 }
 

@@ -8,13 +8,9 @@
 //! The macro gives the same code without this, but then compiles every spec again whenever the
 //! crate is rebuilt. With it, a spec is compiled only when it changes.
 
-#[doc(hidden)]
-#[path = "private/mod.rs"]
-pub mod __private;
 mod cfg;
 mod run;
 mod sidecars;
-mod sources;
 mod watch;
 
 use std::collections::BTreeMap;
@@ -119,11 +115,4 @@ fn is_packaged(root: &Path) -> bool {
 /// Has Cargo show a warning.
 fn warn(text: impl fmt::Display) {
     text.to_string().lines().for_each(|line| println!("cargo:warning={line}"));
-}
-
-/// Adds the action and the path to an error.
-fn failed_to<'a>(action: &'a str, path: &'a Path) -> impl FnOnce(io::Error) -> io::Error + 'a {
-    move |error| {
-        io::Error::new(error.kind(), format!("cannot {action} {}: {error}", path.display()))
-    }
 }

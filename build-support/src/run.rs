@@ -10,12 +10,12 @@ use timing_spec_compiler::interface::module_name;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Goal, compile};
 
-use crate::__private::list::pack;
-use crate::__private::{Cache, Expansion, Trail, advice};
 use crate::cfg::{Condition, Modules, Odds, Options};
 use crate::sidecars::{self, Bundle, Sidecar};
+use crate::warn;
 use crate::watch::Watch;
-use crate::{sources, warn};
+use timing_spec_compiler::host::list::pack;
+use timing_spec_compiler::host::{Cache, Expansion, Trail, advice, place, sources};
 
 pub fn run(
     root: &Path,
@@ -158,9 +158,6 @@ impl Run<'_> {
     }
 
     fn warn(&self, body: &Body, span: Span, text: &str) {
-        warn(format!(
-            "{}: {text}",
-            crate::__private::place(body, span, self.root).unwrap_or_default()
-        ));
+        warn(format!("{}: {text}", place(body, span, self.root).unwrap_or_default()));
     }
 }

@@ -6,10 +6,10 @@ use std::time::SystemTime;
 use std::{fs, io};
 
 use timing_spec_compiler::Compiled;
-use timing_spec_compiler::emit::{self, Format};
+use timing_spec_compiler::Format;
 
-use crate::__private::list::{fields, pack, unpack};
-use crate::failed_to;
+use timing_spec_compiler::host::failed_to;
+use timing_spec_compiler::host::list::{fields, pack, unpack};
 
 /// A language in which to write each spec, as `timing-spec emit --to` does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,7 +67,7 @@ impl Bundle {
     pub fn new(compiled: &Compiled, sidecars: &[Sidecar]) -> Bundle {
         let mut bundle = Bundle::default();
         for sidecar in sidecars.iter().filter(|_| compiled.accepted().is_some()) {
-            match emit::files(sidecar.format(), compiled) {
+            match sidecar.format().files(compiled) {
                 Ok(files) => bundle.files.extend(files),
                 Err(error) => bundle.refusals.push(format!("no {sidecar:?} sidecar: {error}")),
             }

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::__private::{Cache, Trail};
 use crate::warn;
+use timing_spec_compiler::host::{Cache, Trail};
 
 /// The paths that a run depends on.
 pub struct Watch {

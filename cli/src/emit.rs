@@ -6,8 +6,8 @@ use std::process::ExitCode;
 
 use anyhow::bail;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use timing_spec_compiler::Format;
 use timing_spec_compiler::Goal;
-use timing_spec_compiler::emit::{self, Format};
 
 use crate::load::SpecArgs;
 use crate::{diagnostics, output};
@@ -39,7 +39,7 @@ pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
     let mut files: Vec<(PathBuf, String)> = Vec::new();
     for compiled in args.spec.accepted(goal)? {
         for &format in &args.to {
-            let own = emit::files(format, &compiled)?;
+            let own = format.files(&compiled)?;
             if own.is_empty() {
                 diagnostics::print_note(&format!(
                     "`{}` has nothing to write as {}",

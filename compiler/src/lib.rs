@@ -2,6 +2,9 @@
 //!
 //! No stage does I/O, and the same input gives the same bytes on every machine.
 
+// What only a feature uses is dead without it, and rustc generates no code for that.
+#![cfg_attr(not(feature = "tools"), allow(dead_code, unused_imports))]
+
 pub mod analysis;
 mod assemble;
 mod automata;
@@ -12,8 +15,12 @@ pub mod diagnostic;
 pub mod disk;
 pub mod emit;
 mod encoding;
+#[cfg(feature = "sidecars")]
+mod format;
 mod games;
+pub mod host;
 pub mod interface;
+mod lexer;
 pub mod limits;
 pub mod lower;
 pub mod machine;
@@ -28,7 +35,9 @@ pub mod trace;
 pub mod verification;
 
 pub use compile::{Compiled, Goal, Options, compile};
-pub use encoding::Encoding;
+#[cfg(feature = "sidecars")]
+pub use format::Format;
+pub use machine::Encoding;
 
 /// Differs between any two revisions of this crate.
 pub const SOURCE_HASH: &str = env!("TIMING_SPEC_SOURCE_HASH");

@@ -12,6 +12,6 @@ pub(crate) fn with_room<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
     // If the thread lexed anything, it left `proc-macro2` believing that this is no macro.
-    crate::syntax::redetect_host();
+    crate::lexer::redetect_host();
     spawned.or_else(|| work.map(|work| work())).expect("the work ran on one thread or the other")
 }

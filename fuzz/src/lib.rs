@@ -4,7 +4,7 @@ use std::path::Path;
 
 use timing_spec_compiler::budget::Budget;
 use timing_spec_compiler::diagnostic::Diagnostic;
-use timing_spec_compiler::emit::{self, Format};
+use timing_spec_compiler::Format;
 use timing_spec_compiler::syntax::{Body, NoFiles};
 use timing_spec_compiler::{Goal, Options, compile};
 
@@ -22,7 +22,7 @@ pub fn exercise(name: &str, bytes: &[u8]) {
             check_places(&body, &compiled.diagnostics);
             if compiled.accepted().is_some() {
                 // A format may refuse a spec, but must not panic.
-                Format::ALL.iter().for_each(|&format| drop(emit::files(format, &compiled)));
+                Format::ALL.iter().for_each(|&format| drop(format.files(&compiled)));
             } else {
                 let mut all = body.errors.iter().chain(&compiled.diagnostics);
                 assert!(all.any(Diagnostic::is_error), "refused without an error");

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::{TokenStream, TokenTree};
-use timing_spec_build::__private::rust_files;
+use timing_spec_compiler::host::rust_files;
 
 use crate::includes::{leaves, string};
 

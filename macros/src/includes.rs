@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
-use timing_spec_build::__private::{Cache, Trail};
+use timing_spec_compiler::host::{Cache, Trail};
 use timing_spec_compiler::syntax::Files;
 
 /// Reads files, and remembers how the macro's input led to each.

@@ -10,9 +10,9 @@ use std::sync::{Mutex, Once, PoisonError};
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::quote;
-use timing_spec_build::__private::{Cache, Expansion, advice};
 use timing_spec_compiler::diagnostic::Diagnostic;
 use timing_spec_compiler::emit::rust;
+use timing_spec_compiler::host::{Cache, Expansion, advice};
 use timing_spec_compiler::interface::module_name;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::verification::verification;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
-use timing_spec_build::__private::place;
 use timing_spec_compiler::diagnostic::{Diagnostic, Span};
+use timing_spec_compiler::host::place;
 use timing_spec_compiler::syntax::Body;
 
 use crate::includes::Includes;

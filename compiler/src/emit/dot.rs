@@ -7,7 +7,8 @@
 use std::collections::BTreeMap;
 
 use super::circuit::{Expr, LIKE_C, Notation, Relation, Spelling, Type, Variable};
-use super::circuit::{docs, formula, judged, labels, sized};
+use super::circuit::{docs, formula, labels, sized};
+use super::names::judged;
 use super::names::{self, Labels};
 use super::page::{Page, is_unprintable};
 use crate::interface::{Interface, Kind};

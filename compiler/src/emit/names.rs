@@ -186,6 +186,13 @@ impl Ports {
     }
 }
 
+/// The statements of a monitor, as they are declared.
+pub(super) fn judged(interface: &Interface, machine: &Machine) -> String {
+    let statements = machine.statements().map(|index| &interface.statements[index]);
+    let titles = statements.map(|s| format!("{} {}", s.kind.keyword(), s.name));
+    titles.collect::<Vec<_>>().join(", ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

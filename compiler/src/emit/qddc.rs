@@ -11,10 +11,11 @@ use super::binders::{bound_names, bound_names_behind};
 use super::names::{Name, Scope};
 use super::page::is_unprintable;
 use crate::diagnostic::Code;
+use crate::interface::RESERVED;
 use crate::interface::{Enum, Phases, Type, raw};
 use crate::limits;
 use crate::lower::{Block, Printer, Prop, Spec, Var, Variable};
-use crate::syntax::{Body, RESERVED};
+use crate::syntax::Body;
 
 /// The characters in a line, where a formula can be broken to fit.
 const WIDTH: usize = 100;

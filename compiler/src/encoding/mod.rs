@@ -18,24 +18,13 @@ use crate::counters::{
     Cause, Control, Flag, LONG_BOUND, REGISTER_STEPS, Refusal, SMALL_TABLE_STEPS,
 };
 use crate::lower::{Formula, FormulaId, PropId, Spec, Terms, Var};
+pub(crate) use crate::machine::Encoding;
 use crate::syntax::ast::Lift;
 
 /// A part of no more states is not worth a register.
 const SMALL_PART: usize = 32;
 /// What one table may take, so that an automaton that explodes is refused early.
 pub(crate) const TABLE_STEPS: u64 = Budget::STEPS / 4;
-
-/// How machines keep their state.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Encoding {
-    /// Tables or registers, whichever is smaller.
-    #[default]
-    Smallest,
-    /// Always the minimal table.
-    Table,
-    /// Registers for every bound from this one on, where the formula allows. Else a table.
-    RegistersFrom(u64),
-}
 
 /// Why there is no machine.
 #[derive(Clone, Debug)]

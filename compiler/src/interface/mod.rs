@@ -12,6 +12,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use heck::ToSnakeCase;
+pub(crate) use spelling::RESERVED;
 
 pub use front::{Front, Source, Sum, Term};
 pub use phases::{Arrow, Phases};

@@ -1,7 +1,10 @@
 //! Ports, variants and comparisons as text of the language.
 
 use super::{Enum, Interface, PortId, SignalId, Source, Sum, Term, Type};
-use crate::syntax::RESERVED;
+
+/// Words that mean something on their own. The other keywords do only before a bracket.
+pub(crate) const RESERVED: [&str; 9] =
+    ["true", "false", "pt", "ext", "slen", "scount", "sdur", "exists", "forall"];
 
 /// A name as an expression refers to it.
 pub(crate) fn raw(name: &str) -> String {

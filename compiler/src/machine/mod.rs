@@ -11,13 +11,26 @@ mod hold;
 mod line;
 mod run;
 mod slice;
+#[cfg(feature = "tools")]
 mod whole;
 
-pub use crate::encoding::Encoding;
 pub use run::MachineRun;
+#[cfg(feature = "tools")]
 pub use whole::{ControllerRun, MonitorRun, Verdict};
 
 use crate::interface::{Interface, SignalId};
+
+/// How machines keep their state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Encoding {
+    /// Tables or registers, whichever is smaller.
+    #[default]
+    Smallest,
+    /// Always the minimal table.
+    Table,
+    /// Registers for every bound from this one on, where the formula allows. Else a table.
+    RegistersFrom(u64),
+}
 
 /// A compiled spec.
 #[derive(Clone, Debug)]

@@ -3,11 +3,11 @@
 //! Nothing here recurses, so no depth of brackets can overflow the stack.
 
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
 
 use super::source::TokenKind;
+use crate::lexer::OwnLexer;
 
 /// A place where text is no Rust tokens.
 pub(super) struct LexError {
@@ -18,62 +18,36 @@ pub(super) struct LexError {
 /// The tokens of a body and their bytes, ending with [`TokenKind::End`].
 pub(super) type Lexed = Vec<(TokenKind, Range<usize>)>;
 
-/// While this lives, `proc-macro2` uses its own lexer even inside a macro. The compiler's lexer
-/// gives no positions for text that did not come from the crate.
-struct OwnLexer {
-    _one_at_a_time: MutexGuard<'static, ()>,
-}
-
-impl OwnLexer {
-    fn start() -> OwnLexer {
-        static LOCK: Mutex<()> = Mutex::new(());
-        let guard = LOCK.lock().unwrap_or_else(PoisonError::into_inner);
-        proc_macro2::fallback::force();
-        OwnLexer { _one_at_a_time: guard }
-    }
-
-    fn stream(&self, text: &str) -> Result<TokenStream, LexError> {
-        text.parse().map_err(|error: proc_macro2::LexError| {
-            let start = error.span().byte_range().start.min(text.len());
-            let rest = text.get(start..).unwrap_or_default();
-            let found = rest.chars().next();
-            let message = match found {
-                Some(open @ ('(' | '[' | '{')) => format!("this `{open}` is never closed"),
-                Some(close @ (')' | ']' | '}')) => format!("this `{close}` closes nothing"),
-                Some('"') => "this string is never closed, or has an unknown escape".to_owned(),
-                Some('/') if rest.starts_with("/*") => "this comment is never closed".to_owned(),
-                Some(other) if !other.is_ascii_graphic() => {
-                    format!("the character {other:?} (U+{:04X}) has no meaning here", other as u32)
-                }
-                _ => "this is no Rust token".to_owned(),
-            };
-            LexError { bytes: start..start + found.map_or(0, char::len_utf8), message }
-        })
-    }
-}
-
-impl Drop for OwnLexer {
-    fn drop(&mut self) {
-        proc_macro2::fallback::unforce();
-    }
-}
-
-/// Has `proc-macro2` find out again whether the calling thread is a macro's.
-pub(crate) fn redetect_host() {
-    drop(OwnLexer::start());
+fn stream(_: &OwnLexer, text: &str) -> Result<TokenStream, LexError> {
+    text.parse().map_err(|error: proc_macro2::LexError| {
+        let start = error.span().byte_range().start.min(text.len());
+        let rest = text.get(start..).unwrap_or_default();
+        let found = rest.chars().next();
+        let message = match found {
+            Some(open @ ('(' | '[' | '{')) => format!("this `{open}` is never closed"),
+            Some(close @ (')' | ']' | '}')) => format!("this `{close}` closes nothing"),
+            Some('"') => "this string is never closed, or has an unknown escape".to_owned(),
+            Some('/') if rest.starts_with("/*") => "this comment is never closed".to_owned(),
+            Some(other) if !other.is_ascii_graphic() => {
+                format!("the character {other:?} (U+{:04X}) has no meaning here", other as u32)
+            }
+            _ => "this is no Rust token".to_owned(),
+        };
+        LexError { bytes: start..start + found.map_or(0, char::len_utf8), message }
+    })
 }
 
 /// The tokens of a spec file.
 pub(super) fn spec_file(text: &str) -> Result<Lexed, LexError> {
     let lexer = OwnLexer::start();
-    Ok(with_bytes(lexer.stream(text)?, text.len()..text.len()))
+    Ok(with_bytes(stream(&lexer, text)?, text.len()..text.len()))
 }
 
 /// The body of each `timing_spec!` in a Rust file, but for templates inside `macro_rules!`.
 pub(super) fn rust_file(text: &str) -> Result<Vec<Lexed>, LexError> {
     let lexer = OwnLexer::start();
     let mut bodies = Vec::new();
-    let mut open = vec![lexer.stream(text)?.into_iter()];
+    let mut open = vec![stream(&lexer, text)?.into_iter()];
     let mut recent: Vec<String> = Vec::new();
     while let Some(trees) = open.last_mut() {
         match trees.next() {

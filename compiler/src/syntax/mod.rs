@@ -15,6 +15,4 @@ pub mod wavedrom;
 pub mod waveform;
 
 pub use body::{Body, Files, NoFiles};
-pub(crate) use lex::redetect_host;
-pub(crate) use parse::RESERVED;
 pub use source::{File, Location, Sources};

@@ -153,13 +153,6 @@ pub(in crate::emit) fn formula(logic: &Logic, test: &impl Fn(Test) -> Expr) -> E
     }
 }
 
-/// The statements of a monitor, as they are declared.
-pub(in crate::emit) fn judged(interface: &Interface, machine: &Machine) -> String {
-    let statements = machine.statements().map(|index| &interface.statements[index]);
-    let titles = statements.map(|s| format!("{} {}", s.kind.keyword(), s.name));
-    titles.collect::<Vec<_>>().join(", ")
-}
-
 /// The doc comments of the statements of a monitor.
 pub(in crate::emit) fn docs(interface: &Interface, machine: &Machine) -> String {
     let docs = machine.statements().map(|index| interface.statements[index].docs.as_str());

@@ -14,9 +14,10 @@ use std::collections::{HashMap, HashSet};
 pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling, signed, signed_amount};
 pub(super) use expr::{Expr, Relation, Sum, Type, Variable};
 pub(super) use front::{check_widths, net_type};
-pub(super) use machine::{docs, formula, judged, labels, sized};
+pub(super) use machine::{docs, formula, labels, sized};
 
 use super::Error;
+use super::names::judged;
 use super::names::{self, ASSUMPTION_BROKEN, Labeller, Name, Ports, Scope, VIOLATED};
 use super::page::Page;
 use crate::interface::{Interface, Kind, Role, SignalId};

@@ -8,14 +8,17 @@ mod layout;
 mod order;
 mod phases;
 mod svg;
+#[cfg(feature = "tools")]
 mod trace;
 mod wave;
+#[cfg(feature = "sidecars")]
 mod wavejson;
 mod words;
 
 use std::fmt::Write;
 
 use figure::Figure;
+#[cfg(feature = "tools")]
 pub use trace::trace_svg;
 
 use crate::lower::Spec;
@@ -25,6 +28,7 @@ use crate::text::counted;
 const ON_A_PAGE: usize = 32;
 
 /// The name and text of an SVG file for each statement that has a diagram, and each `phases` block.
+#[cfg(feature = "sidecars")]
 pub fn svg_files(spec: &Spec) -> Vec<(String, String)> {
     let mut files = files(spec, "svg", |figure| svg::draw(figure).into_file(&figure.title));
     files.extend(spec.interface.phases.iter().map(|block| {
@@ -35,6 +39,7 @@ pub fn svg_files(spec: &Spec) -> Vec<(String, String)> {
 }
 
 /// The name and text of a WaveDrom file for each statement that has a diagram.
+#[cfg(feature = "sidecars")]
 pub fn wavedrom_files(spec: &Spec) -> Vec<(String, String)> {
     files(spec, "json", wavejson::write)
 }

@@ -7,7 +7,7 @@ use super::names::Names;
 use super::past::Past;
 use super::plan::{Plan, table_bytes};
 use super::{Plans, Size, signals};
-use crate::emit::circuit::judged;
+use crate::emit::names::judged;
 use crate::interface::{Interface, Kind};
 use crate::machine::Drive;
 

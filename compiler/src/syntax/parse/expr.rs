@@ -10,10 +10,6 @@ use crate::syntax::ast::{
 use crate::syntax::source::TokenKind;
 use crate::time::Time;
 
-/// Words that mean something on their own. The other keywords do only before a bracket.
-pub(crate) const RESERVED: [&str; 9] =
-    ["true", "false", "pt", "ext", "slen", "scount", "sdur", "exists", "forall"];
-
 /// The loosest first.
 const CONNECTIVES: [(Connective, &str); 5] = [
     (Connective::Iff, "<=>"),

@@ -12,12 +12,11 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::Delimiter;
 
-pub(crate) use expr::RESERVED;
-
 use super::ast::Name;
 use super::body::{Body, Files};
 use super::source::TokenKind;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::interface::RESERVED;
 use crate::limits;
 
 /// Boxed, because every frame of the recursion holds several.
@@ -127,7 +126,7 @@ impl<'a> Parser<'a> {
 
     /// A name that expressions will refer to, and that must therefore not read as a keyword there.
     fn new_name(&mut self, what: &str) -> Parsed<Name> {
-        if let Some(word) = self.word_at(0).filter(|word| expr::RESERVED.contains(word)) {
+        if let Some(word) = self.word_at(0).filter(|word| RESERVED.contains(word)) {
             let error = Diagnostic::invalid(self.here(), format!("`{word}` is a keyword"));
             return Err(error.help(format!("choose another name, or write `r#{word}`")).into());
         }

@@ -8,11 +8,13 @@ mod buses;
 mod cycles;
 mod diagram;
 mod file;
+#[cfg(feature = "tools")]
 mod import;
 mod json5;
 mod label;
 mod names;
 mod numbers;
+#[cfg(feature = "tools")]
 mod when;
 
 use std::fmt;
@@ -20,6 +22,7 @@ use std::fmt;
 pub use cycles::{Cycles, Node};
 pub use diagram::{Constraint, Diagram, GAP, Row, Unchecked};
 pub use file::{File, Lane};
+#[cfg(feature = "tools")]
 pub use import::Import;
 pub use label::{Bound, Length};
 pub(super) use names::without_markup;

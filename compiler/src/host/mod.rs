@@ -1,15 +1,19 @@
-//! What the build script and the macro share. Nothing here is stable.
+//! What the build script and the macro share. This and [`disk`](crate::disk) alone touch files.
+//!
+//! It is not in `timing-spec-build`, since the macro would then need the back ends of that crate.
 
 mod cache;
 mod expansion;
-pub(crate) mod list;
+pub mod list;
+pub mod sources;
 mod trail;
 
+use std::io;
 use std::path::{Path, PathBuf};
 
-use timing_spec_compiler::Compiled;
-use timing_spec_compiler::diagnostic::Span;
-use timing_spec_compiler::syntax::Body;
+use crate::Compiled;
+use crate::diagnostic::Span;
+use crate::syntax::Body;
 
 pub use cache::Cache;
 pub use expansion::Expansion;
@@ -33,7 +37,7 @@ pub fn advice(compiled: &Compiled) -> Option<String> {
 
 /// The Rust files of the package in the folder `root`.
 pub fn rust_files(root: &Path) -> Vec<PathBuf> {
-    crate::sources::find(root, &root.join("target")).files
+    sources::find(root, &root.join("target")).files
 }
 
 /// `path:line:column`, with the path from `root` if it is below that. A macro's input has none.
@@ -45,9 +49,16 @@ pub fn place(body: &Body, span: Span, root: &Path) -> Option<String> {
     Some(format!("{}:{line}:{column}", short.display()))
 }
 
+/// Adds the action and the path to an error.
+pub fn failed_to<'a>(action: &'a str, path: &'a Path) -> impl FnOnce(io::Error) -> io::Error + 'a {
+    move |error| {
+        io::Error::new(error.kind(), format!("cannot {action} {}: {error}", path.display()))
+    }
+}
+
 #[test]
 fn only_a_heavy_spec_gets_advice() {
-    use timing_spec_compiler::{Options, compile};
+    use crate::{Options, compile};
     let body = Body::from_text("spec Pulse { input p; require short: ubound(p, 3); }");
     let light = compile(&body, 0, &Options::default());
     assert_eq!(advice(&light), None);

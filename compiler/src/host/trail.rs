@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use timing_spec_compiler::disk::Disk;
-use timing_spec_compiler::syntax::Files;
+use crate::disk::Disk;
+use crate::syntax::Files;
 
 /// What the includes so far depend on.
 #[derive(Default)]
@@ -17,9 +17,9 @@ pub struct Trail {
     /// a link that is pointed at an older file.
     pub links: BTreeSet<PathBuf>,
     /// Where a new file would be taken in place of one that was read.
-    pub(crate) passed_over: BTreeSet<PathBuf>,
+    pub passed_over: BTreeSet<PathBuf>,
     /// Where a file that was not found could be.
-    pub(crate) missing: BTreeSet<PathBuf>,
+    pub missing: BTreeSet<PathBuf>,
 }
 
 impl Trail {

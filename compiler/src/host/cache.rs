@@ -9,10 +9,10 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use timing_spec_compiler::SOURCE_HASH;
+use crate::SOURCE_HASH;
 
+use super::failed_to;
 use super::list::{fields, pack};
-use crate::failed_to;
 
 /// A map from text to text, in a folder.
 pub struct Cache {
@@ -28,7 +28,7 @@ impl Cache {
     }
 
     /// In a build script: the cache of its last run, if that was the same executable.
-    pub(crate) fn open(out: &Path) -> io::Result<Cache> {
+    pub fn open(out: &Path) -> io::Result<Cache> {
         let mut cache = Cache { folder: out.join("timing-spec-cache"), used: BTreeSet::new() };
         let script = env::current_exe().and_then(fs::metadata);
         let stamp =
@@ -42,13 +42,15 @@ impl Cache {
         Ok(cache)
     }
 
-    pub(crate) fn get(&mut self, key: &str) -> Option<String> {
+    /// The value of a key, if its entry is whole.
+    pub fn get(&mut self, key: &str) -> Option<String> {
         let entry = fs::read_to_string(self.file(key)).ok()?;
         let [stored_key, value] = fields(&entry)?;
         (stored_key == key).then(|| value.to_owned())
     }
 
-    pub(crate) fn put(&mut self, key: &str, value: &str) -> io::Result<()> {
+    /// Sets the value of a key.
+    pub fn put(&mut self, key: &str, value: &str) -> io::Result<()> {
         let file = self.file(key);
         fs::write(&file, pack([key, value])).map_err(failed_to("write", &file))
     }
@@ -58,12 +60,13 @@ impl Cache {
         self.get(&format!("link {link:?}")).is_some()
     }
 
-    pub(crate) fn note_watched(&mut self, link: &Path) -> io::Result<()> {
+    /// In a build script: tells the macro that it runs again when this link changes.
+    pub fn note_watched(&mut self, link: &Path) -> io::Result<()> {
         self.put(&format!("link {link:?}"), "")
     }
 
     /// Removes the entries that this run had no use for.
-    pub(crate) fn drop_unused(&self) -> io::Result<()> {
+    pub fn drop_unused(&self) -> io::Result<()> {
         for entry in fs::read_dir(&self.folder).map_err(failed_to("read", &self.folder))? {
             let file = entry?.path();
             if !self.used.contains(&file) {
@@ -74,7 +77,7 @@ impl Cache {
     }
 
     /// Tells the macro where the cache is.
-    pub(crate) fn announce(&self) {
+    pub fn announce(&self) {
         println!("cargo:rustc-env={}={}", variable(), self.folder.display());
     }
 

@@ -1,9 +1,9 @@
 //! What a spec expands to, and its form in the cache.
 
-use timing_spec_compiler::Compiled;
-use timing_spec_compiler::diagnostic::{Code, Diagnostic, Label, Span};
-use timing_spec_compiler::emit::{picture, rust};
-use timing_spec_compiler::syntax::Body;
+use crate::Compiled;
+use crate::diagnostic::{Code, Diagnostic, Label, Span};
+use crate::emit::{picture, rust};
+use crate::syntax::Body;
 
 use super::Cache;
 use super::list::{fields, pack, unpack};
@@ -36,12 +36,8 @@ impl Expansion {
         Some(Expansion { code: code.to_owned(), diagnostics: diagnostics.collect::<Option<_>>()? })
     }
 
-    pub(crate) fn store(
-        &self,
-        cache: &mut Cache,
-        body: &Body,
-        index: usize,
-    ) -> std::io::Result<()> {
+    /// Puts it into the cache, for [`Expansion::load`].
+    pub fn store(&self, cache: &mut Cache, body: &Body, index: usize) -> std::io::Result<()> {
         let tokens = KeyTokens::new(body, index);
         let diagnostics = pack(self.diagnostics.iter().map(|diagnostic| tokens.write(diagnostic)));
         cache.put(&body.key(index), &pack([&self.code, &diagnostics]))
