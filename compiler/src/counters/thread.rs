@@ -140,7 +140,7 @@ impl<'a> Threads<'a> {
                     let mut matched = false;
                     for (index, rival) in threads.iter().enumerate().skip(1) {
                         let fit =
-                            |own: &&Move| (own.matches < step.matches, own.starts != step.starts);
+                            |own: &&Move| (step.matches && !own.matches, own.starts != step.starts);
                         let Some(&answer) = moves(index).iter().min_by_key(fit) else { continue };
                         matched |= answer.matches;
                         if !is_over(index, answer) {

@@ -75,6 +75,16 @@ impl Recipe {
         Recipe::All(parts.into_iter().map(Recipe::not).collect()).not()
     }
 
+    /// The registers that its parts feed. A part that it has twice counts twice.
+    fn registers(&self) -> usize {
+        match self {
+            Recipe::Now(_) => 0,
+            Recipe::Part(part) => part.registers.len(),
+            Recipe::Not(inner) => inner.registers(),
+            Recipe::All(parts) | Recipe::Same(parts) => parts.iter().map(Recipe::registers).sum(),
+        }
+    }
+
     /// Whether it takes a bit for each cycle of some bound.
     fn has_line(&self) -> bool {
         match self {
@@ -155,8 +165,36 @@ impl<'a> Encoder<'a> {
             }
             refused
         })?;
+        let recipe = self.joined(formula, flag, &recipe, budget).unwrap_or(recipe);
         self.recipes.insert((formula, flag, self.encoding), recipe.clone());
         Ok(recipe)
+    }
+
+    /// One part in place of several, if their counters never run together. That is only for
+    /// monitors: in a game it is worth more that statements share their parts.
+    fn joined(
+        &mut self,
+        formula: FormulaId,
+        flag: Flag,
+        apart: &Recipe,
+        budget: &mut Budget,
+    ) -> Option<Recipe> {
+        let is_split = matches!(
+            self.builder.terms.formula(formula),
+            Formula::And(_) | Formula::Or(_) | Formula::Iff(..)
+        );
+        if !is_split || self.spec.interface.has_outputs() || apart.registers() < 2 {
+            return None;
+        }
+        let steps = SMALL_TABLE_STEPS / 2;
+        let part =
+            budget.within(steps, |budget| self.control(formula, flag, steps, budget)).ok()?;
+        let is_derived = |(_, read): &(_, Read)| match *read {
+            Read::Variable(var) => self.builder.terms.variable(var).is_derived(),
+            Read::Register { .. } => false,
+        };
+        let is_plain = !part.has_line && !part.reads.iter().any(is_derived);
+        (is_plain && part.registers.len() < apart.registers()).then(|| Recipe::Part(part.into()))
     }
 
     fn each(

@@ -110,8 +110,8 @@ impl Random {
     /// Bounds on most waits up to the marker `last`, and now and then on several together.
     fn bounds(&mut self, last: usize, unit: u32) -> Vec<Row> {
         let mut rows = Vec::new();
-        for to in 1..=last {
-            for from in 0..to {
+        for (to, &later) in MARKERS.iter().enumerate().take(last + 1) {
+            for (from, &earlier) in MARKERS.iter().enumerate().take(to) {
                 if (from, to) != (0, 1) && !self.chance(if from + 1 == to { 85 } else { 20 }) {
                     continue;
                 }
@@ -123,7 +123,7 @@ impl Random {
                     Distance::Compare(Equal, least),
                     Distance::Inclusive(least, most),
                 ]);
-                rows.push(Row::Constraint(MARKERS[from], MARKERS[to], distance));
+                rows.push(Row::Constraint(earlier, later, distance));
             }
         }
         rows

@@ -143,3 +143,11 @@ fn states_are_counted_as_for_a_table() {
         Some(())
     });
 }
+
+#[test]
+fn bounds_that_never_run_together_share_a_counter() {
+    let text = "spec S { input p; require r: ubound(p, 1000000) && sep(p, 2000000); }";
+    let registers = monitor(text, Encoding::Smallest).registers;
+    let counters = registers.iter().filter(|own| matches!(own.memory, Memory::Counter { .. }));
+    assert_eq!(counters.count(), 1);
+}
