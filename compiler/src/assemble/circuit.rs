@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::factor::{factored, opposite};
+use super::factor::{formula, opposite};
 use crate::budget::{Budget, Budgeted};
 use crate::games::{
     Arena, Atom, Clock, Comparison, Counter, Folded, Folding, Latch, Line, Place, Product,
@@ -225,7 +225,9 @@ impl<'a> Circuit<'a> {
             |(products, _): &(Vec<Product>, bool)| products.iter().map(Vec::len).sum::<usize>();
         let logic = if let Some((products, negated)) = formulas.into_iter().min_by_key(length) {
             let products = products.iter().map(|product| self.factors(product, budget));
-            let sum = factored(products.collect::<Budgeted<_>>()?);
+            let products: Vec<Vec<Logic>> = products.collect::<Budgeted<_>>()?;
+            budget.spend(products.iter().map(Vec::len).sum::<usize>().pow(2) / 16)?;
+            let sum = formula(products);
             if negated { opposite(sum) } else { sum }
         } else {
             let folded =
@@ -237,17 +239,11 @@ impl<'a> Circuit<'a> {
         Ok(logic)
     }
 
-    /// Of several bounds on one clock, only the tightest is asked.
     fn factors(&mut self, product: &Product, budget: &mut Budget) -> Budgeted<Vec<Logic>> {
-        let mut factors = Vec::new();
-        for (index, &(atom, answer)) in product.iter().enumerate() {
-            let implied = |&(next, same): &(Atom, bool)| answer && same && atom.has_term_of(next);
-            if !product.get(index + 1).is_some_and(implied) {
-                let test = self.test(atom, budget)?;
-                factors.push(if answer { test } else { opposite(test) });
-            }
-        }
-        Ok(factors)
+        let factor = |&(atom, answer): &(Atom, bool)| {
+            self.test(atom, budget).map(|test| if answer { test } else { opposite(test) })
+        };
+        product.iter().map(factor).collect()
     }
 
     fn table(&mut self, name: &str, folded: &Folded, budget: &mut Budget) -> Budgeted<Table> {

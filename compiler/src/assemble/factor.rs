@@ -2,10 +2,56 @@
 
 use std::collections::BTreeMap;
 
-use crate::machine::Logic;
+use crate::machine::{Logic, Test};
+
+/// A sum of products of tests, some of them negated, as one short formula.
+pub(super) fn formula(mut products: Vec<Vec<Logic>>) -> Logic {
+    let is_absurd = |product: &Vec<Logic>| {
+        product
+            .iter()
+            .any(|a| *a == Logic::FALSE || product.iter().any(|b| implies(a, &!b.clone())))
+    };
+    products.retain(|product| !is_absurd(product));
+    for product in &mut products {
+        product.retain(|factor| *factor != Logic::TRUE);
+        drop_needless(product, |factor, other| implies(other, factor));
+    }
+    drop_needless(&mut products, |product, other| {
+        other.iter().all(|needed| product.iter().any(|factor| implies(factor, needed)))
+    });
+    factored(products)
+}
+
+/// Drops each item that is needless beside another that stays.
+fn drop_needless<T>(items: &mut Vec<T>, is_needless: impl Fn(&T, &T) -> bool) {
+    for index in (0..items.len()).rev() {
+        let mut others = items.iter().enumerate().filter(|&(other, _)| other != index);
+        if others.any(|(_, other)| is_needless(&items[index], other)) {
+            items.remove(index);
+        }
+    }
+}
+
+/// Whether one test, or its negation, plainly follows from another.
+fn implies(a: &Logic, b: &Logic) -> bool {
+    let bound = |logic: &Logic| match *logic {
+        Logic::Test(Test::Register { register, at_least }) => {
+            Some(((register, None), at_least.into()))
+        }
+        Logic::Test(Test::Lead { register, over, at_least }) => {
+            Some(((register, Some(over)), at_least))
+        }
+        _ => None,
+    };
+    match (a, b, bound(a).zip(bound(b))) {
+        (Logic::Not(a), Logic::Not(b), _) => implies(b, a),
+        (.., Some(((own, higher), (other, lower)))) => own == other && higher >= lower,
+        _ => a == b,
+    }
+}
 
 /// Takes out the most frequent factor, again and again: `a && b || a && c` is `a && (b || c)`.
-pub(super) fn factored(mut products: Vec<Vec<Logic>>) -> Logic {
+fn factored(mut products: Vec<Vec<Logic>>) -> Logic {
     if products.iter().any(Vec::is_empty) {
         return Logic::TRUE;
     }
@@ -51,6 +97,14 @@ mod tests {
             vec![vec![a.clone(), b.clone()], vec![d.clone()], vec![c.clone(), a.clone()]];
         let inner = Logic::All(vec![a, Logic::Any(vec![b, c])]);
         assert_eq!(factored(products), Logic::Any(vec![d, inner]));
+    }
+
+    #[test]
+    fn asks_only_for_the_bound_that_decides() {
+        let reaches = |at_least| Logic::Test(Test::Register { register: 0, at_least });
+        assert_eq!(formula(vec![vec![reaches(5), reaches(9)]]), reaches(9));
+        assert_eq!(formula(vec![vec![!reaches(5)], vec![!reaches(9)]]), !reaches(9));
+        assert_eq!(formula(vec![vec![reaches(9), !reaches(5)]]), Logic::FALSE);
     }
 
     #[test]

@@ -70,10 +70,6 @@ impl Atom {
         Place((self.0 >> PLACE_SHIFT) as u32)
     }
 
-    pub fn has_term_of(self, other: Atom) -> bool {
-        self.0 >> TERM_SHIFT == other.0 >> TERM_SHIFT
-    }
-
     /// The clock that is subtracted and the bound, unless it is a bit.
     pub(super) fn difference(self) -> Option<(Clock, i64)> {
         let field = (self.0 & ((1 << TERM_SHIFT) - 1)) as i64;
