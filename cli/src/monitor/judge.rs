@@ -43,8 +43,7 @@ impl<'a> Finding<'a> {
     /// What this statement alone makes of the verdict, and by which breach.
     pub fn verdict(&self) -> Option<(Verdict, &Breach<'a>)> {
         let breach = self.breaches.iter().find(|breach| breach.excused_by.is_none())?;
-        let is_owed = self.statement.kind.is_commitment();
-        Some((if is_owed { Verdict::Violated } else { Verdict::AssumptionBroken }, breach))
+        Some((Verdict::Ok.after(self.statement.kind), breach))
     }
 }
 
@@ -196,8 +195,10 @@ impl<'a> Judge<'a> {
     #[cold]
     fn note_breach(&mut self, index: usize, stretch: &Stretch, offset: u64) {
         let finding = &mut self.findings[index];
-        let excused_by = self.excuse.filter(|_| finding.statement.kind == Kind::Require);
-        if finding.statement.kind == Kind::Assume {
+        let kind = finding.statement.kind;
+        let spared = Verdict::Ok.after(kind) != Verdict::AssumptionBroken.after(kind);
+        let excused_by = self.excuse.filter(|_| spared);
+        if kind == Kind::Assume {
             self.excuse.get_or_insert(finding.statement);
         }
         // What broke was put to the test, even if its trigger was still matching.

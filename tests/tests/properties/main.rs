@@ -3,6 +3,7 @@
 //! `TIMING_SPEC_CASES=100` runs a hundred times as many random cases.
 
 mod automata;
+mod by_hand;
 mod cases;
 mod conflicts;
 mod controllers;
