@@ -43,3 +43,17 @@ fn max_flash_belongs_before_a_spec() {
     let spec = b"spec S { input p; #[max_flash(100)] observe o: p; }";
     Project::new(&[("s.tspec", spec)]).run("check s.tspec").says(2, &["belongs before `spec`"]);
 }
+
+#[test]
+fn the_counters_of_a_controller_are_listed() {
+    let spec = b"spec S { input p; output o; require slow: lags(p, o, 1_000_000); }";
+    let project = Project::new(&[("s.tspec", spec)]);
+    let json: serde_json::Value =
+        serde_json::from_str(&project.run("check s.tspec --json").out).unwrap();
+    let [counter] = &json["specs"][0]["controller_counters"].as_array().unwrap()[..] else {
+        panic!("{json}")
+    };
+    let (name, limit) = (counter["name"].as_str().unwrap(), counter["limit"].as_u64().unwrap());
+    assert!(name.starts_with("o.slow") && limit.abs_diff(1_000_000) <= 1, "{counter}");
+    assert!(project.run("check s.tspec").out.contains(&format!("counter {name}, up to {limit}")));
+}

@@ -39,7 +39,7 @@ pub use ports::{Variants, from_levels, level_of, port};
 pub use ring::{Delay, Window};
 pub use shift::Shift;
 pub use stored::{Stored, Tape, restore, save};
-pub use table::{at, bit, cell, is_set, set, walk};
+pub use table::{at, bit, cell, has, is_set, set, walk};
 
 pub use crate::{
     Broken, ClosedLoop, Controller, Kind, Monitor, Port, RestoreError, Signals, Statement, Verdict,

@@ -14,6 +14,13 @@ pub const fn is_set(word: u32, place: u32) -> bool {
     word.wrapping_shr(place) & 1 != 0
 }
 
+/// Whether `word` has the bit of `mask`.
+#[inline(always)]
+#[must_use]
+pub const fn has(word: u32, mask: u32) -> bool {
+    word & mask != 0
+}
+
 /// `array[index]`, with no check that could panic.
 #[inline(always)]
 #[must_use]

@@ -14,7 +14,9 @@ use timing_spec_compiler::machine::{
 /// The seeds whose machines are one table each, with registers. Later ones are networks of cells.
 pub const PLAIN: u64 = 30;
 /// The seeds that are compiled to Rust.
-pub const SEEDS: u64 = 72;
+pub const SEEDS: u64 = 96;
+/// From this seed on, machines have no tables, delays or windows, and all designs have a controller.
+const BARE: u64 = 72;
 /// From this seed on, machines do the same for each of several inputs.
 const IN_LANES: u64 = 48;
 
@@ -29,6 +31,7 @@ pub fn design(seed: u64) -> Design {
     let outputs =
         if seed.is_multiple_of(3) { [1, 2, 31, 32, 70][seed as usize / 3 % 5] } else { 0 };
     let outputs = if seed < IN_LANES { outputs } else { inputs + seed as u32 / 4 % 2 };
+    let (inputs, outputs) = if seed < BARE { (inputs, outputs) } else { (2, 3) };
     let kinds = [Kind::Assume, Kind::Require, Kind::Ensure, Kind::Observe, Kind::Observe];
     let statements: Vec<Statement> = (kinds.iter().enumerate())
         .map(|(index, &kind)| Statement { name: format!("s{index}"), kind, docs: String::new() })
@@ -40,8 +43,8 @@ pub fn design(seed: u64) -> Design {
         tests.extend(is_part.then_some(Test::Watchers));
         if plain {
             one_table(&mut random, tests, drives, !is_part)
-        } else if seed < IN_LANES {
-            network(&mut random, tests, drives)
+        } else if !(IN_LANES..BARE).contains(&seed) {
+            network(&mut random, tests, drives, seed >= BARE)
         } else {
             lanes::machine(&mut random, inputs, drives)
         }
@@ -114,13 +117,19 @@ fn one_table(
 }
 
 /// A machine of gates, latches, counters that race each other, and tables that read each other.
-fn network(random: &mut Rng, mut signals: Vec<Test>, drives: &[(Drive, bool)]) -> Machine {
+/// A `bare` one has only the first three.
+fn network(
+    random: &mut Rng,
+    mut signals: Vec<Test>,
+    drives: &[(Drive, bool)],
+    bare: bool,
+) -> Machine {
     random.shuffle(&mut signals);
     let mut tests: Vec<Test> = signals.into_iter().take(4).collect();
     let (mut memories, mut counters) = (Vec::new(), Vec::new());
     for register in 0..random.u32(..7) {
         let (memory, own) = memory(random, register);
-        if random.u8(..4) == 0 {
+        if random.u8(..4) == 0 || (bare && !matches!(memory, Memory::Counter { .. })) {
             memories.push(Memory::LATCH);
             tests.push(Test::Register { register, at_least: 1 });
             continue;
@@ -136,8 +145,9 @@ fn network(random: &mut Rng, mut signals: Vec<Test>, drives: &[(Drive, bool)]) -
         }
     }
     // For each cell that is a table, its states.
-    let sizes: Vec<Option<u32>> =
-        (0..random.u8(..7)).map(|_| [1, 2, 3, 7, 40].get(random.usize(..10)).copied()).collect();
+    let sizes: Vec<Option<u32>> = (0..random.u8(..7))
+        .map(|_| [1, 2, 3, 7, 40].get(random.usize(..10)).copied().filter(|_| !bare))
+        .collect();
     for (cell, _) in (0..).zip(&sizes).filter(|(_, size)| size.is_some()) {
         tests.extend((0..random.u32(..3)).map(|bit| Test::State { cell, bit }));
     }

@@ -43,9 +43,15 @@ impl Job {
         }
     }
 
-    /// The name of a machine's field. `fields` has the others in that struct.
-    pub fn field(self, machine: &Machine, fields: &mut Labeller) -> String {
-        fields.label(&machine.name, &self.noun().to_lowercase())
+    /// The name of a machine's field: its own, or else that of its first output. `fields` has the
+    /// others in that struct.
+    pub fn field(self, machine: &Machine, interface: &Interface, fields: &mut Labeller) -> String {
+        let output = machine.drives.iter().find_map(|(drive, _)| match drive {
+            Drive::Output(signal) => Some(interface.signal(*signal).name.as_str()),
+            _ => None,
+        });
+        let name = output.filter(|_| machine.name.is_empty()).unwrap_or(&machine.name);
+        fields.label(name, &self.noun().to_lowercase())
     }
 }
 
@@ -96,7 +102,7 @@ impl<'a> Writer<'a> {
         let machine = &plan.machine;
         let (signals, signals_type) =
             if job == Job::Monitor { ("sample", "Sample") } else { ("inputs", "Inputs") };
-        let field = job.field(machine, fields);
+        let field = job.field(machine, self.interface, fields);
         let stem = field.to_upper_camel_case() + job.noun();
         let mut candidates =
             std::iter::once(stem.clone()).chain((2..).map(|n| format!("{stem}{n}")));
@@ -252,7 +258,7 @@ fn own_fields<'a>(plan: &Plan, labels: &'a Labels) -> Vec<(&'a str, String, Stri
         let label = labels.cells[cell as usize].as_str();
         match table.form {
             Form::Formulas(_) => (label, "bool".to_owned(), "false".to_owned()),
-            Form::Lookups(_) => (
+            Form::Lookups(_) | Form::Arms => (
                 label,
                 format!("rt::Number<{}>", table.state_bytes()),
                 "rt::Number::ZERO".to_owned(),
@@ -292,7 +298,7 @@ fn access(plan: &Plan, labels: &Labels, kept: Kept) -> Option<String> {
             let first = grouped(table.moore.flagged << table.kept_bits);
             Some(match table.form {
                 Form::Formulas(_) => label.clone(),
-                Form::Lookups(_) => format!("{label}.reaches({first})"),
+                Form::Lookups(_) | Form::Arms => format!("{label}.reaches({first})"),
             })
         }
     }

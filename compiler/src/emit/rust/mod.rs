@@ -4,6 +4,7 @@
 //! That text names nothing outside its module but the runtime's `__private`, which it calls `rt`.
 //! The user's names become fields, variants and enums, and only an enum may have to give way.
 
+mod arms;
 mod classes;
 mod code;
 mod controller;
@@ -11,6 +12,7 @@ mod flash;
 mod formula;
 mod ladder;
 mod lanes;
+mod locations;
 mod lookup;
 mod machines;
 mod member;
@@ -79,7 +81,8 @@ pub fn counters(design: &Design) -> Vec<(String, u32)> {
         watchers.chain(controller.parts.iter().map(|part| (part, Job::Part)))
     });
     for (machine, job) in machines {
-        let (field, plan) = (job.field(machine, &mut fields), Plan::new(machine, &names));
+        let (field, plan) =
+            (job.field(machine, &design.interface, &mut fields), Plan::new(machine, &names));
         let labels = plan.labels(&mut machines::labeller());
         for (register, index) in plan.machine.registers.iter().zip(0..) {
             if let Memory::Counter { limit } = register.memory {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::formula::formulas;
 use super::ladder::as_counter;
 use super::lanes::{Item, Lanes, roll};
+use super::locations::as_locations;
 use super::lookup::{Lookup, lookups, place_of_state};
 use super::moore::Moore;
 use super::names::Names;
@@ -52,6 +53,8 @@ pub enum Form {
     Formulas(Vec<Logic>),
     /// See [`lookups`].
     Lookups(Vec<Lookup>),
+    /// A `match` on the state, whose arms branch to a move of one word.
+    Arms,
 }
 
 impl TablePlan {
@@ -60,7 +63,8 @@ impl TablePlan {
         let Ok(place) = self.moore.bits.binary_search(&(bit as usize)) else {
             return Some(if self.moore.can_flag() { Kept::Flag(cell) } else { Kept::Nowhere });
         };
-        let (Form::Lookups(_), (0, bits)) = (&self.form, place_of_state(&self.moore)) else {
+        let (Form::Lookups(_) | Form::Arms, (0, bits)) = (&self.form, place_of_state(&self.moore))
+        else {
             return None;
         };
         self.kept_bits = bits;
@@ -78,6 +82,15 @@ impl TablePlan {
 impl Plan {
     pub fn new(machine: &Machine, names: &Names) -> Self {
         let machine = machine.only(|_| true);
+        if let Some(machine) = as_locations(&machine) {
+            let arms = |table| TablePlan {
+                moore: Moore::new(table, None),
+                form: Form::Arms,
+                kept_bits: 0,
+            };
+            let tables = (0..).zip(machine.tables().map(arms)).collect();
+            return Plan::keeping_drives(machine, tables);
+        }
         let counter =
             as_counter(&machine).map(Plan::of).filter(|plan| plan.lookups().next().is_none());
         let mut plan = counter.unwrap_or_else(|| Plan::of(machine));
@@ -117,12 +130,12 @@ impl Plan {
             };
             Some((index, TablePlan { moore, form, kept_bits: 0 }))
         });
-        let mut plan = Plan {
-            tables: tables.collect(),
-            machine,
-            kept: BTreeMap::new(),
-            lanes: Lanes::default(),
-        };
+        let tables = tables.collect();
+        Plan::keeping_drives(machine, tables)
+    }
+
+    fn keeping_drives(machine: Machine, tables: BTreeMap<u32, TablePlan>) -> Self {
+        let mut plan = Plan { machine, tables, kept: BTreeMap::new(), lanes: Lanes::default() };
         plan.keep_drives();
         plan
     }
@@ -165,7 +178,7 @@ impl Plan {
 
     fn lookups(&self) -> impl Iterator<Item = &Lookup> {
         self.tables.values().flat_map(|table| match &table.form {
-            Form::Formulas(_) => &[][..],
+            Form::Formulas(_) | Form::Arms => &[][..],
             Form::Lookups(lookups) => lookups,
         })
     }

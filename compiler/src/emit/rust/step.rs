@@ -129,7 +129,7 @@ impl<'a> Step<'a, '_> {
             let next = if table.kept_bits > 0 { self.word(cell, 0) } else { self.next(cell) };
             fields.push(match table.form {
                 Form::Formulas(_) => format!("{label}: {next},"),
-                Form::Lookups(_) => format!("{label}: rt::Number::new({next}),"),
+                Form::Lookups(_) | Form::Arms => format!("{label}: rt::Number::new({next}),"),
             });
         }
         let registers = plan.machine.registers.iter().zip(&labels.registers);
@@ -181,6 +181,7 @@ impl<'a> Step<'a, '_> {
                     ));
                 }
             }
+            Form::Arms => self.arms(code, cell, tests),
             Form::Lookups(_) if !has_next && read.is_empty() && table.kept_bits == 0 => {}
             Form::Lookups(lookups) => {
                 let (state_word, state_place) = place_of_state(&table.moore);
@@ -267,11 +268,11 @@ impl<'a> Step<'a, '_> {
         self.local(cell, "next")
     }
 
-    fn word(&mut self, cell: u32, index: usize) -> String {
+    pub fn word(&mut self, cell: u32, index: usize) -> String {
         self.local(cell, &if index == 0 { "move".to_owned() } else { format!("move{index}") })
     }
 
-    fn expression(&mut self, logic: &Logic) -> String {
+    pub fn expression(&mut self, logic: &Logic) -> String {
         expression(logic, &mut |test| self.term(test))
     }
 
@@ -295,6 +296,9 @@ impl<'a> Step<'a, '_> {
                         return Term::AtLeast(self.next(cell), table.moore.flagged.into());
                     }
                     (Ok(_), Form::Formulas(_)) => self.local(cell, &format!("out{bit}")),
+                    (Ok(_), Form::Arms) => {
+                        format!("rt::has({}, {})", self.word(cell, 0), self.mask(cell, bit))
+                    }
                     (Ok(place), _) => {
                         format!("rt::is_set({}, {})", self.word(cell, place / 32), place % 32)
                     }

@@ -154,6 +154,7 @@ fn synthetic_machines_take_every_form() {
     let lookups = ["class = rt::walk", "class = rt::cell", "leaf = rt::walk", "leaf = rt::cell"];
     let others = ["state: bool", ".get(), letter", "move2", "rt::Number<2>", "Comparison::lead"];
     let loops = ["for i in 0..9", "all &= ", "any |= ", "i).count_or_clear", "..*self"];
+    assert!(all.matches("const STATE").count() >= 5, "too few controllers are a `match`");
     for form in registers.iter().chain(&lookups).chain(&others).chain(&loops) {
         assert!(all.contains(form), "{form}");
     }

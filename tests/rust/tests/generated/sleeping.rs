@@ -10,13 +10,14 @@ macro_rules! stairs {
                 input button;
                 output lamp;
                 require lit: lags(button, lamp, 2s);
-                observe long: true ^ ([[button]] && slen = 5s);
+                observe long: true ^ ([[button]] && slen = 4s);
             }
         }
     };
 }
 stairs!(Coarse, 100ms);
 stairs!(Fine, 10ms);
+stairs!(Finest, 1ns);
 
 /// The cycles at which firmware that holds the button wakes, until it may sleep for ever.
 fn wake_ups<C: Controller>() -> Vec<u64> {
@@ -34,6 +35,7 @@ fn wake_ups<C: Controller>() -> Vec<u64> {
 fn a_controller_wakes_only_to_change_an_output() {
     assert_eq!(wake_ups::<coarse::Controller>(), [0, 20]);
     assert_eq!(wake_ups::<fine::Controller>(), [0, 200]);
+    assert_eq!(wake_ups::<finest::Controller>(), [0, 2_000_000_000]);
 }
 
 #[test]
@@ -44,8 +46,8 @@ fn a_monitor_is_steady_until_its_next_news() {
     assert!(monitor.hold(sample, 199).is_ok());
     assert_eq!(monitor.steady_for(sample), Some(0));
     assert!(!monitor.step(sample).is_ok());
-    assert_eq!(monitor.steady_for(sample), Some(299));
-    monitor.hold(sample, 300);
+    assert_eq!(monitor.steady_for(sample), Some(199));
+    monitor.hold(sample, 200);
     assert!(monitor.observed().long);
     assert_eq!(monitor.steady_for(sample), None);
 }
