@@ -7,6 +7,7 @@ mod consistency;
 mod counterplay;
 mod examples;
 mod explain;
+mod needed;
 mod repair;
 mod values;
 mod warnings;
@@ -76,7 +77,7 @@ fn gist(spec: &Spec, statement: usize) -> String {
 fn draw(board: Board<'_>, signals: &[SignalId], letters: &[Letter]) -> Trace {
     let sample =
         |letter: &Letter| signals.iter().map(|&signal| letter.get(board.level(signal))).collect();
-    values::trace(board.interface, signals, &letters.iter().map(sample).collect::<Vec<_>>())
+    values::trace(board.spec, signals, &letters.iter().map(sample).collect::<Vec<_>>())
 }
 
 /// Drops members while `suffices` holds of the rest. If it is monotone, none that is left can go.

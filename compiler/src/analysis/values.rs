@@ -6,7 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use crate::interface::{Interface, PortId, SignalId, Source, Sum, Type};
+use super::needed::Needs;
+use crate::interface::{Interface, PortId, SignalId, Source, Type};
+use crate::lower::Spec;
 use crate::ratio::gcd;
 use crate::text::listed;
 use crate::trace::Trace;
@@ -19,7 +21,8 @@ const WORK: usize = 20_000;
 const NAMED: usize = 8;
 
 /// These signals as a trace of their ports. `samples` have a level for each signal.
-pub(super) fn trace(interface: &Interface, signals: &[SignalId], samples: &[Vec<bool>]) -> Trace {
+pub(super) fn trace(spec: &Spec, signals: &[SignalId], samples: &[Vec<bool>]) -> Trace {
+    let interface = &spec.interface;
     let places: BTreeMap<SignalId, usize> = signals.iter().copied().zip(0..).collect();
     let level = |cycle: usize, signal| places.get(&signal).is_some_and(|&at| samples[cycle][at]);
     let is_integer = |port: &PortId| matches!(interface.port(*port).ty, Type::Integer(_));
@@ -28,7 +31,14 @@ pub(super) fn trace(interface: &Interface, signals: &[SignalId], samples: &[Vec<
     let mut ports = interface.ports_behind(signals.iter().copied());
 
     let mut system = System { interface, unknowns: BTreeMap::new() };
-    let stated = (0..samples.len()).try_for_each(|i| system.state(i, &compared, |s| level(i, s)));
+    let (needs, mut needed) = (Needs::new(spec, signals), BTreeMap::new());
+    let cycles = if compared.is_empty() { &[] } else { samples };
+    let stated = cycles.iter().enumerate().try_for_each(|(cycle, sample)| {
+        let levels = || signals.iter().copied().zip(sample.iter().copied()).collect();
+        let levels =
+            needed.entry((cycle == 0, sample)).or_insert_with(|| needs.at(&levels(), cycle == 0));
+        system.state(cycle, &compared, |signal| levels.get(&signal).copied())
+    });
     let (values, as_levels, remark) = match stated.and_then(|()| system.solve()) {
         Ok(values) => (values, &[][..], String::new()),
         Err(failure) => {
@@ -75,7 +85,9 @@ enum Failure {
 impl Failure {
     fn describe(&self, interface: &Interface) -> String {
         let finding = match self {
-            Failure::Undecided => "This may need values that cannot occur together".to_owned(),
+            Failure::Undecided => {
+                "This trace may need values that cannot occur together".to_owned()
+            }
             Failure::Impossible(reasons) => {
                 let reasons: Vec<_> = reasons.iter().collect();
                 let cycles = reasons.chunk_by(|a, b| a.0 == b.0).map(|same| {
@@ -86,12 +98,12 @@ impl Failure {
                 });
                 let more = if reasons.len() == NAMED { ", and perhaps more" } else { "" };
                 let cycles = cycles.collect::<Vec<_>>().join(", ");
-                format!("This needs values that cannot occur together: {cycles}{more}")
+                format!("This trace needs values that cannot occur together: {cycles}{more}")
             }
         };
         format!(
-            "{finding}.\nOnly comparisons of one sum are known to be related. Say how these are, in \
-             an `assume` or in the conditions themselves."
+            "{finding}.\nOnly comparisons of one sum are known to be related. To rule it out, \
+             write the conditions so that they exclude each other, or `assume` how they are related."
         )
     }
 }
@@ -115,18 +127,18 @@ struct System<'a> {
 }
 
 impl System<'_> {
-    /// Adds what the signals say at one cycle. Those of one sum come in the order of their constants.
+    /// Adds what the signals say at one cycle, if their `level` matters.
     fn state(
         &mut self,
         cycle: usize,
         signals: &[SignalId],
-        level: impl Fn(SignalId) -> bool,
+        level: impl Fn(SignalId) -> Option<bool>,
     ) -> Result<(), Failure> {
-        let mut settled: Option<&Sum> = None;
         let mut ports = BTreeSet::new();
         for &signal in signals {
-            let (source, high) = (&self.interface.signal(signal).source, level(signal));
+            let source = &self.interface.signal(signal).source;
             ports.extend(source.ports());
+            let Some(high) = level(signal) else { continue };
             match source {
                 &Source::Bit { port, place } => {
                     let is_sign = 1 << place == -self.interface.port(port).ty.values().start();
@@ -135,17 +147,12 @@ impl System<'_> {
                     bucket.ones |= i128::from(high != is_sign) << place;
                     bucket.bits.insert((cycle, signal, high));
                 }
-                // No proposition reads these at cycle 0, nor those above one that is false.
-                Source::AtLeast { sum, .. }
-                    if cycle == 0 && sum.0.iter().any(|(t, _)| t.age > 0) => {}
-                Source::AtLeast { sum, .. } if settled == Some(sum) => {}
                 Source::AtLeast { sum, least } => {
                     let (sign, least) = if high { (1, *least) } else { (-1, 1 - least) };
                     let terms = sum.0.iter().map(|&(term, factor)| {
                         ((cycle.saturating_sub(term.age as usize), term.port), sign * factor)
                     });
                     self.add(terms.collect(), least, [(cycle, signal, high)].into())?;
-                    settled = Some(sum).filter(|_| !high);
                 }
             }
         }
@@ -277,9 +284,11 @@ mod tests {
     use crate::interface::Front;
     use crate::syntax::Body;
 
-    fn interface(props: &str) -> Interface {
-        let text = format!("spec S {{ input a: u8, b: i8, c: i64; observe o: {props}; }}");
-        crate::lower::lower(&Body::from_text(&text), 0).0.interface
+    fn spec(props: &[&str]) -> Spec {
+        let observed = props.iter().zip(0..).map(|(prop, n)| format!("observe o{n}: {prop};"));
+        let text =
+            format!("spec S {{ input a: u8, b: i8, c: i64; {} }}", observed.collect::<String>());
+        crate::lower::lower(&Body::from_text(&text), 0).0
     }
 
     fn all(interface: &Interface) -> Vec<SignalId> {
@@ -288,11 +297,12 @@ mod tests {
 
     #[test]
     fn finds_values_for_the_signals_of_real_values() {
-        let interface =
-            interface("a > 7 && a - b in 3..9 && b[7] && a[1] && stable(c) && c > prev(a) + b");
+        let spec =
+            spec(&["a > 7", "a - b >= 3", "b[7]", "a[1]", "c >= prev(c)", "c > prev(a) + b"]);
+        let interface = &spec.interface;
         let levels = |rows: &[Vec<i128>]| -> Vec<Vec<bool>> {
             let (mut front, mut bits) =
-                (Front::new(&interface), vec![false; interface.signals.len()]);
+                (Front::new(interface), vec![false; interface.signals.len()]);
             let step = |row: &Vec<i128>| {
                 front.step(row, &mut bits);
                 bits.clone()
@@ -300,18 +310,27 @@ mod tests {
             rows.iter().map(step).collect()
         };
         let rows: Vec<_> = (0..60).map(|i| vec![i * 5 % 13, i * 7 % 11 - 5, i / 3 % 17]).collect();
-        let found = trace(&interface, &all(&interface), &levels(&rows));
+        let found = trace(&spec, &all(interface), &levels(&rows));
         assert_eq!(
             (&*found.remark, &found.names[..]),
             ("", &["a", "b", "c"].map(String::from)[..])
         );
-        assert_eq!(levels(&found.samples)[1..], levels(&rows)[1..]);
+        // The comparison of `c` with `a + b` is read at cycle 0 alone.
+        let is_read = |signal: &SignalId| interface.signal(*signal).name != "(a + b >= c)";
+        for (found, real) in levels(&found.samples).iter().zip(levels(&rows)).skip(1) {
+            assert!(
+                all(interface)
+                    .into_iter()
+                    .filter(is_read)
+                    .all(|s| found[s.index()] == real[s.index()])
+            );
+        }
     }
 
     #[test]
     fn names_the_comparisons_that_clash() {
-        let interface = interface("a > b && b > c && c > a");
-        let found = trace(&interface, &all(&interface), &[vec![true, false, true]]);
+        let spec = spec(&["a > b && b > c && c > a"]);
+        let found = trace(&spec, &all(&spec.interface), &[vec![true, false, true]]);
         let expected = "cannot occur together: `a > b`, `a < c` and `b > c` at cycle 0.";
         assert!(found.remark.contains(expected), "{}", found.remark);
         assert_eq!(found.types, vec![Type::Bool; 3]);

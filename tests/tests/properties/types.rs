@@ -109,6 +109,17 @@ fn a_counter_play_shows_values() {
 }
 
 #[test]
+fn a_comparison_that_the_play_does_not_need_cannot_spoil_it() {
+    for statements in [
+        "ensure a: rose(temp > 80) => show == Red; ensure b: p || stable(temp) => show != Red;",
+        "ensure a: temp > 5 && target < 3 => show == Red; ensure b: p || temp == target => show != Red;",
+    ] {
+        let error = counter_play(statements);
+        assert!(error.contains("unrealizable") && !error.contains("occur together"), "{error}");
+    }
+}
+
+#[test]
 fn a_counter_play_says_if_it_has_no_values() {
     let error = counter_play(
         "ensure a: temp > target => show == Red; ensure b: temp < 0 && target > 9 => show != Red;",

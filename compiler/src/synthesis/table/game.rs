@@ -7,7 +7,7 @@ use crate::budget::{Budget, Budgeted};
 use crate::counters::Flag;
 use crate::encoding::Encoder;
 use crate::interface::{Interface, Kind, Role, SignalId};
-use crate::lower::{FormulaId, Var};
+use crate::lower::{FormulaId, Spec, Var};
 use crate::synthesis::Group;
 
 /// The verdicts, as labels. Over several values of the hidden signals the highest counts, so the
@@ -22,13 +22,18 @@ const MINIMIZE_UP_TO: usize = 20_000;
 /// What the levels of a closed automaton are.
 #[derive(Clone, Copy)]
 pub(crate) struct Board<'a> {
+    pub spec: &'a Spec,
     pub interface: &'a Interface,
     pub order: &'a Order,
 }
 
 impl<'a> Board<'a> {
     pub fn new(encoder: &'a Encoder<'_>) -> Self {
-        Board { interface: &encoder.spec.interface, order: &encoder.builder.order }
+        Board {
+            spec: encoder.spec,
+            interface: &encoder.spec.interface,
+            order: &encoder.builder.order,
+        }
     }
 
     /// There is none for the input that says whether an assumption broke elsewhere.
