@@ -53,7 +53,10 @@ impl Reading<'_> {
         if !digits.is_empty() && digits.iter().all(|&digit| is_unknown(digit)) {
             return self.pattern(&digits[..1], 2);
         }
-        // A spreadsheet may write `17.0` or `1.7E+01`. A comma may mark thousands, and is refused.
+        if let [.., b'.', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] = digits {
+            return Some(Err("has a point that may mark thousands: write only digits".to_owned()));
+        }
+        // A spreadsheet may write `17.0` or `1.7E+01`.
         let Decimal { digits, exponent } = Decimal::parse(digits)?;
         let scale = 10i128.checked_pow(exponent.unsigned_abs());
         let value = match scale {
@@ -146,7 +149,9 @@ mod tests {
         assert_eq!(read("A5", 16, None, None), Level::number(165));
         assert_eq!(read("0b10", 16, None, None), Level::number(0xb10));
         assert_eq!(read("1FFA5", 16, None, None), Level::number(0x1FFA5));
-        for text in ["", "1.5", "1,000", "A5", "0x", "1e99", "1e-99", "--1", &"9".repeat(50)] {
+        for text in
+            ["", "1.5", "1,000", "1.000", "A5", "0x", "1e99", "1e-99", "--1", &"9".repeat(50)]
+        {
             assert_eq!(read(text, 10, None, None), None, "{text}");
         }
     }

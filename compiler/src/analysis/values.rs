@@ -102,8 +102,9 @@ impl Failure {
             }
         };
         format!(
-            "{finding}.\nOnly comparisons of one sum are known to be related. To rule it out, \
-             write the conditions so that they exclude each other, or `assume` how they are related."
+            "{finding}.\nThe search takes different sums as independent, so a trace with real values \
+             may or may not exist. If none does, write the conditions so that they exclude each \
+             other, or `assume` how they are related."
         )
     }
 }

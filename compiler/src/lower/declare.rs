@@ -46,6 +46,9 @@ fn lower_without(
     }
 }
 
+/// Comparisons of integers, each with the role of its signal.
+type Compared = Vec<(Role, Source)>;
+
 /// Lowers a spec in which these comparisons of integers are signals. If it has others, gives all.
 fn expand(
     body: &Body,
@@ -53,7 +56,7 @@ fn expand(
     replacement: Option<(Span, i128)>,
     hidden: Option<&'static str>,
     compared: &[(Role, Source)],
-) -> Result<(Spec, Vec<Diagnostic>), Vec<(Role, Source)>> {
+) -> Result<(Spec, Vec<Diagnostic>), Compared> {
     let (spec, syntax_errors) = &body.specs[index];
     let interface = Interface {
         name: spec.name.text.clone(),
