@@ -6,8 +6,9 @@ use std::process::ExitCode;
 
 use anyhow::{Context, bail};
 use timing_spec_compiler::budget::Budget;
-use timing_spec_compiler::diagnostic::Severity;
+use timing_spec_compiler::diagnostic::{Code, Severity};
 use timing_spec_compiler::disk::{self, Disk};
+use timing_spec_compiler::dump::{Stage, dump};
 use timing_spec_compiler::interface::module_name;
 use timing_spec_compiler::machine::Encoding;
 use timing_spec_compiler::syntax::Body;
@@ -42,6 +43,16 @@ pub struct SpecArgs {
     /// Keeps time in this way, in place of the one that is smaller
     #[arg(long, value_enum)]
     encoding: Option<Forced>,
+    /// Prints what these stages of the compiler make of the spec, to standard error
+    #[arg(long, value_enum, value_name = "STAGE", value_delimiter = ',', hide = true)]
+    dump: Vec<Dumped>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Dumped {
+    Formulas,
+    Recipes,
+    Machines,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -123,6 +134,17 @@ impl SpecArgs {
                 .for_each(|diagnostic| diagnostics::print(diagnostic, &body.sources));
             for what in &compiled.skipped {
                 diagnostics::print_note(&format!("`{name}`: skipped for lack of budget: {what}"));
+            }
+            // A spec that meets a limit has no machines, but the stages before them may tell why.
+            let is_valid = compiled.diagnostics.iter().all(|found| found.code != Code::Invalid);
+            let is_lowered = compiled.spec.claims.len() == compiled.spec.interface.statements.len();
+            for stage in self.dump.iter().filter(|_| is_valid && is_lowered) {
+                let stage = match stage {
+                    Dumped::Formulas => Stage::Formulas,
+                    Dumped::Recipes => Stage::Recipes,
+                    Dumped::Machines => Stage::Machines,
+                };
+                eprint!("{}", dump(stage, &compiled, encoding));
             }
             loaded.push(Loaded { body, compiled });
         }

@@ -13,6 +13,8 @@ mod compile;
 mod counters;
 pub mod diagnostic;
 pub mod disk;
+#[cfg(feature = "tools")]
+pub mod dump;
 pub mod emit;
 mod encoding;
 #[cfg(feature = "sidecars")]
@@ -25,6 +27,7 @@ pub mod limits;
 pub mod lower;
 pub mod machine;
 pub mod ratio;
+mod sort;
 mod stack;
 pub mod syntax;
 mod synthesis;

@@ -6,6 +6,7 @@ use crate::automata::TooLarge;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::encoding::Refused;
 use crate::lower::{FormulaId, Printer, Spec};
+use crate::sort::Sort;
 
 /// The statements of a game that its error points at.
 const LABELLED: usize = 3;
@@ -84,7 +85,7 @@ impl Blamed {
             spec.interface.name
         );
         let mut widest = self.statements.clone();
-        widest.sort_by_key(|&own| {
+        widest.arrange_by_key(|&own| {
             let claim = &spec.claims[own];
             Reverse((spec.terms.largest_length(claim.formula), claim.signals.len()))
         });

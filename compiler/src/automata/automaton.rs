@@ -120,7 +120,8 @@ impl Automaton {
         complement
     }
 
-    /// The minimal automaton with each leaf replaced. The state after the last is a sink of `sink`.
+    /// The minimal automaton with each leaf replaced. A new leaf may lead to the state numbered
+    /// [`Automaton::states`], which is added and gives the label `sink` for ever.
     pub fn rewire(
         &self,
         sink: Label,
@@ -135,7 +136,8 @@ impl Automaton {
     }
 
     /// The states of the minimal DFA that accepts where this minimal automaton does, and rejects
-    /// the empty trace. Each leaf is one, and so is the start unless a rejecting leaf leads there.
+    /// the empty trace. A DFA keeps the last label in its state, so it has a state for each
+    /// distinct leaf. Its start is one more, unless a leaf rejects and leads to state 0.
     pub fn dfa_states(&self) -> usize {
         let start = Leaf { next: 0, label: REJECT };
         self.leaves().filter(|&leaf| leaf != start).count() + 1

@@ -1,6 +1,7 @@
 //! Formulas to minimal automata, from the inside out.
 //!
-//! No trace that matters has a nominal twice, so on such traces an automaton may do as it likes.
+//! A nominal is true in exactly one cycle, which its quantifier sees to. So the automaton of a
+//! subformula may give any label on a trace that has one of them twice.
 
 use std::cmp::Reverse;
 use std::rc::Rc;
@@ -70,7 +71,8 @@ impl Builder {
             return Ok(Rc::clone(known));
         }
         let mut automaton = self.open(formula, budget)?;
-        // An outer `prev` has the higher number, and brings in the inner ones.
+        // Replacing `prev(prev(p))` makes the automaton read `prev(p)`. So the outer goes first,
+        // and it is the variable with the higher number.
         for var in self.terms.with_past(self.terms.free(formula)).into_iter().rev() {
             if let Variable::Prev(of) = *self.terms.variable(var) {
                 let of = self.prop(of, budget)?;
@@ -205,7 +207,7 @@ impl Builder {
             return Ok(Automaton::constant(REJECT));
         }
         let cap = bounds.max.map_or(bounds.min, |max| max + 1);
-        // Refuse at once what could be tabulated, but never combined with anything.
+        // If the budget would cover these states but no product with them, give up before the work.
         if cap.saturating_mul(64) > budget.left() {
             return Err(Exhausted);
         }
@@ -305,8 +307,10 @@ impl Builder {
         body.project(bound, ACCEPT, budget)?.minimize(budget)
     }
 
-    /// From the right, so that a closing `true` is absorbed before an opening one starts a match at
-    /// every cycle. Parts of fixed length start no second match, and are joined first.
+    /// Chops the parts together from the right. In `true ^ D ^ true`, the first `true` starts a
+    /// match of the rest in every cycle. `D ^ true` accepts for good once it has, which keeps the
+    /// sets of running matches few. Parts of fixed length can meet in one cycle only, and are
+    /// joined first.
     fn chop(&mut self, parts: &[FormulaId], budget: &mut Budget) -> Built {
         let rigid = |part: &FormulaId| self.terms.lengths(*part).fixed().is_some();
         let pieces: Vec<&[FormulaId]> = parts.chunk_by(|a, b| rigid(a) && rigid(b)).collect();

@@ -40,7 +40,7 @@ impl Node {
     }
 }
 
-/// The hash spares a look at the node for all but the one that is sought.
+/// An entry of the hash table. With the hash at hand, a search need not fetch the nodes it passes.
 #[derive(Clone, Copy)]
 struct Slot {
     hash: u32,
@@ -56,8 +56,9 @@ pub(crate) struct Forest {
     /// Only the first `len` are in use. A slice is indexed without a call, unlike a vector.
     nodes: Box<[Node]>,
     len: usize,
-    /// For each node, the first branch that has it as its later child. Most nodes have no second,
-    /// and were made just before, so this saves most cache misses.
+    /// For each node, the first branch that was made with it as the newer of its two children.
+    /// A branch is looked for here before the hash table. Most nodes have only one such parent,
+    /// and are new enough to be in the processor's cache, which the table is not.
     first_parent: Box<[NodeId]>,
     /// Open addressing over the other nodes that were made here: a power of two, at most two thirds full.
     slots: Box<[Slot]>,

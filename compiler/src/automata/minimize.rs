@@ -30,8 +30,9 @@ impl Partition {
         Partition { position: members.clone(), members, block, ranges: vec![(0, states as u32)] }
     }
 
-    /// Splits a block. `signed` is sorted, and the members that it lacks all have one signature,
-    /// which none in it has. Adds the states that change their block to `moved`.
+    /// Splits a block by signature. `signed` has those of its members that were signed again,
+    /// sorted. The others still share their old signature, and form one part.
+    /// Adds the states that change their block to `moved`.
     fn split(&mut self, signed: &[Signed], moved: &mut Vec<State>) {
         let block = signed[0].0 as usize;
         let (start, end) = self.ranges[block];
@@ -60,8 +61,9 @@ impl Partition {
     }
 }
 
-/// Numbers the diagrams of one round. Each leads into a block that is new in this round, and so
-/// differs from all that were numbered before, which the table therefore forgets.
+/// Gives equal signatures equal numbers. A diagram is signed again only if it leads into a block
+/// that the last round made, so it cannot equal a signature of an earlier round. The table thus
+/// needs to hold one round only, and is emptied by raising `expired`.
 #[derive(Default)]
 struct Signatures {
     slots: Box<[(Node, u32)]>,
@@ -173,5 +175,46 @@ impl Automaton {
             parents.affected(&moved, &mut affected, budget)?;
         }
         Ok(partition)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::automata::testing::{automaton, labels, random, traces};
+
+    #[test]
+    fn the_result_acts_the_same_and_no_two_of_its_states_do() {
+        for seed in 0..60 {
+            let given = random(seed);
+            let minimal = given.minimize(&mut Budget::times(1)).unwrap();
+            // Among five states, two that differ do so within four cycles.
+            let acts =
+                |own, state| Vec::from_iter(traces(4).map(|trace| labels(own, state, &trace)));
+            let all =
+                Vec::from_iter((0..minimal.states()).map(|state| acts(&minimal, state as State)));
+            assert_eq!(all[0], acts(&given, 0), "seed {seed}");
+            assert!((0..all.len()).all(|state| !all[..state].contains(&all[state])), "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn automata_that_act_alike_become_equal() {
+        // Both count the cycles in which level 0 is true, and tell each third.
+        let counter = |states: State, stride: State| {
+            let rule = |state: State, letter: u32| {
+                let next = (state + stride * (letter & 1)) % states;
+                (next, u32::from(next.is_multiple_of(3)))
+            };
+            automaton(states, rule).minimize(&mut Budget::times(1)).unwrap()
+        };
+        assert_eq!(counter(12, 1).states(), 3);
+        assert_eq!(counter(12, 1), counter(9, 2));
+    }
+
+    #[test]
+    fn a_chain_that_splits_once_a_round_takes_no_square_of_steps() {
+        let chain = automaton(2000, |state, _| ((state + 1).min(1999), u32::from(state == 1999)));
+        assert_eq!(chain.minimize(&mut Budget::steps(100_000)).unwrap().states(), 2000);
     }
 }

@@ -4,6 +4,21 @@
 //! leaves give the next state and a label. For a formula the label says whether it holds on the
 //! cycles read so far. No state accepts, so the empty trace needs no care, and negation only flips
 //! labels. No algorithm here enumerates letters.
+//!
+//! After this stage a formula that reads no derived variable has its one minimal automaton, so two
+//! such formulas without nominals mean the same exactly if their automata are equal.
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | Letter | The values of all variables in one cycle |
+//! | Level | The place of a variable in the order that all diagrams share |
+//! | Sink | A state that stays, and gives one label, on every letter |
+//! | Nominal | A variable that marks one cycle, as the markers of a timing diagram do |
+//! | Support | The variables of a subterm |
+//!
+//! [`State`], [`Label`], [`Level`] and [`NodeId`] are bare numbers, not types of their own. A node
+//! keeps either two nodes or a state and a label in the same two fields, the hash tables take pairs
+//! of any of them, and users run all this unoptimized, where each conversion would be a call.
 
 mod automaton;
 mod bdd;
@@ -20,6 +35,8 @@ mod search;
 mod sets;
 mod simulation;
 mod table;
+#[cfg(test)]
+mod testing;
 
 pub(crate) use automaton::{ACCEPT, Automaton, Label, Leaf, REJECT, State};
 pub(crate) use bdd::{Bdd, Bdds};

@@ -25,8 +25,8 @@ impl Nfa {
     /// The deterministic automaton with the same labels. It is not minimal.
     ///
     /// Most subsets stay few, but some multiply where the result is tiny. Leaving out the states
-    /// that another member simulates cures that, at a quadratic price. So the plain construction
-    /// runs first, for a part of that price.
+    /// that another member simulates cures that, but finding the simulation takes quadratic time.
+    /// So the plain construction is tried first, and given up after about a quarter of that time.
     pub fn determinize(mut self, budget: &mut Budget) -> Budgeted<Automaton> {
         let price = Simulation::price(self.roots.len());
         if price.saturating_mul(3) < budget.left() {
@@ -120,5 +120,42 @@ impl Automaton {
         })?;
         nfa.roots = self.roots.iter().map(|&root| ids[root as usize]).collect();
         nfa.determinize(budget)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::automata::testing::{automaton, labels, random, traces};
+
+    #[test]
+    fn a_projection_gives_the_highest_label_of_any_hidden_values() {
+        for seed in 0..60 {
+            let given = random(seed);
+            let projected = given.project(|level| level == 1, 1, &mut Budget::times(1)).unwrap();
+            for seen in traces(4).filter(|trace| trace.iter().all(|&letter| letter < 2)) {
+                let mut highest = vec![0; 4];
+                for hidden in 0..16 {
+                    let trace = Vec::from_iter((0..4).map(|at| seen[at] | (hidden >> at & 1) << 1));
+                    let own = labels(&given, 0, &trace);
+                    highest = highest.into_iter().zip(own).map(|(a, b)| a.max(b)).collect();
+                }
+                assert_eq!(labels(&projected, 0, &seen), highest, "seed {seed}");
+            }
+        }
+    }
+
+    #[test]
+    fn subsets_that_multiply_are_pruned_by_simulation() {
+        // Level 1 guesses a cycle in which level 0 is true, and all from 30 cycles later accept.
+        // Only the oldest guess matters, but there are 2³⁰ sets of guesses.
+        let guess = automaton(31, |state, letter| match state {
+            0 => ((letter == 3).into(), 0),
+            30 => (30, 1),
+            _ => (state + 1, 0),
+        });
+        let budget = &mut Budget::steps(1_000_000);
+        let projected = guess.project(|level| level == 1, 1, budget).unwrap();
+        assert_eq!(projected.minimize(budget).unwrap().states(), 31);
     }
 }

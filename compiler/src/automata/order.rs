@@ -2,9 +2,11 @@
 
 use super::forest::Level;
 use crate::lower::{Terms, Var, Variable};
+use crate::sort::Sort;
 
 /// A subterm of more variables says little of which belong together.
 const SMALL_SUPPORT: usize = 6;
+/// A hub is a variable that many others are joined with, as a common reset is. Those are its spokes.
 const FEWEST_SPOKES: usize = 5;
 
 /// A place for each variable. One that is made later comes after all the others.
@@ -16,7 +18,10 @@ pub(crate) struct Order {
 
 impl Order {
     /// Keeps together the variables that small subterms join. In declared order,
-    /// `req[0] && ack[0] || req[1] && ack[1] || …` would take exponentially many nodes. Hubs come first.
+    /// `req[0] && ack[0] || req[1] && ack[1] || …` would take exponentially many nodes.
+    ///
+    /// Each variable starts as a cluster of its own, and each subterm, the smallest first, merges
+    /// the clusters of its variables. Hubs join no cluster, and come before all others.
     pub fn new(terms: &Terms) -> Order {
         let count = terms.variables().len();
         let memories: Vec<Vec<Var>> =
@@ -28,15 +33,17 @@ impl Order {
         let spokes =
             |vars: &&[Var]| vars.iter().copied().filter(|var| !is_hub[var.0 as usize]).collect();
         let mut supports: Vec<Vec<Var>> = all.iter().map(spokes).collect();
-        // A rule over every pair of some channels says less than what joins the parts of one.
+        // A rule that is repeated for every pair of channels, such as `!(ack[i] && ack[j])`, would
+        // cluster the `ack`s and part each from its `req`. Its variables have many neighbours in
+        // common, and such a subterm waits until those of one more variable have had their turn.
         let is_in_clique = |vars: &[Var]| {
             let &[a, b, ..] = vars else { return false };
             let mut both = [a, b].map(|var| &neighbours[var.0 as usize]);
-            both.sort_by_key(|own| own.len());
+            both.arrange_by_key(|own| own.len());
             let mut shared = both[0].iter().filter(|var| both[1].binary_search(var).is_ok());
             shared.nth(vars.len() + 1).is_some()
         };
-        supports.sort_by_cached_key(|vars| {
+        supports.arrange_by_key(|vars| {
             2 * vars.len() + 3 * usize::from(vars.len() <= SMALL_SUPPORT && is_in_clique(vars))
         });
 
@@ -47,7 +54,9 @@ impl Order {
             if cluster_of[pair[0].0 as usize] == cluster_of[pair[1].0 as usize] {
                 continue;
             }
-            pair.sort_by_key(|var| std::cmp::Reverse(clusters[cluster_of[var.0 as usize]].len()));
+            pair.arrange_by_key(|var| {
+                std::cmp::Reverse(clusters[cluster_of[var.0 as usize]].len())
+            });
             let [host, guest] = pair.map(|var| cluster_of[var.0 as usize]);
             let moved = std::mem::take(&mut clusters[guest]);
             moved.iter().for_each(|var| cluster_of[var.0 as usize] = host);
@@ -59,7 +68,7 @@ impl Order {
         }
 
         let mut vars: Vec<Var> = clusters.concat();
-        vars.sort_by_key(|var| !is_hub[var.0 as usize]);
+        vars.arrange_by_key(|var| !is_hub[var.0 as usize]);
         let mut levels = vec![0; count];
         vars.iter().zip(0..).for_each(|(var, level)| levels[var.0 as usize] = level);
         Order { levels, vars }
@@ -87,8 +96,8 @@ fn neighbours(count: usize, supports: &[&[Var]]) -> Vec<Vec<Var>> {
     neighbours
 }
 
-/// For each variable, whether it is one of a few that many lesser ones are joined with, as a
-/// common reset is. Those belong with their own channels, and not with it.
+/// For each variable, whether it is a hub. A neighbour counts as a spoke if it has at most two thirds
+/// as many neighbours itself. A hub has many spokes, and few variables have even half as many.
 fn hubs(terms: &Terms, neighbours: &[Vec<Var>]) -> Vec<bool> {
     let spokes = |own: &Vec<Var>| {
         own.iter().filter(|var| 3 * neighbours[var.0 as usize].len() <= 2 * own.len()).count()
@@ -101,4 +110,35 @@ fn hubs(terms: &Terms, neighbours: &[Vec<Var>]) -> Vec<bool> {
         own >= FEWEST_SPOKES && peers <= own && !matches!(variable, Variable::Nominal(_))
     };
     terms.variables().iter().zip(&spokes).map(is_hub).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::Body;
+
+    /// The level of each signal of a spec, in the order of their declarations.
+    fn levels(items: &str) -> Vec<Level> {
+        let (spec, errors) =
+            crate::lower::lower(&Body::from_text(&format!("spec S {{ {items} }}")), 0);
+        assert_eq!(errors, []);
+        let order = Order::new(&spec.terms);
+        let vars = (0..spec.interface.signals.len() as u32).map(Var);
+        assert!(vars.clone().all(|var| order.var(order.level(var)) == var));
+        vars.map(|var| order.level(var)).collect()
+    }
+
+    #[test]
+    fn variables_that_a_small_subterm_joins_are_neighbours() {
+        let levels = levels("input a, b, c, x, y, z; require r: [[a && x || b && y || c && z]];");
+        assert!((0..3).all(|pair| levels[pair].abs_diff(levels[pair + 3]) == 1), "{levels:?}");
+    }
+
+    #[test]
+    fn a_reset_of_many_channels_comes_first() {
+        let channel = |n| format!("input a{n}, b{n}; require r{n}: [[a{n} && b{n} => reset]];");
+        let levels = levels(&(String::from_iter((0..6).map(channel)) + "input reset;"));
+        assert_eq!(levels[12], 0);
+        assert!(levels[..12].chunks(2).all(|pair| pair[0].abs_diff(pair[1]) == 1), "{levels:?}");
+    }
 }

@@ -15,12 +15,13 @@ pub(crate) enum Move {
     Stay(Label),
 }
 
-/// In place of the first state of a pair: the second is the label of a sink.
+/// The pair `(SINK, label)` stands for the state that gives `label` for ever.
 const SINK: State = State::MAX;
 
 impl Automaton {
-    /// The reachable part of the product. `rule` may settle a move from one leaf alone, and must
-    /// settle it from two.
+    /// The reachable part of the product. `rule` is asked on the way down both diagrams, with the
+    /// leaf of each that has reached one. It may answer early with [`Move::Stay`], which spares
+    /// the rest of the other diagram. Given two leaves, it must answer.
     pub fn product(
         &self,
         other: &Automaton,
@@ -108,5 +109,43 @@ impl Automaton {
             })?);
         }
         forest.finish(roots).minimize(budget)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::automata::testing::{automaton, labels, random, traces};
+
+    #[test]
+    fn each_connective_combines_the_labels_of_every_cycle() {
+        let budget = &mut Budget::times(1);
+        for seed in 0..40 {
+            let (a, b) = (random(seed), random(seed / 5 + 100));
+            let products =
+                [a.and(&b, budget), a.or(&b, budget), a.iff(&b, budget)].map(Result::unwrap);
+            let connectives: [fn(Label, Label) -> Label; 3] =
+                [|x, y| x & y, |x, y| x | y, |x, y| 1 ^ x ^ y];
+            for trace in traces(4) {
+                let (a, b) = (labels(&a, 0, &trace), labels(&b, 0, &trace));
+                for (product, connective) in products.iter().zip(connectives) {
+                    let expected =
+                        Vec::from_iter(a.iter().zip(&b).map(|(&x, &y)| connective(x, y)));
+                    assert_eq!(labels(product, 0, &trace), expected, "seed {seed}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn only_the_pairs_that_can_be_reached_are_built() {
+        let ring = automaton(50, |state, _| ((state + 1) % 50, (state == 0).into()));
+        let budget = &mut Budget::times(1);
+        assert_eq!(ring.absorbing(&ring, REJECT, budget).unwrap().states(), 50);
+        // The start, and a sink that no longer follows the ring.
+        assert_eq!(
+            ring.absorbing(&Automaton::constant(REJECT), REJECT, budget).unwrap().states(),
+            2
+        );
     }
 }

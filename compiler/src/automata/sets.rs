@@ -100,3 +100,23 @@ impl Sets {
         budget.grow(self.cells.list.len()).map(|()| set)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_union_is_descending_and_has_one_id_however_it_was_made() {
+        let mut sets = Sets::default();
+        let mut of = |states: &[State]| {
+            states.iter().fold(EMPTY, |set, &state| {
+                let single = sets.single(state);
+                sets.union(set, single, &mut Budget::times(1)).unwrap()
+            })
+        };
+        let [set, same, tail] = [of(&[2, 7, 4]), of(&[7, 4, 4, 2]), of(&[4, 2])];
+        assert_eq!(set, same);
+        assert_eq!(Vec::from_iter(sets.members(set)), [7, 4, 2]);
+        assert_eq!(sets.pop(set), (7, tail));
+    }
+}

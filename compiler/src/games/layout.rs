@@ -14,6 +14,7 @@ use crate::counters::Flag;
 use crate::encoding::{Encoder, Part, Read, Recipe, Refused};
 use crate::lower::{Prop, PropId, TimerId, Var, Variable};
 use crate::machine::Memory;
+use crate::sort::Sort;
 
 /// The longest delay that is followed bit by bit, and the most events of a window that get a clock.
 const LONGEST_CHAIN: u32 = 128;
@@ -195,7 +196,7 @@ impl Survey {
         let needs = drivers.iter().zip(&self.needs).map(|(own, need)| (anchor(own), Ok(need)));
         let signals = self.signals.iter().map(|&var| (Some(order.level(var)), Err(var)));
         let mut entries: Vec<_> = needs.chain(signals).collect();
-        entries.sort_by_key(|(level, _)| *level);
+        entries.arrange_by_key(|(level, _)| *level);
 
         let (latches, counters, lines, units, stepped, signals, owners) = Default::default();
         let (sets, slots) = (Sets::new(Vec::new()), vec![Slot::Spare; SPARE_PLACES]);

@@ -1,5 +1,6 @@
 //! Finds the Rust files of a package.
 
+use crate::sort::Sort;
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -19,7 +20,7 @@ pub fn find(root: &Path, out: &Path) -> Sources {
     let mut sources = Sources::default();
     let mut seen = BTreeSet::from_iter(root.canonicalize());
     let mut top = entries(root);
-    top.sort_by_key(|entry| !entry.ends_with("src"));
+    top.arrange_by_key(|entry| !entry.ends_with("src"));
     // Watching a folder above the build's own output would run the script for ever.
     for entry in top.into_iter().filter(|entry| !out.starts_with(entry)) {
         let before = sources.files.len();
@@ -48,6 +49,6 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     let all = fs::read_dir(folder).into_iter().flatten().flatten();
     let visible = all.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let mut paths: Vec<PathBuf> = visible.map(|entry| entry.path()).collect();
-    paths.sort();
+    paths.arrange();
     paths
 }

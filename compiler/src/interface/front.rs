@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Interface, PortId};
+use crate::sort::Sort;
 
 /// What a signal says of the ports.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,7 +58,7 @@ impl Sum {
     /// The sum of any terms, with equal ones gathered.
     pub fn of(terms: impl IntoIterator<Item = (Term, i128)>) -> Sum {
         let mut terms: Vec<_> = terms.into_iter().collect();
-        terms.sort_unstable();
+        terms.arrange();
         let gathered = terms.chunk_by(|a, b| a.0 == b.0);
         let gathered = gathered.map(|same| (same[0].0, same.iter().map(|(_, n)| n).sum()));
         Sum(gathered.filter(|&(_, factor)| factor != 0).collect())

@@ -19,6 +19,7 @@ pub use phases::{Arrow, Phases};
 pub use port::{Enum, Integer, Port, PortId, Type, Variant};
 pub(crate) use spelling::raw;
 
+use crate::sort::Sort;
 use crate::time::Tick;
 
 /// The declarations of a spec. Every stage after `syntax` refers to them by index.
@@ -78,7 +79,7 @@ impl Interface {
     pub fn ports_behind(&self, signals: impl IntoIterator<Item = SignalId>) -> Vec<PortId> {
         let sources = signals.into_iter().map(|signal| &self.signal(signal).source);
         let mut ports: Vec<PortId> = sources.flat_map(Source::ports).collect();
-        ports.sort_unstable();
+        ports.arrange();
         ports.dedup();
         ports
     }
@@ -92,7 +93,7 @@ impl Interface {
                 terms.extend(sum.0.iter().flat_map(|(term, _)| term.earlier_ones()));
             }
         }
-        terms.sort_unstable();
+        terms.arrange();
         terms.dedup();
         terms
     }

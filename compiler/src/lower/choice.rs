@@ -10,6 +10,7 @@ use super::value::{Meaning, Value};
 use super::{Prop, PropId, Wording};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::interface::Enum;
+use crate::sort::Sort;
 use crate::syntax::ast::Name;
 use crate::text::listed;
 
@@ -81,7 +82,7 @@ impl<'a> Expander<'a> {
 
     /// Whether `choice` is one of the variants at these places.
     pub fn among(&mut self, choice: &Choice, mut places: Vec<usize>) -> PropId {
-        places.sort_unstable();
+        places.arrange();
         places.dedup();
         if places.len() == choice.of.variants.len() {
             return self.terms.add_prop(Prop::Const(true));

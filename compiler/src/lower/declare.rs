@@ -8,6 +8,7 @@ use super::{Claim, Spec, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::{Interface, Role, Source, Statement};
 use crate::limits;
+use crate::sort::Sort;
 use crate::syntax::Body;
 use crate::syntax::ast::{self, Definition, Name};
 
@@ -100,10 +101,10 @@ fn expand(
     let Expander { interface, terms, structural, mut errors, .. } = expander;
     for claim in &mut claims {
         claim.literals.retain(|literal| !structural.contains(&literal.span));
-        claim.literals.sort();
+        claim.literals.arrange();
         claim.literals.dedup();
     }
-    errors.sort_by_key(|error| error.span);
+    errors.arrange_by_key(|error| error.span);
     let allowed = spec.attributes.allowed.clone();
     let budget = body.budget(index);
     Ok((
@@ -134,7 +135,7 @@ impl<'a> Expander<'a> {
 
     pub fn refuse_duplicates(&mut self, names: impl IntoIterator<Item = &'a Name>) {
         let mut names: Vec<&Name> = names.into_iter().collect();
-        names.sort_by_key(|name| name.span);
+        names.arrange_by_key(|name| name.span);
         let mut first = FxHashMap::default();
         for name in names {
             let earlier = *first.entry(&name.text).or_insert(name.span);

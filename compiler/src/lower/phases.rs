@@ -20,6 +20,7 @@ use super::{Block, Claim, LatchId, Prop, PropId};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::{Arrow, Enum, Phases, Variant, raw};
 use crate::limits;
+use crate::sort::Sort;
 use crate::syntax::ast::{self, Expr};
 
 /// What the expander knows of the blocks. They are numbered as in the interface.
@@ -270,7 +271,7 @@ impl Claim {
     fn take_on(&mut self, other: &Claim) {
         fn merge<T: Ord + Copy>(own: &mut Vec<T>, other: &[T]) {
             own.extend(other);
-            own.sort_unstable();
+            own.arrange();
             own.dedup();
         }
         merge(&mut self.ports, &other.ports);

@@ -6,6 +6,7 @@ use super::liveness::with_listed;
 use super::scope::Scope;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::{Kind, Role};
+use crate::sort::Sort;
 use crate::syntax::ast;
 
 impl<'a> Expander<'a> {
@@ -49,7 +50,7 @@ impl<'a> Expander<'a> {
     pub fn note_reads(&mut self) {
         self.claim.signals = self.read.iter().copied().collect();
         self.claim.ports = self.uses.keys().copied().collect();
-        self.claim.ports.sort();
+        self.claim.ports.arrange();
     }
 
     pub fn refuse_hidden(&mut self, who: &str, why: &str) {

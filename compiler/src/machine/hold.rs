@@ -9,6 +9,7 @@
 //! every hour, so the places at which one search has left something out feed the next search.
 
 use super::{Machine, MachineRun, Memory, Test};
+use crate::sort::Sort;
 
 /// A hold of no more cycles is quicker by plain steps.
 const SHORT: u64 = 4;
@@ -105,7 +106,7 @@ impl Holder {
                 .then_some(Comparison { counter, over, at_least })
         });
         let mut comparisons: Vec<Comparison> = comparisons.collect();
-        comparisons.sort_unstable();
+        comparisons.arrange();
         comparisons.dedup();
         Holder { comparisons, searches: Vec::new() }
     }

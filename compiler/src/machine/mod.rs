@@ -6,6 +6,12 @@
 //!    the states and registers as the last cycle left them.
 //! 2. Every [`Drive`] gets its value.
 //! 3. Every table goes to its next state, and every register takes in one bit, its feed.
+//!
+//! A machine stands alone: it refers to no formula and to no other machine, and its cells form no
+//! cycle. The interpreter here fixes what it does, and every back end is held against that.
+//!
+//! Cells and registers go by bare indices. The field of a [`Test`] that holds one says which it
+//! is, and each back end uses it to index lists of its own.
 
 mod hold;
 mod line;

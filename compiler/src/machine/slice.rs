@@ -1,6 +1,7 @@
 //! The part of a machine that some of its drives depend on.
 
 use super::{Cell, Design, Drive, Logic, Machine, Monitor, Test};
+use crate::sort::Sort;
 
 impl Design {
     /// A machine of its own for each statement that has a monitor, in declared order.
@@ -12,7 +13,7 @@ impl Design {
             })
         });
         let mut monitors: Vec<Monitor> = split.collect();
-        monitors.sort_by_key(|monitor| monitor.statement);
+        monitors.arrange_by_key(|monitor| monitor.statement);
         monitors
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Controller, Design, Drive, Machine, MachineRun};
 use crate::interface::Kind;
+use crate::sort::Sort;
 
 /// What a monitor says of the trace so far.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -110,7 +111,7 @@ impl<'a> MonitorRun<'a> {
             }
             self.phases.read(run);
         }
-        breaks.sort_unstable();
+        breaks.arrange();
         self.verdict = breaks.iter().fold(self.verdict, |verdict, &(_, kind)| verdict.after(kind));
         self.verdict
     }

@@ -11,6 +11,7 @@ use super::lhrs;
 use super::parse::Parser;
 use super::source::{Sources, Token, TokenKind};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::sort::Sort;
 use crate::{limits, text};
 
 /// How the front end reaches the files that a body names.
@@ -140,7 +141,7 @@ impl Body {
     pub fn key_tokens(&self, spec: usize) -> Vec<Range<usize>> {
         let others = self.specs.iter().enumerate().filter(|(index, _)| *index != spec);
         let mut others: Vec<Span> = others.map(|(_, (other, _))| other.span).collect();
-        others.sort();
+        others.arrange();
         let starts = std::iter::once(0).chain(others.iter().map(|span| span.last as usize + 1));
         let ends = others.iter().map(|span| span.first as usize).chain([self.sources.tokens.len()]);
         starts.zip(ends).map(|(start, end)| start..end).collect()

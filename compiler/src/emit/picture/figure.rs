@@ -1,5 +1,6 @@
 //! The picture of a statement, in columns. A column is a cycle, except under a stretch.
 
+use crate::sort::Sort;
 use crate::syntax::waveform::Level;
 
 /// All that is drawn for one statement.
@@ -106,7 +107,7 @@ impl Panel {
 /// Each column that has markers, from the left, and their names as one text.
 pub fn by_column<'a>(markers: impl IntoIterator<Item = &'a Marker>) -> Vec<(i64, String)> {
     let mut markers: Vec<&Marker> = markers.into_iter().collect();
-    markers.sort();
+    markers.arrange();
     markers.dedup();
     let names = |same: &[&Marker]| same.iter().map(|m| &*m.name).collect::<Vec<_>>().join(", ");
     markers.chunk_by(|a, b| a.at == b.at).map(|same| (same[0].at, names(same))).collect()

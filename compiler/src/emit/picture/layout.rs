@@ -9,6 +9,7 @@ use super::figure::{Bound, Cell, Drawing, Figure, Lane, Marker, Panel, Role, Sce
 use super::order::{Order, Point};
 use super::words;
 use crate::lower::{Bounds, Claim, Formula, Outline, Printer, RowKind, Spec, Var, Variable};
+use crate::sort::Sort;
 use crate::syntax::ast::{Connective, Liveness};
 use crate::syntax::waveform::{self, Level};
 
@@ -324,7 +325,7 @@ impl Axis {
 
     /// Turns every point of the panels into its column.
     fn solve(mut self, name: String, mut panels: Vec<Panel>) -> Scene {
-        self.wishes.sort_by_key(|wish| wish.0);
+        self.wishes.arrange_by_key(|wish| wish.0);
         for (_, from, to, distance) in self.wishes {
             self.order.at_least(from, to, distance);
         }

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use super::canvas::{self, Anchor, CHARACTER, Canvas, LINE, MARGIN, ink, rectangle};
 use super::figure::{Bound, Cell, Figure, Lane, Panel, Role, Scene, by_column};
 use super::wave::{self, PITCH, SWING};
+use crate::sort::Sort;
 use crate::syntax::waveform::Level;
 
 /// The width of a column, and the most that the labels of buses widen it to.
@@ -104,7 +105,7 @@ impl Pen {
         }
         self.y += 4;
         let mut lines = String::new();
-        labels.sort_by_key(|&(_, y)| y);
+        labels.arrange_by_key(|&(_, y)| y);
         for (column, from) in guides {
             let x = self.x(column);
             let _ = write!(lines, "M{x} {from}");

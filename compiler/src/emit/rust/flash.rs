@@ -9,6 +9,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::interface::Kind;
 use crate::lower::Spec;
 use crate::machine::{Design, Drive};
+use crate::sort::Sort;
 use crate::text::{counted, listed};
 
 /// Larger tables get a warning, unless the spec has its own limit.
@@ -29,7 +30,7 @@ pub(crate) fn check_flash(spec: &Spec, design: &Design) -> Option<Diagnostic> {
     }
 
     // The largest machines, until the rest would fit.
-    all.sort_by_cached_key(|(plan, _)| Reverse(table_bytes([*plan].into_iter())));
+    all.arrange_by_key(|(plan, _)| Reverse(table_bytes([*plan].into_iter())));
     let (mut blamed, mut rest) = (Vec::<(usize, String)>::new(), total);
     for (plan, owner) in all {
         if rest <= limit || blamed.len() >= MOST_BLAMED {
@@ -91,6 +92,6 @@ fn statements_of(spec: &Spec, plan: &Plan) -> Vec<usize> {
             }
         });
     }
-    statements.sort_by_key(|&own| Reverse(spec.terms.largest_length(spec.claims[own].formula)));
+    statements.arrange_by_key(|&own| Reverse(spec.terms.largest_length(spec.claims[own].formula)));
     statements
 }

@@ -5,6 +5,7 @@
 //! machine needs only the number of its rung, and no table.
 
 use crate::machine::{Cell, Drive, Logic, Machine, Memory, Node, Register, Table, Test};
+use crate::sort::Sort;
 
 /// The most signals, since every letter is tried.
 const MOST_SIGNALS: usize = 6;
@@ -123,7 +124,7 @@ impl<'a> Explorer<'a> {
                 Test::Watchers | Test::State { .. } | Test::Lead { .. } => return None,
             }
         }
-        stops.sort_unstable();
+        stops.arrange();
         let is_monitor =
             matches!(machine.drives[..], [(Drive::Statement(_) | Drive::AssumptionBroken, _)]);
         if !is_monitor || signals.len() > MOST_SIGNALS {

@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::interface::SignalId;
 use crate::machine::{Cell, Logic, Machine, Memory, Test};
+use crate::sort::Sort;
 
 /// Fewer lanes are as short without a loop.
 const FEWEST_LANES: usize = 4;
@@ -146,7 +147,7 @@ impl Finder<'_> {
     fn shape(&self, logic: &Logic, lane: u32) -> Shape {
         let each = |parts: &[Logic]| {
             let mut shapes: Vec<Shape> = parts.iter().map(|part| self.shape(part, lane)).collect();
-            shapes.sort_unstable();
+            shapes.arrange();
             shapes
         };
         match *logic {

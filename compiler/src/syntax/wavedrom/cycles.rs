@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::Refusal;
 use super::file::{BUS, CELL, File, LONGEST, Lane, level};
+use crate::sort::Sort;
 use crate::syntax::waveform::Level;
 use crate::text::listed;
 
@@ -259,7 +260,7 @@ impl<'a> Grid<'a> {
             cells.extend(lane.gaps(file.column).iter().map(|&(width, left)| (width, left + shift)));
         }
         // A cell that overlaps several cycles shares the gap of any narrower or aligned one.
-        cells.sort_by_key(|&(width, left)| (width, left % self.width != 0));
+        cells.arrange_by_key(|&(width, left)| (width, left % self.width != 0));
         let (mut gaps, mut outside) = (BTreeSet::new(), false);
         for (width, left) in cells {
             if gaps.range(self.overlapped(left, left + width, count)).next().is_none() {

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::file::Lane;
+use crate::sort::Sort;
 
 /// The tags with which WaveDrom styles a name or a label.
 const TAGS: [&str; 8] = ["o", "ins", "s", "sub", "sup", "b", "i", "tt"];
@@ -22,7 +23,7 @@ pub fn assign(lanes: &mut [Lane]) {
     let wanted: Vec<String> = lanes.iter().map(|lane| identifier(&lane.name, "lane")).collect();
     // Signals come first, and among them those whose names need no change.
     let mut order: Vec<usize> = (0..lanes.len()).collect();
-    order.sort_by_key(|&index| (!lanes[index].is_signal(), wanted[index] != lanes[index].name));
+    order.arrange_by_key(|&index| (!lanes[index].is_signal(), wanted[index] != lanes[index].name));
     let mut taken = HashSet::new();
     order.retain(|&index| {
         lanes[index].identifier.clone_from(&wanted[index]);

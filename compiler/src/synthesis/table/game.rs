@@ -8,6 +8,7 @@ use crate::counters::Flag;
 use crate::encoding::Encoder;
 use crate::interface::{Interface, Kind, Role, SignalId};
 use crate::lower::{FormulaId, Spec, Var};
+use crate::sort::Sort;
 use crate::synthesis::Group;
 
 /// The verdicts, as labels. Over several values of the hidden signals the highest counts, so the
@@ -19,7 +20,7 @@ pub(crate) const VIOLATED: Label = 2;
 /// A larger product is not minimized on its way into the next one: it seldom shrinks enough.
 const MINIMIZE_UP_TO: usize = 20_000;
 
-/// What the levels of a closed automaton are.
+/// Translates between signals and the levels of an automaton that reads nothing but signals.
 #[derive(Clone, Copy)]
 pub(crate) struct Board<'a> {
     pub spec: &'a Spec,
@@ -36,7 +37,8 @@ impl<'a> Board<'a> {
         }
     }
 
-    /// There is none for the input that says whether an assumption broke elsewhere.
+    /// The signal at a level. The one level without a signal is the flag of the watchers, which
+    /// says that an assumption is broken.
     pub fn signal(self, level: Level) -> Option<SignalId> {
         let Var(var) = self.order.var(level);
         ((var as usize) < self.interface.signals.len()).then_some(SignalId(var))
@@ -49,7 +51,7 @@ impl<'a> Board<'a> {
     /// The levels of these signals, in order.
     pub fn levels(self, signals: impl IntoIterator<Item = SignalId>) -> Vec<Level> {
         let mut levels: Vec<Level> = signals.into_iter().map(|signal| self.level(signal)).collect();
-        levels.sort_unstable();
+        levels.arrange();
         levels
     }
 
@@ -116,7 +118,8 @@ impl Game {
     }
 }
 
-/// The arena as the controller sees it.
+/// The arena without the hidden signals. Each state is then the set of states that the game could
+/// be in, for all that the controller has seen.
 fn unseen(arena: Automaton, board: Board<'_>, budget: &mut Budget) -> Budgeted<Automaton> {
     let hidden = board.having(Role::Hidden);
     if !arena.nodes.iter().any(|node| hidden(node.level)) {
@@ -151,7 +154,7 @@ fn any_broken(
         .collect::<Result<Vec<_>, _>>()?;
     loop {
         budget.spend(32 + parts.len() / 8)?;
-        parts.sort_by_key(|part| std::cmp::Reverse(part.nodes.len()));
+        parts.arrange_by_key(|part| std::cmp::Reverse(part.nodes.len()));
         match (parts.pop(), parts.pop()) {
             (Some(a), Some(b)) => {
                 parts.push(shrink(a.absorbing(&b, ACCEPT, budget)?, budget)?.into())

@@ -1,7 +1,8 @@
 //! Keeps a part from remembering what the watchers already do.
 //!
-//! Once raised, their signal stays raised, and it is raised whenever a watched assumption is broken.
-//! What a part would do on other traces does not matter.
+//! Watchers are monitors of the assumptions that run beside the parts of a controller, and raise a
+//! flag that the parts read. The flag rises when a watched assumption breaks, and never falls. The
+//! game takes it for a free input, so a part also has states for traces that cannot happen.
 
 use super::game::{EXCUSED, Game, assumed};
 use super::strategy::Strategy;
@@ -11,8 +12,8 @@ use crate::encoding::Encoder;
 use crate::lower::{Terms, Var};
 use crate::synthesis::Group;
 
-/// The strategy that does not follow the group's assumptions itself, if it acts like `full`.
-/// They must all be watched.
+/// The strategy of the game that learns of broken assumptions from the flag alone, if it gives the
+/// outputs of `full` on every trace that can happen. All the group's assumptions must be watched.
 pub(super) fn without_assumptions(
     group: &Group,
     (full, watchers): (&Strategy, Var),
@@ -42,8 +43,9 @@ pub(super) fn without_assumptions(
     Ok((!differs.absorbing(&possible, REJECT, budget)?.gives(ACCEPT)).then_some(lean))
 }
 
-/// Drops the states that only the raised signal at `level` leads to, where an earlier state does
-/// the same under that signal.
+/// Drops states that are reached only after the flag at `level` has risen. From then on the flag
+/// stays raised, so such a state can be replaced by any that is needed anyway, and that acts the
+/// same while the flag is raised.
 pub(super) fn without_aftermath(
     part: &Automaton,
     level: Level,

@@ -1,4 +1,8 @@
 //! Controllers as minimal tables, from games whose states are listed one by one.
+//!
+//! `game` multiplies the automata of a group's statements into an arena, and finds the states from
+//! which the controller wins. `strategy` picks one winning answer to each input, and keeps the
+//! states that those answers reach. `lean` then drops what other machines already remember.
 
 mod game;
 mod lean;

@@ -53,7 +53,7 @@ impl Strategy {
     }
 }
 
-/// The preferences in step.
+/// The product of the automata of all `prefer` statements, in their order.
 struct Wishes {
     automaton: Automaton,
     /// For each label: which of them hold.
@@ -93,13 +93,15 @@ struct Player<'a, F> {
     is_output: F,
     flagged: bool,
     bdds: Bdds,
+    /// What is known so far of the letters that win, that grant a wish, and of `exists`.
     winning: PairMap,
     granting: PairMap,
     possible: PairMap,
-    /// States of the arena and of the wishes.
+    /// A state of the controller is a state of the arena and one of the wishes.
     states: Numbering<(State, State)>,
-    /// Lists of outputs: the rest, and the last one.
+    /// Linked lists of the outputs that are true: the number of a shorter list, and one more output.
     raised: Numbering<(u32, Level)>,
+    /// A label is such a list, and whether an assumption is known to be broken.
     labels: Numbering<(u32, bool)>,
     forest: Forest,
     /// The leaf for inputs under which the outputs of the path are not the chosen ones.
@@ -140,7 +142,8 @@ impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
         std::iter::successors(cell(raised), move |&(rest, _)| cell(rest)).map(|(_, level)| level)
     }
 
-    /// The relation that gives every input exactly one value of the outputs.
+    /// The relation that gives every input exactly one value of the outputs. It starts as all
+    /// letters that win. Each wish in turn narrows it, and then each output, to false if it can be.
     fn choose(
         &mut self,
         known: State,
@@ -225,7 +228,8 @@ impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
         Ok(id)
     }
 
-    /// For every input, at most one of the two diagrams is chosen.
+    /// Joins the diagrams for an output being false and being true. For every input, at least one
+    /// of the two leads to `unchosen`, and the result is the other.
     fn merge(&mut self, low: NodeId, high: NodeId, budget: &mut Budget) -> Budgeted<NodeId> {
         let unchosen = self.unchosen;
         self.forest.apply((low, high), &mut self.merged, budget, &mut |_, x, y, _| {
