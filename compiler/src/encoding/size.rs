@@ -92,7 +92,7 @@ impl<'b> Encoder<'b> {
             }
             None => {
                 let before = budget.left();
-                let most = before / 4 * 3;
+                let most = before / 8 * 7;
                 budget.within(most, |budget| (ways.registers)(self, budget)).or_else(|refused| {
                     let mut is_hopeless = |&own| table_is_hopeless(own, &mut self.builder, budget);
                     let is_final = match &refused {

@@ -17,7 +17,7 @@ pub(crate) enum Slot {
     Clock(Clock),
     /// What the line at this index of [`Arena::lines`] says in this cycle.
     Line(usize),
-    /// The next value of the latch in the place before, or room for a latch.
+    /// The next value of the latch in the place before, or a place that is not in use.
     Spare,
 }
 

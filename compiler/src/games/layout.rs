@@ -29,6 +29,16 @@ pub(crate) enum Detail {
     Contents,
 }
 
+/// Where the clocks go in the order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Clocks {
+    /// Each beside its signals, so that many channels cost their sum.
+    Beside,
+    /// Below all bits, so that a diagram has the zones of each location once. That is far better
+    /// where a few clocks race each other, and takes a path for each subset of the clocks.
+    Last,
+}
+
 /// Something with a memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Owner {
@@ -175,7 +185,7 @@ impl Survey {
     /// do not count, so that like channels with a common switch stay apart.
     pub fn lay_out(
         &self,
-        detail: Detail,
+        (detail, clocks): (Detail, Clocks),
         encoder: &Encoder<'_>,
         budget: &mut Budget,
     ) -> Result<Layout, Exhausted> {
@@ -209,6 +219,14 @@ impl Survey {
             }
         }
         let arena = &mut layout.arena;
+        if clocks == Clocks::Last {
+            for place in 0..arena.slots.len() {
+                if let Slot::Clock(_) = arena.slots[place] {
+                    let clock = std::mem::replace(&mut arena.slots[place], Slot::Spare);
+                    arena.push(clock);
+                }
+            }
+        }
         if arena.slots.len() > MOST_PLACES || arena.counters.len() > MOST_CLOCKS {
             return Err(Exhausted);
         }

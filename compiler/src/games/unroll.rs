@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::layout::Detail;
+use super::layout::{Clocks, Detail};
 use super::{Arena, Folding, Root, Slot};
 use crate::automata::{Automaton, Leaf};
 use crate::budget::{Budget, Exhausted};
@@ -58,8 +58,13 @@ impl Encoder<'_> {
         {
             return Some(table);
         }
-        let (arena, _) =
-            Arena::new(&[(Root::Holds(formula), "")], Detail::Opaque, self, budget).ok()?;
+        let (arena, _) = Arena::new(
+            &[(Root::Holds(formula), "")],
+            (Detail::Opaque, Clocks::Beside),
+            self,
+            budget,
+        )
+        .ok()?;
         let counters = arena.counters.iter().map(|own| Memory::Counter { limit: own.limit });
         let memories = counters.chain(arena.lines.iter().map(|line| line.memory));
         if !may_be_counted(memories, budget) {
@@ -81,7 +86,7 @@ impl Encoder<'_> {
         let counting =
             if self.encoding == Encoding::Table { Encoding::Smallest } else { self.encoding };
         let chosen = std::mem::replace(&mut self.encoding, counting);
-        let built = Arena::new(&[(root, "")], Detail::Contents, self, budget);
+        let built = Arena::new(&[(root, "")], (Detail::Contents, Clocks::Beside), self, budget);
         self.encoding = chosen;
         let (mut arena, results) = built?;
         let cone = arena.cone(&results, budget)?;

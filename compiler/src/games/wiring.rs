@@ -1,17 +1,21 @@
 //! Formulas to an arena: says what feeds each latch, clock and line of a layout.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use rustc_hash::FxHashMap;
 
 use super::arena::Arena;
-use super::layout::{Detail, Kept, Layout, Owner, Survey};
+use super::layout::{Clocks, Detail, Kept, Layout, Owner, Survey};
 use super::sets::{Place, Set};
 use crate::automata::{ACCEPT, Leaf};
 use crate::budget::{Budget, Budgeted};
 use crate::counters::Flag;
 use crate::encoding::{Encoder, Part, Read, Recipe, Refused};
 use crate::lower::{FormulaId, Prop, PropId, Terms, Var, Variable};
+
+/// A game with so many clocks, which takes more steps, is tried with its clocks last.
+const RACING_CLOCKS: RangeInclusive<usize> = 2..=12;
+const EASY_GAME_STEPS: u64 = 600_000;
 
 /// A set of moves that an arena must be able to tell.
 #[derive(Clone, Copy, Debug)]
@@ -39,8 +43,22 @@ impl Arena {
         solve: impl Fn(Arena, Vec<Set>, &mut Budget) -> Result<T, Refused>,
     ) -> Result<T, Refused> {
         let mut attempt = |detail| {
-            let (arena, sets) = Arena::new(roots, detail, encoder, budget)?;
-            solve(arena, sets, budget)
+            let mut arena =
+                |clocks, budget: &mut Budget| Arena::new(roots, (detail, clocks), encoder, budget);
+            let (beside, sets) = arena(Clocks::Beside, budget)?;
+            if !RACING_CLOCKS.contains(&beside.counters.len()) {
+                return solve(beside, sets, budget);
+            }
+            let mut outcome = budget.within(EASY_GAME_STEPS, |budget| solve(beside, sets, budget));
+            for (clocks, quarters) in [(Clocks::Last, 3), (Clocks::Beside, 4)] {
+                if let Err(Refused::TooLarge(_)) = outcome {
+                    outcome = budget.within(budget.left() / 4 * quarters, |budget| {
+                        let (arena, sets) = arena(clocks, budget)?;
+                        solve(arena, sets, budget)
+                    });
+                }
+            }
+            outcome
         };
         match attempt(Detail::Opaque) {
             Err(opaque @ Refused::Opaque(_)) => attempt(Detail::Contents).map_err(|_| opaque),
@@ -52,7 +70,7 @@ impl Arena {
     /// it is the first to need.
     pub(super) fn new(
         roots: &[(Root, &str)],
-        detail: Detail,
+        style: (Detail, Clocks),
         encoder: &mut Encoder<'_>,
         budget: &mut Budget,
     ) -> Result<(Arena, Vec<Set>), Refused> {
@@ -71,7 +89,7 @@ impl Arena {
             survey.recipe(&recipe, name, encoder, budget)?;
             recipes.push(recipe);
         }
-        let Layout { arena, signals, owners } = survey.lay_out(detail, encoder, budget)?;
+        let Layout { arena, signals, owners } = survey.lay_out(style, encoder, budget)?;
         let mut wiring = Wiring {
             arena,
             terms: &encoder.builder.terms,

@@ -102,3 +102,20 @@ fn nearly_all_games_of_patterns_are_solved_at_any_bound() {
         games.filter(|text| compile(text, options.clone()).design.is_none()).collect();
     assert!(refused.len() <= 5, "{} are refused:\n{}", refused.len(), refused.concat());
 }
+
+/// Eight clocks race each other here, and each order of serving the two requests is a case.
+#[test]
+fn a_junction_meets_its_deadlines() {
+    let text = "enum Light { Red, Amber, Green }
+    spec Junction { tick = 1ms; input car, button; output main: Light, side: Light, walk;
+        ensure safe: (main == Red || side == Red) && (walk => main == Red && side == Red);
+        ensure green: min_width(main == Green, 20s) && min_width(side == Green, 8s) && min_width(walk, 6s);
+        ensure amber: exact_width(main == Amber, 3s) && exact_width(side == Amber, 3s);
+        ensure order: (fell(main == Green) <=> rose(main == Amber)) && (fell(side == Green) <=> rose(side == Amber));
+        ensure clear: dead_time(main != Red, side != Red, 2s);
+        require serve: responds(car, side == Green, 60s);
+        require cross: responds(button, walk, 90s);
+        prefer flow: main == Green;
+    }";
+    assert!(design(text, Goal::Synthesize).controller.is_some());
+}
