@@ -144,3 +144,23 @@ fn a_formula_is_not_taken_for_markup_in_wavejson() {
     assert_eq!(json["edge"][0], "A+B never: <\u{200B}b> ^ diagram");
     assert_eq!(json["signal"][1]["name"], "é");
 }
+
+#[test]
+fn phases_and_a_diagram_under_holds_are_drawn() {
+    let spec = r#"pub spec S { input p, t: u8;
+        phases step { Idle -> Busy after 3 if t < 4 && p; _ -> Idle; }
+        observe o: step == Busy => holds(true ^ diagram { p: "01"; }); }"#;
+    let spec = accepted(spec, "", Goal::Lower).spec;
+    let files = svg_files(&spec);
+    assert_eq!(Vec::from_iter(files.iter().map(|(name, _)| &**name)), ["s_o.svg", "s.step.svg"]);
+    assert!(
+        words(&files[0].1).contains("(step == Busy) => holds(true ^ diagram)"),
+        "{}",
+        files[0].1
+    );
+    for text in ["Idle", "Busy", "after 3 if t < 4 && p", "at once"] {
+        assert!(words(&files[1].1).contains(text), "{text}");
+    }
+    let page = rustdoc(&spec);
+    assert!(page.starts_with("# Phases\n") && page.matches("<svg").count() == 2, "{page}");
+}
