@@ -18,6 +18,11 @@ use timing_spec_compiler::{Compiled, Goal};
 use crate::load::{Loaded, SpecArgs};
 use crate::output::TraceFormat;
 
+/// The most cycles of an example that JSON spells out.
+const LONGEST_UNCUT: u64 = 1_000_000;
+/// A key that is no signal's name.
+const CYCLES: &str = "#cycles";
+
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
@@ -25,7 +30,7 @@ pub struct Args {
     /// Prints the result as JSON
     #[arg(long)]
     json: bool,
-    /// Shows a shortest trace that exercises each statement, or only the one named, and one that breaks it
+    /// Shows a short trace that exercises each statement, or only the one named, and one that breaks it
     #[arg(long, value_name = "STATEMENT", num_args = 0..=1, require_equals = true)]
     examples: Option<Option<String>>,
     /// Saves the play that defeats every controller, if there is one, as FILE.svg or FILE.vcd
@@ -50,7 +55,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         ))
     });
     if let Some((interface, line)) = lost {
-        let last = line.trace.samples.len() as u64 - 1;
+        let last = line.trace.last_cycle();
         let caption =
             format!("{}: every choice of the controller loses at cycle {last}", interface.name);
         let texts =
@@ -163,13 +168,19 @@ fn listed_counters(design: &Design) -> Vec<Value> {
 }
 
 /// For each `bool` a string of 0 and 1, and for each other signal a list of its values as strings.
+/// A very long trace has only the cycles that are not cut, and their numbers under [`CYCLES`].
 fn columns(trace: &Trace) -> Value {
+    let uncut = trace.uncut(LONGEST_UNCUT);
+    let trace = uncut.as_ref().unwrap_or(trace);
+    let numbers = (0..trace.samples.len()).map(|index| trace.cycle(index));
+    let numbers = uncut.is_none().then(|| (CYCLES.to_owned(), numbers.collect()));
     let column = |signal: usize| {
         let ty = &trace.types[signal];
         let values = trace.samples.iter().map(|sample| ty.show(sample[signal]));
         if *ty == Type::Bool { Value::String(values.collect()) } else { values.collect() }
     };
-    trace.names.iter().enumerate().map(|(signal, name)| (name.clone(), column(signal))).collect()
+    let columns = trace.names.iter().enumerate();
+    columns.map(|(signal, name)| (name.clone(), column(signal))).chain(numbers).collect()
 }
 
 fn summarize(out: &mut impl Write, spec: &Loaded<'_>, design: &Design) -> io::Result<()> {

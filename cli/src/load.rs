@@ -159,6 +159,11 @@ impl SpecArgs {
         Ok(loaded)
     }
 
+    /// The budget for further work on a spec.
+    pub fn budget(&self, compiled: &Compiled) -> Budget {
+        Budget::times(self.budget.unwrap_or(compiled.spec.budget))
+    }
+
     /// The specs, all free of errors.
     pub fn accepted(&self, goal: Goal) -> anyhow::Result<Vec<Compiled>> {
         self.accept(&self.read()?, goal)

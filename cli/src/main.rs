@@ -12,6 +12,7 @@ mod output;
 mod picture;
 mod run;
 mod trace;
+mod why;
 
 use std::io;
 use std::process::ExitCode;

@@ -10,7 +10,7 @@ use timing_spec_compiler::machine::ControllerRun;
 
 use crate::diagnostics::print_warning;
 use crate::load::SpecArgs;
-use crate::trace;
+use crate::{trace, why};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,6 +21,9 @@ pub struct Args {
     /// Prints a first column `cycle`, and only cycle 0, the cycles that differ from the one before, and the last
     #[arg(long)]
     changes: bool,
+    /// In place of the table, tells which statements or which `prefer` decided an output in a cycle
+    #[arg(long, value_name = "OUTPUT@CYCLE", conflicts_with = "changes")]
+    why: Option<why::Asked>,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -29,6 +32,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let Some(controller) = compiled.accepted().and_then(|design| design.controller.as_ref()) else {
         bail!("`{}` has no outputs, and so no controller: use `monitor`", interface.name);
     };
+    if let Some(asked) = &args.why {
+        why::run(&compiled.spec, asked, &args.trace, args.spec.budget(&compiled))?;
+        return Ok(ExitCode::SUCCESS);
+    }
     // The signals are in the order of their roles, so these are the first.
     let inputs = interface.signals_of(Role::Input).count();
     let shown = interface.ports.iter().filter(|port| port.role != Role::Hidden);

@@ -127,11 +127,11 @@ fn build(
     }
 
     let before = budget.left();
-    let mut lost = None;
+    let (mut lost, mut won) = (None, Vec::new());
     if spec.interface.has_outputs() {
         let solved = synthesis::synthesize(&design.monitors, encoder, budget);
         match solved.map_err(|blamed| blamed.of_controller(spec))? {
-            Ok(controller) => design.controller = Some(controller),
+            Ok((controller, games)) => (design.controller, won) = (Some(controller), games),
             Err(group) => lost = Some(group),
         }
     }
@@ -141,17 +141,20 @@ fn build(
         return Ok(());
     }
 
-    let (diagnostics, skipped) = Default::default();
+    let (diagnostics, skipped, unbreakable) = Default::default();
     let monitors = design.by_statement();
-    let mut analyst = Analyst { spec, monitors: &monitors, encoder, budget, diagnostics, skipped };
+    let mut analyst =
+        Analyst { spec, monitors: &monitors, encoder, budget, diagnostics, skipped, unbreakable };
     analyst.consistency();
     let consistent = analyst.diagnostics.is_empty();
     compiled.conflict = lost.map(|group| analyst.conflict(group, cost, source));
     analyst.statement_warnings();
     analyst.unused_signals();
-    if let Some(controller) = design.controller.as_ref().filter(|_| consistent) {
-        analyst.constant_outputs(controller);
+    if consistent && design.controller.is_some() {
+        analyst.controller_warnings(won, cost);
         analyst.forced_assumptions();
+    } else if consistent && !spec.interface.has_outputs() {
+        analyst.unreachable_phases_of_monitor();
     }
     if options.goal == Goal::Explain {
         compiled.examples =

@@ -57,11 +57,17 @@ pub enum Code {
     UncheckedEdge,
     /// The tables take much flash, and the spec sets no limit.
     LargeTable,
+    /// The controller gives up a `prefer` so that the trigger of a commitment never matches.
+    AvoidedTrigger,
+    /// In cycle 0 the controller sets an output in a way that a statement would forbid as an edge.
+    PowerUp,
+    /// A phase is never entered, or a rule never applies.
+    UnreachablePhase,
 }
 
 impl Code {
     /// Every code.
-    pub const ALL: [Code; 11] = [
+    pub const ALL: [Code; 14] = [
         Code::Invalid,
         Code::Limit,
         Code::Unrealizable,
@@ -73,6 +79,9 @@ impl Code {
         Code::UnusedSignal,
         Code::UncheckedEdge,
         Code::LargeTable,
+        Code::AvoidedTrigger,
+        Code::PowerUp,
+        Code::UnreachablePhase,
     ];
 
     /// The name that users see.
@@ -89,6 +98,9 @@ impl Code {
             Code::UnusedSignal => "unused-signal",
             Code::UncheckedEdge => "unchecked-edge",
             Code::LargeTable => "large-table",
+            Code::AvoidedTrigger => "avoided-trigger",
+            Code::PowerUp => "power-up",
+            Code::UnreachablePhase => "unreachable-phase",
         }
     }
 

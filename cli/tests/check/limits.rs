@@ -119,10 +119,11 @@ fn a_game_that_must_remember_too_much_is_refused() {
 
 #[test]
 fn an_analysis_without_budget_is_skipped_and_fails_nothing() {
-    let statements =
-        "require often: watchdog(p, 2000000); require seldom: sep(p, 1000000) && ubound(p, 1);";
+    // Whether they clash hangs on all that a long delay holds.
+    let statements = "require echo: q <=> holds(true ^ <p> ^ slen = 100000);
+        require often: watchdog(p, 2000); require seldom: sep(q, 1000) && ubound(q, 1);";
     check(&spec(statements), "")
-        .says(0, &["skipped for lack of budget: whether some trace keeps `often` and `seldom`"]);
+        .says(0, &["skipped for lack of budget: whether some trace keeps `echo`"]);
 }
 
 #[test]

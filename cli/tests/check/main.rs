@@ -6,6 +6,7 @@ mod manual;
 mod mistakes;
 mod results;
 mod sizes;
+mod why;
 
 use std::path::Path;
 use std::process::Command;

@@ -47,7 +47,7 @@ fn json_has_the_fixed_keys() {
 fn examples_are_shortest() {
     let examples = &check(LAMP, "--json --examples=r").json()[0]["statements"][0]["examples"];
     assert_eq!(examples["breaking"], json!({ "on": "111", "lit": "000" }));
-    assert_eq!(examples["exercising"], json!({ "on": "1110", "lit": "0010" }));
+    assert_eq!(examples["exercising"], json!({ "on": "1110", "lit": "0011" }));
     check(LAMP, "--examples=s").says(2, &["no statement `s`"]);
 }
 

@@ -44,15 +44,19 @@ impl Analyst<'_, '_> {
             return Conflict { statements, play: None, repairs: Vec::new() };
         }
         let skipped = || "the search for the environment's winning play".to_owned();
-        let play = self.attempt(4 * cost + 4 * LOCAL_STEPS, skipped, |encoder, budget| {
-            counter_play(&statements, encoder, budget)
-        });
+        let play = self.attempt(
+            (16 * cost + 16 * LOCAL_STEPS).min(Budget::STEPS / 4),
+            skipped,
+            |encoder, budget| counter_play(&statements, encoder, budget),
+        );
         let mut found = Vec::new();
         let skipped =
             || "a part of the search for a bound that makes the spec realizable".to_owned();
-        self.attempt((60 * cost + 4 * LOCAL_STEPS).min(Budget::STEPS / 2), skipped, |_, budget| {
-            repairs(spec, &statements, source, &mut found, budget)
-        });
+        self.attempt(
+            (100 * cost + 8 * LOCAL_STEPS).min(Budget::STEPS / 2),
+            skipped,
+            |_, budget| repairs(spec, &statements, source, &mut found, budget),
+        );
         let conflict = Conflict { statements, play, repairs: found };
         let error = self.unrealizable(&conflict);
         self.diagnostics.push(error);

@@ -4,7 +4,7 @@ use super::{Analyst, LOCAL_STEPS, gist, names, shrink};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interface::Kind;
 use crate::lower::Spec;
-use crate::machine::{Cell, Logic, Machine, MachineRun, Node};
+use crate::machine::{Machine, MachineRun};
 use crate::synthesis::satisfiable;
 use crate::ties::components;
 
@@ -14,7 +14,7 @@ impl Analyst<'_, '_> {
         let spec = self.spec;
         let owed = spec.statements(Kind::can_break);
         for &statement in &owed {
-            if self.monitor(statement).is_some_and(|monitor| breaks_at_once(&monitor.machine)) {
+            if self.breaks_at_once(statement) {
                 let message = format!(
                     "`{}` is unsatisfiable: every trace breaks it at cycle 0",
                     spec.name(statement)
@@ -37,6 +37,22 @@ impl Analyst<'_, '_> {
             sets.retain(|set| !only_assumptions(spec, set));
             self.contradictions(sets);
         }
+    }
+
+    /// A monitor tells of a break as soon as it is certain, so most statements need no game.
+    fn breaks_at_once(&mut self, statement: usize) -> bool {
+        let spec = self.spec;
+        let breaks = |level| {
+            let sample = vec![level; spec.interface.signals.len()];
+            self.monitor(statement)
+                .is_some_and(|own| MachineRun::new(&own.machine).step(&sample)[0])
+        };
+        let skipped = || format!("whether some trace keeps `{}`", spec.name(statement));
+        breaks(false)
+            && breaks(true)
+            && self.attempt(2 * LOCAL_STEPS, skipped, |encoder, budget| {
+                Ok(satisfiable(&[statement], encoder, budget)?)
+            }) == Some(false)
     }
 
     fn contradictions(&mut self, sets: Vec<Vec<usize>>) {
@@ -69,13 +85,7 @@ impl Analyst<'_, '_> {
     }
 }
 
-fn breaks_at_once(machine: &Machine) -> bool {
-    let [Cell::Table(table)] = &machine.cells[..] else { return false };
-    machine.drives[0].1 == Logic::bit(0, 0)
-        && matches!(&table.nodes[table.states[0] as usize], Node::Leaf { bits, .. } if bits[0])
-}
-
-fn settles_unbroken(machine: &Machine, sample: &[bool]) -> bool {
+pub(super) fn settles_unbroken(machine: &Machine, sample: &[bool]) -> bool {
     MachineRun::new(machine).hold(sample, u64::MAX) == (&[false], u64::MAX)
 }
 

@@ -1,15 +1,13 @@
 //! Short traces that show what a statement means.
 
-use super::{Analyst, LOCAL_STEPS, draw};
-use crate::automata::{ACCEPT, Automaton, Label, Leaf, Letter, Move, REJECT};
-use crate::budget::{Budget, Budgeted};
-use crate::counters::Flag;
-use crate::encoding::Encoder;
-use crate::lower::{Claim, Terms};
-use crate::synthesis::table::Board;
+use super::witness::{draw, first_match, witness};
+use super::{Analyst, LOCAL_STEPS};
+use crate::budget::Budget;
+use crate::encoding::Refused;
+use crate::games::{Arena, Play, Root, Set};
 use crate::trace::Trace;
 
-/// Shortest traces for one statement. Either is missing if there is no such trace.
+/// Short traces for one statement. Either is missing if there is no such trace.
 #[derive(Clone, Debug)]
 pub struct Examples {
     /// It puts the statement to the test, which holds. For an `observe` or a `prefer`: the formula
@@ -25,52 +23,54 @@ impl Analyst<'_, '_> {
         let (spec, claim) = (self.spec, &self.spec.claims[statement]);
         let skipped = || format!("the search for examples of `{}`", spec.name(statement));
         self.attempt(10 * LOCAL_STEPS, skipped, |encoder, budget| {
-            let (exercising, breaking) = if spec.kind(statement).can_break() {
-                let broken = encoder.table(claim.formula, Flag::Broken, budget)?;
-                (
-                    exercising(claim, &broken, encoder, budget)?,
-                    broken.shortest(|leaf| leaf.label == ACCEPT),
-                )
-            } else {
-                let value = encoder.table(claim.formula, Flag::Holds, budget)?;
-                [ACCEPT, REJECT].map(|label| value.shortest(|leaf| leaf.label == label)).into()
-            };
-            let draw = |letters: Vec<Letter>| draw(Board::new(encoder), &claim.signals, &letters);
-            Ok(Examples { exercising: exercising.map(draw), breaking: breaking.map(draw) })
+            let can_break = spec.kind(statement).can_break();
+            let mut roots = vec![if can_break { Root::Fails } else { Root::Holds }(claim.formula)];
+            roots.extend(claim.occasion.filter(|_| can_break).map(|own| first_match(own, encoder)));
+            let roots: Vec<_> =
+                roots.into_iter().map(|root| (root, spec.name(statement))).collect();
+            Ok(Arena::solving(&roots, encoder, budget, |mut arena, sets, budget| {
+                let arena = &mut arena;
+                let shown = |arena: &Arena, play: Option<Play>, budget: &mut Budget| {
+                    let drawn = |mut play| draw(spec, (arena, &mut play), &claim.signals, budget);
+                    play.map(drawn).transpose()
+                };
+                let bad = if can_break { arena.breaks(sets[0], budget)? } else { !sets[0] };
+                let breaking = witness(arena, (bad, Set::ALL), &[], budget)?;
+                let breaking = shown(arena, breaking, budget)?;
+                let good = match can_break {
+                    true => exercising(arena, bad, sets.get(1).copied(), budget)?,
+                    false => witness(arena, (sets[0], Set::ALL), &[], budget)?,
+                };
+                Ok(Examples { exercising: shown(arena, good, budget)?, breaking })
+            })?)
         })
     }
 }
 
-/// A trace on which the trigger matches and, if that can be, nothing is left pending. Without a
+/// A play in which the trigger matches and, if that can be, nothing is left pending. Without a
 /// trigger: one that comes within a cycle of breaking the statement.
 fn exercising(
-    claim: &Claim,
-    broken: &Automaton,
-    encoder: &mut Encoder<'_>,
+    arena: &mut Arena,
+    breaks: Set,
+    trigger: Option<Set>,
     budget: &mut Budget,
-) -> Budgeted<Option<Vec<Letter>>> {
-    const PENDING: Label = 1;
-    const SETTLED: Label = 2;
-    let Some(trigger) = claim.occasion else {
-        let mut can_break = Vec::with_capacity(broken.nodes.len());
-        for node in &broken.nodes {
-            can_break.push(node.leaf().map_or_else(
-                || can_break[node.low as usize] || can_break[node.high as usize],
-                |leaf| leaf.label == ACCEPT,
-            ));
-        }
-        let close = |leaf: Leaf| leaf.label == REJECT && can_break[broken.root(leaf.next) as usize];
-        return Ok(broken.shortest(close).or_else(|| broken.shortest(|leaf| leaf.label == REJECT)));
+) -> Result<Option<Play>, Refused> {
+    let (needed, wanted) = if let Some(trigger) = trigger {
+        let own = arena.latches_in(&arena.cone(&[breaks], budget)?);
+        let automata = arena.units.iter().flat_map(|unit| unit.latches.clone());
+        let latches = automata.filter(|latch| own.contains(latch));
+        let busy = latches.map(|latch| arena.latches[latch].next).collect();
+        (arena.ever("triggered", trigger, budget)?, !arena.sets.any(busy, budget)?)
+    } else {
+        let mut free = arena.signals(|_| true);
+        free.extend(arena.lines.iter().map(|line| line.place));
+        let free = arena.sets.places(free);
+        let at_risk = arena.sets.exists(free, breaks, budget)?;
+        (Set::ALL, arena.moves_into(at_risk, budget)?)
     };
-    let triggered = encoder.builder.terms.chop([trigger, Terms::TRUE]);
-    let triggered = encoder.table(triggered, Flag::Holds, budget)?;
-    let both = broken.product(&triggered, budget, |own, triggered| {
-        Some(match (own?, triggered?.label) {
-            (Leaf { label: ACCEPT, .. }, _) => Move::Stay(REJECT),
-            (_, REJECT) => Move::Go(REJECT),
-            (Leaf { next: 0, .. }, _) => Move::Go(SETTLED),
-            _ => Move::Go(PENDING),
-        })
-    })?;
-    Ok([SETTLED, PENDING].into_iter().find_map(|label| both.shortest(|leaf| leaf.label == label)))
+    let best = arena.sets.and(needed, wanted, budget)?;
+    match witness(arena, (best, !breaks), &[], budget)? {
+        None => witness(arena, (needed, !breaks), &[], budget),
+        found => Ok(found),
+    }
 }

@@ -1,21 +1,18 @@
 //! A lost play, statement by statement and in words.
 
-use std::rc::Rc;
+use std::ops::RangeInclusive;
 
-use super::counterplay::CounterPlay;
-use super::draw;
-use crate::automata::{Automaton, Bdd, Bdds, Letter, Level, Run, State};
+use super::witness::{draw, signal_at, stuck, witness};
 use crate::budget::{Budget, Budgeted, Exhausted};
-use crate::counters::Flag;
-use crate::encoding::Encoder;
+use crate::encoding::{Encoder, Refused};
+use crate::games::{Arena, Attractor, Clock, Defence, Place, Play, Root, Set};
 use crate::interface::{Kind, Role, SignalId};
-use crate::lower::Spec;
-use crate::synthesis::Group;
-use crate::synthesis::table::Board;
-use crate::trace::Trace;
+use crate::lower::{Prop, Spec};
+use crate::synthesis::{Game, Group, role};
+use crate::trace::{Cut, Trace};
 
-/// The ways to lose in the last cycle that are told apart.
-const LOSSES: usize = 6;
+/// The ways to lose in the last cycle that are told apart, and the ranges of cycles that are listed.
+const LISTED: usize = 6;
 
 /// A play that the controller loses in its last cycle.
 #[derive(Clone, Debug)]
@@ -26,8 +23,10 @@ pub struct Line {
     losses: Vec<Loss>,
     /// Whether they leave out some outputs.
     more_losses: bool,
+    /// Whether they are about all outputs, and not only some that were asked for.
+    is_cornered: bool,
     /// Each statement that other outputs would have broken earlier, and in which cycles.
-    ruled_out: Vec<(usize, Vec<usize>)>,
+    ruled_out: Vec<(usize, Vec<RangeInclusive<u64>>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -38,237 +37,218 @@ struct Loss {
     other_hidden: bool,
 }
 
-/// The monitors of a game's statements, which tell who loses to what.
+/// Tells who loses to what in a game.
 pub(super) struct Referee<'a> {
     spec: &'a Spec,
-    statements: Vec<usize>,
-    monitors: Vec<Rc<Automaton>>,
-    signals: Vec<SignalId>,
-}
-
-/// The monitors' states under one history of the hidden signals.
-#[derive(Clone)]
-struct World {
-    states: Vec<State>,
-    letter: Letter,
-    /// Its place among the worlds of the cycle before.
-    parent: usize,
+    pub signals: Vec<SignalId>,
+    pub inputs: Vec<Place>,
+    pub outputs: Vec<Place>,
+    pub has_hidden: bool,
+    /// A clock that is never cleared.
+    pub now: Clock,
+    /// For each commitment, the moves that violate it, with the hidden values that they have.
+    violations: Vec<(usize, Set)>,
+    /// For each of those, the moves in which some outputs would. Plays must watch them.
+    pub threats: Vec<Set>,
 }
 
 impl<'a> Referee<'a> {
+    /// What must be the first of the extras of a game that is to have a referee.
+    pub fn stopwatch(encoder: &mut Encoder<'_>) -> (Root, &'static str) {
+        let terms = &mut encoder.builder.terms;
+        let never = terms.add_prop(Prop::Const(false));
+        let timer = terms.timer_of("now", never);
+        (Root::Prop(terms.elapsed(timer, 2)), "now")
+    }
+
     pub fn new(
         spec: &'a Spec,
-        group: &Group,
-        encoder: &mut Encoder<'_>,
+        (group, game): (&Group, &mut Game),
         budget: &mut Budget,
     ) -> Budgeted<Self> {
-        let statements = [&group.assumptions[..], &group.statements].concat();
-        let monitors = statements
-            .iter()
-            .map(|&statement| encoder.table(spec.claims[statement].formula, Flag::Broken, budget));
-        let monitors = monitors.collect::<Result<_, _>>()?;
-        Ok(Referee { spec, statements, monitors, signals: group.signals(spec) })
+        let arena = &mut game.arena;
+        let [inputs, outputs, hidden] = [Role::Input, Role::Output, Role::Hidden]
+            .map(|own| arena.signals(|var| role(spec, var) == own));
+        let mut excused = game.excused;
+        if !hidden.is_empty() {
+            let assumed = game.flags.iter().filter(|&&(own, _)| spec.kind(own) == Kind::Assume);
+            let assumed = assumed.map(|&(_, flag)| flag).chain([excused]);
+            let assumed = arena.sets.any(assumed.collect(), budget)?;
+            excused = arena.ever("excused", assumed, budget)?;
+        }
+        let (mut violations, mut threats) = (Vec::new(), Vec::new());
+        for &(statement, flag) in &game.flags {
+            let violation = match spec.kind(statement) {
+                Kind::Require => arena.sets.and(flag, !excused, budget)?,
+                Kind::Ensure => flag,
+                _ => continue,
+            };
+            violations.push((statement, violation));
+            threats.push(arena.sets.exists(game.outputs, violation, budget)?);
+        }
+        let now = arena.clocks_in(&arena.sets.support(&game.extras[..1], budget)?)[0];
+        let (signals, has_hidden) = (group.signals(spec), !hidden.is_empty());
+        Ok(Referee { spec, signals, inputs, outputs, has_hidden, now, violations, threats })
     }
 
-    fn levels(&self, board: Board<'_>, wanted: impl Fn(Role) -> bool) -> Vec<Level> {
-        board.levels(
-            self.signals
-                .iter()
-                .copied()
-                .filter(|&signal| wanted(board.interface.signal(signal).role)),
-        )
-    }
-
-    /// For each commitment, the letters on which it is violated.
-    fn violations(
+    /// Has the environment win from where the play is.
+    pub fn win(
         &self,
-        run: &mut Run<'_>,
-        states: &[State],
+        (game, lost): (&mut Game, &Attractor),
+        play: &mut Play,
+        leaning: Option<bool>,
         budget: &mut Budget,
-    ) -> Budgeted<Vec<(usize, Bdd)>> {
-        let (mut assumed, mut violations) = (Bdds::TRUE, Vec::new());
-        budget.spend(states.len())?;
-        for (index, &statement) in self.statements.iter().enumerate() {
-            let kept = run.rejects(index, states[index], budget)?;
-            match self.spec.kind(statement) {
-                Kind::Assume => assumed = run.bdds.and(assumed, kept, budget)?,
-                Kind::Require => {
-                    violations.push((statement, run.bdds.without(assumed, kept, budget)?))
-                }
-                _ => violations.push((statement, run.bdds.not(kept, budget)?)),
-            }
-        }
-        Ok(violations)
+    ) -> Result<(), Refused> {
+        let defence = Defence { places: &self.outputs, leaning };
+        let won = play.win(&mut game.arena, (lost, !game.excused), defence, budget);
+        won.map_err(|Exhausted| stuck(&game.arena))
     }
 
-    /// Every world that the inputs and outputs allow, at the start and after each cycle.
-    fn worlds(
+    /// How the controller loses after the picked move, which is among some losing `choices`. The
+    /// line shows so many `earlier` steps.
+    pub fn refute(
         &self,
-        run: &mut Run<'_>,
-        seen: &[Level],
-        play: &[Letter],
+        (game, lost): (&mut Game, &Attractor),
+        (mut play, choices): (Play, Set),
+        earlier: usize,
         budget: &mut Budget,
-    ) -> Budgeted<Vec<Vec<World>>> {
-        let mut layers =
-            vec![vec![World { states: run.start(), letter: Letter::default(), parent: 0 }]];
-        for (cycle, visible) in play.iter().enumerate() {
-            let (mut layer, mut known) = (Vec::new(), rustc_hash::FxHashSet::default());
-            for (parent, world) in layers[cycle].iter().enumerate() {
-                let mut letters = run.bdds.cube(seen, visible);
-                while let Some((letter, leaves)) =
-                    run.take_move(&world.states, &mut letters, budget)?
-                {
-                    let states: Vec<State> = leaves.iter().map(|leaf| leaf.next).collect();
-                    if known.insert(states.clone()) {
-                        layer.push(World { states, letter, parent });
-                    }
-                }
-            }
-            layers.push(layer);
+    ) -> Result<Line, Refused> {
+        let (since, mut open) = (play.cycle(), Set::ALL);
+        if play.is_in(&game.arena, game.violated) {
+            let at_once = game.arena.sets.and(choices, game.violated, budget)?;
+            open = play.options_of(&mut game.arena, (at_once, &self.outputs), budget)?;
+        } else {
+            play.advance(&game.arena, 0, budget)?;
+            self.win((game, lost), &mut play, None, budget)?;
         }
-        Ok(layers)
+        self.judge(&mut game.arena, (play, open), (since, earlier), budget)
     }
 
-    /// `play` has the inputs of every cycle, and the outputs of all but the last.
-    pub fn judge(&self, board: Board<'_>, play: &[Letter], budget: &mut Budget) -> Budgeted<Line> {
-        let run = &mut Run::new(self.monitors.iter().map(|monitor| &**monitor));
-        let (last, before) = play.split_last().ok_or(Exhausted)?;
-        let seen = self.levels(board, |role| role != Role::Hidden);
-        let (inputs, outputs) =
-            (self.levels(board, |r| r == Role::Input), self.levels(board, |r| r == Role::Output));
-        let given = self.levels(board, |role| role != Role::Output);
-        let layers = self.worlds(run, &seen, before, budget)?;
-
-        let mut losses = Vec::new();
-        let mut shown: Option<(usize, Letter)> = None;
-        let mut open = run.bdds.cube(&inputs, last);
-        while let Some(choice) = run.bdds.witness(open).filter(|_| losses.len() < LOSSES) {
-            // The hidden values of the trace are tried first, so that others are named only if needed.
-            let tried_first = shown.iter().map(|(world, letter)| {
-                let (own, chosen) =
-                    (run.bdds.cube(&given, letter), run.bdds.cube(&outputs, &choice));
-                Ok((*world, run.bdds.and(own, chosen, budget)?))
-            });
-            let mut candidates = tried_first.collect::<Budgeted<Vec<_>>>()?;
-            let other_from = candidates.len();
-            let visible = run.bdds.cube(&seen, &choice);
-            candidates.extend((0..layers[before.len()].len()).map(|world| (world, visible)));
-            let (candidate, statement, violation, letter) =
-                self.first_violation(run, &layers[before.len()], &candidates, budget)?;
-
-            let setting = run.bdds.cube(&given, &letter);
-            let escapes = run.bdds.without(setting, violation, budget)?;
-            let needed = generalize(&mut run.bdds, &outputs, &choice, escapes, budget)?;
-            let covered = run.bdds.cube(&needed, &choice);
-            open = run.bdds.without(open, covered, budget)?;
-            let outputs =
-                needed.iter().filter_map(|&level| Some((board.signal(level)?, choice.get(level))));
-            losses.push(Loss {
-                outputs: outputs.collect(),
-                statement,
-                other_hidden: shown.is_some() && candidate >= other_from,
-            });
-            shown.get_or_insert((candidates[candidate].0, letter));
-        }
-
-        let (mut world, letter) = shown.ok_or(Exhausted)?;
-        let (mut letters, mut ruled_out) = (vec![letter], Vec::new());
-        for cycle in (0..before.len()).rev() {
-            let World { letter, parent, .. } = &layers[cycle + 1][world];
-            let setting = run.bdds.cube(&given, letter);
-            for (statement, violation) in
-                self.violations(run, &layers[cycle][*parent].states, budget)?
-            {
-                if run.bdds.and(violation, setting, budget)? != Bdds::FALSE {
-                    ruled_out.push((statement, cycle));
-                }
-            }
-            letters.push(letter.clone());
-            world = *parent;
-        }
-        letters.reverse();
-        ruled_out.retain(|(statement, _)| losses.iter().all(|loss| loss.statement != *statement));
-        ruled_out.sort_unstable();
-        let ruled_out = ruled_out
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|own| (own[0].0, own.iter().map(|(_, cycle)| *cycle).collect()));
-        Ok(Line {
-            trace: draw(board, &self.signals, &letters),
-            losses,
-            more_losses: open != Bdds::FALSE,
-            ruled_out: ruled_out.collect(),
-        })
-    }
-
-    /// The first candidate, a world and some letters, in which a commitment is violated. Gives its
-    /// index, the commitment, all letters that violate it there, and one of the candidate's.
-    fn first_violation(
+    /// The line of a play whose last inputs are picked, and in which the `open` outputs all lose.
+    /// It is told from cycle `since` on, and drawn from so many steps `earlier`.
+    pub fn judge(
         &self,
-        run: &mut Run<'_>,
-        worlds: &[World],
-        candidates: &[(usize, Bdd)],
+        arena: &mut Arena,
+        (mut shown, mut open): (Play, Set),
+        (since, earlier): (u64, usize),
         budget: &mut Budget,
-    ) -> Budgeted<(usize, usize, Bdd, Letter)> {
-        for (index, &(world, letters)) in candidates.iter().enumerate() {
-            for (statement, violation) in self.violations(run, &worlds[world].states, budget)? {
-                let both = run.bdds.and(violation, letters, budget)?;
-                if let Some(letter) = run.bdds.witness(both) {
-                    return Ok((index, statement, violation, letter));
-                }
-            }
+    ) -> Result<Line, Refused> {
+        let (is_cornered, mut losses) = (open == Set::ALL, Vec::new());
+        shown.pick(arena, open)?;
+        if self.has_hidden {
+            shown = self.with_hidden_values(arena, &shown, budget)?;
         }
-        Err(Exhausted)
+        while open != Set::EMPTY && losses.len() < LISTED {
+            let mut play = shown.clone();
+            play.pick(arena, open)?;
+            let other_hidden = self.violated(arena, &play).is_none();
+            if other_hidden {
+                play = self.with_hidden_values(arena, &play, budget)?;
+            }
+            let (statement, violation) = self.violated(arena, &play).ok_or(Exhausted)?;
+            let escapes = play.options_of(arena, (!violation, &self.outputs), budget)?;
+            let needed = generalize(arena, &play, escapes, budget)?;
+            let covered = play.cube(arena, &needed, budget)?;
+            open = arena.sets.and(open, !covered, budget)?;
+            let level = |&place| Some((signal_at(self.spec, arena, place)?, play.bit(place)));
+            let mut outputs: Vec<_> = needed.iter().filter_map(level).collect();
+            outputs.sort_unstable();
+            losses.push(Loss { outputs, statement, other_hidden });
+        }
+
+        let threatened = self.violations.iter().enumerate();
+        let ruled_out = threatened
+            .filter(|(_, (own, _))| losses.iter().all(|loss| loss.statement != *own))
+            .map(|(mark, &(own, _))| (own, marked(&shown, mark, since)))
+            .filter(|(_, cycles)| !cycles.is_empty())
+            .collect();
+        let told = shown.steps.iter().filter(|step| step.cycle() >= since).count();
+        shown.forget(told.saturating_add(earlier));
+        let trace = draw(self.spec, (arena, &mut shown), &self.signals, budget)?;
+        Ok(Line { trace, losses, more_losses: open != Set::EMPTY, is_cornered, ruled_out })
+    }
+
+    fn violated(&self, arena: &Arena, play: &Play) -> Option<(usize, Set)> {
+        self.violations.iter().copied().find(|&(_, violation)| play.is_in(arena, violation))
+    }
+
+    /// The same inputs and outputs, with hidden values under which the last move is a violation.
+    fn with_hidden_values(
+        &self,
+        arena: &mut Arena,
+        play: &Play,
+        budget: &mut Budget,
+    ) -> Result<Play, Refused> {
+        let seen = [&self.inputs[..], &self.outputs].concat();
+        let (script, _) = play.script(arena, (&seen, self.now), budget)?;
+        let violated = arena.sets.any(self.violations.iter().map(|own| own.1).collect(), budget)?;
+        let is_last = arena.sets.at_least(self.now, play.cycle() as i64)?;
+        let timely = arena.sets.same(violated, is_last, budget)?;
+        let within = arena.sets.and(script, timely, budget)?;
+        let mut found =
+            witness(arena, (violated, within), &self.threats, budget)?.ok_or(Exhausted)?;
+        seen.iter().for_each(|&place| found.set(place, play.bit(place)));
+        Ok(found)
     }
 }
 
-/// Few of the `outputs` whose values in `choice` already rule out every escape.
+/// Few of the outputs whose picked values already rule out every escape.
 fn generalize(
-    bdds: &mut Bdds,
-    outputs: &[Level],
-    choice: &Letter,
-    escapes: Bdd,
+    arena: &mut Arena,
+    play: &Play,
+    escapes: Set,
     budget: &mut Budget,
-) -> Budgeted<Vec<Level>> {
-    let mut needed = outputs.to_vec();
-    for &level in outputs {
-        budget.spend(outputs.len())?;
-        let rest: Vec<Level> = needed.iter().copied().filter(|&other| other != level).collect();
-        let cube = bdds.cube(&rest, choice);
-        if bdds.and(cube, escapes, budget)? == Bdds::FALSE {
+) -> Budgeted<Vec<Place>> {
+    let mut needed = arena.sets.support(&[escapes], budget)?;
+    for place in needed.clone() {
+        let rest: Vec<Place> = needed.iter().copied().filter(|&other| other != place).collect();
+        let cube = play.cube(arena, &rest, budget)?;
+        if arena.sets.and(cube, escapes, budget)? == Set::EMPTY {
             needed = rest;
         }
     }
     Ok(needed)
 }
 
-impl CounterPlay {
-    /// The notes of the compile error.
-    pub(super) fn describe(&self, spec: &Spec) -> Vec<String> {
-        let mut notes = Vec::new();
-        if self.reactive {
-            let some =
-                if self.more_lines { "some of the branches" } else { "the branches that matter" };
-            notes
-                .push(format!("the environment wins by reacting to the outputs; these are {some}"));
-        }
-        for (number, line) in self.lines.iter().enumerate() {
-            let heading = if self.reactive {
-                format!("branch {}, after the outputs shown", number + 1)
-            } else {
-                "the environment wins with these inputs, whatever the controller does; the outputs shown hold out longest".to_owned()
-            };
-            notes.push(format!("{heading}:\n{}\n{}", line.trace, line.describe(spec)));
-        }
-        notes
+/// Cycles from `since` on that have a mark. A cut counts only if all of it has.
+fn marked(play: &Play, mark: usize, since: u64) -> Vec<RangeInclusive<u64>> {
+    let mut ranges: Vec<RangeInclusive<u64>> = Vec::new();
+    for (index, step) in play.steps.iter().enumerate().filter(|(_, step)| step.marks[mark]) {
+        let cut = play.cuts.iter().position(|cut| cut.round.end == index + 1).filter(|&cut| {
+            play.steps[Cut::sources(&play.cuts[..=cut])].iter().all(|step| step.marks[mark])
+        });
+        let last = step.cycle() + cut.map_or(0, |cut| play.cuts[cut].cycles);
+        let earlier = ranges.pop_if(|range| range.end() + 1 == step.cycle());
+        let first = earlier.map_or(step.cycle().max(since), |range| *range.start());
+        ranges.extend((first <= last).then_some(first..=last));
     }
+    ranges
 }
 
 impl Line {
-    fn describe(&self, spec: &Spec) -> String {
-        let mut text = format!(
-            "At cycle {} every choice of the controller loses",
-            self.trace.samples.len() - 1
-        );
+    /// The statements that have a hand in the loss, in order.
+    pub(super) fn statements(&self) -> Vec<usize> {
+        let losses = self.losses.iter().map(|loss| loss.statement);
+        let mut all: Vec<usize> = losses.chain(self.ruled_out.iter().map(|own| own.0)).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    /// The same, so many cycles later.
+    pub(super) fn delayed(mut self, cycles: u64) -> Line {
+        self.trace.first_cycle += cycles;
+        for range in self.ruled_out.iter_mut().flat_map(|own| &mut own.1) {
+            *range = range.start() + cycles..=range.end() + cycles;
+        }
+        self
+    }
+
+    /// The waveform, and what goes wrong in it.
+    pub(super) fn describe(&self, spec: &Spec) -> String {
+        let choice = if self.is_cornered { "choice of the controller" } else { "such choice" };
+        let mut text =
+            format!("{}\nAt cycle {} every {choice} loses", self.trace, self.trace.last_cycle());
         if let [Loss { outputs, statement, .. }] = &self.losses[..]
             && outputs.is_empty()
         {
@@ -292,22 +272,23 @@ impl Line {
             text += if self.more_losses { "\n- and so on" } else { "" };
         }
         for (statement, cycles) in &self.ruled_out {
-            let plural = if cycles.len() == 1 { "" } else { "s" };
             text += &format!(
-                "\nBefore that, `{}` rules out other outputs at cycle{plural} {}.",
+                "\nBefore that, `{}` rules out other outputs at {}.",
                 spec.name(*statement),
-                ranges(cycles)
+                listed_cycles(cycles)
             );
         }
         text
     }
 }
 
-/// As in `1, 4 to 7`.
-fn ranges(cycles: &[usize]) -> String {
-    let runs = cycles.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
-        [first, .., last] => format!("{first} to {last}"),
-        _ => run[0].to_string(),
+/// As in `cycles 1, 4 to 7`.
+fn listed_cycles(ranges: &[RangeInclusive<u64>]) -> String {
+    let each = ranges.iter().take(LISTED).map(|range| match range.clone().into_inner() {
+        (first, last) if first == last => first.to_string(),
+        (first, last) => format!("{first} to {last}"),
     });
-    runs.collect::<Vec<_>>().join(", ")
+    let plural = if matches!(ranges, [only] if only.start() == only.end()) { "" } else { "s" };
+    let more = if ranges.len() > LISTED { " and more" } else { "" };
+    format!("cycle{plural} {}{more}", each.collect::<Vec<_>>().join(", "))
 }

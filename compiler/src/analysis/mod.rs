@@ -2,31 +2,36 @@
 //!
 //! Nothing here changes a machine. An analysis that runs out of budget is noted as skipped.
 
+mod avoided;
+mod closed_loop;
 mod conflict;
 mod consistency;
 mod counterplay;
 mod examples;
 mod explain;
 mod needed;
+mod phases;
+mod power_up;
 mod repair;
 mod values;
 mod warnings;
+#[cfg(feature = "tools")]
+mod why;
+mod witness;
 
 pub use conflict::Conflict;
-pub use counterplay::{CounterPlay, Reply, Turn};
+pub use counterplay::CounterPlay;
 pub use examples::Examples;
 pub use explain::Line;
 pub use repair::Repair;
+#[cfg(feature = "tools")]
+pub use why::{Question, why};
 
-use crate::automata::Letter;
 use crate::budget::{Budget, Budgeted};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::encoding::Encoder;
-use crate::interface::SignalId;
 use crate::lower::Spec;
 use crate::machine::Monitor;
-use crate::synthesis::table::Board;
-use crate::trace::Trace;
 
 /// The steps for an analysis of one statement or diagram.
 const LOCAL_STEPS: u64 = 500_000;
@@ -39,6 +44,8 @@ pub(crate) struct Analyst<'a, 'b> {
     pub diagnostics: Vec<Diagnostic>,
     /// What could not be done.
     pub skipped: Vec<String>,
+    /// The statements that were found to hold on every trace.
+    pub unbreakable: Vec<usize>,
 }
 
 impl<'b> Analyst<'_, 'b> {
@@ -57,10 +64,23 @@ impl<'b> Analyst<'_, 'b> {
         result.ok()
     }
 
+    /// Repeated statements, and defs that are called twice, get one warning for the same tokens.
+    fn warn(&mut self, warning: Diagnostic) {
+        let place = |own: &Diagnostic| (own.code, own.span);
+        if !self.diagnostics.iter().any(|known| place(known) == place(&warning)) {
+            self.diagnostics.push(warning);
+        }
+    }
+
     fn monitor(&self, statement: usize) -> Option<&Monitor> {
         let index = self.monitors.binary_search_by_key(&statement, |monitor| monitor.statement);
         index.ok().map(|index| &self.monitors[index])
     }
+}
+
+/// Whether a warning is turned off by these attributes, or by those of the spec.
+fn allows(spec: &Spec, own: &[Code], code: Code) -> bool {
+    own.contains(&code) || spec.allowed.contains(&code)
 }
 
 fn names(spec: &Spec, statements: &[usize]) -> String {
@@ -71,13 +91,6 @@ fn names(spec: &Spec, statements: &[usize]) -> String {
 fn gist(spec: &Spec, statement: usize) -> String {
     let first = spec.interface.statements[statement].docs.lines().next();
     first.map_or(String::new(), |line| format!(": {}", line.chars().take(200).collect::<String>()))
-}
-
-/// These signals of a trace.
-fn draw(board: Board<'_>, signals: &[SignalId], letters: &[Letter]) -> Trace {
-    let sample =
-        |letter: &Letter| signals.iter().map(|&signal| letter.get(board.level(signal))).collect();
-    values::trace(board.spec, signals, &letters.iter().map(sample).collect::<Vec<_>>())
 }
 
 /// Drops members while `suffices` holds of the rest. If it is monotone, none that is left can go.

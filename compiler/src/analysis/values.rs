@@ -11,18 +11,36 @@ use crate::interface::{Interface, PortId, SignalId, Source, Type};
 use crate::lower::Spec;
 use crate::ratio::gcd;
 use crate::text::listed;
-use crate::trace::Trace;
+use crate::trace::{Cut, Trace};
 
 /// The most inequalities that the elimination of one unknown may give.
 const LARGEST: usize = 2000;
 /// The most unknowns that are eliminated again, after gaps.
 const WORK: usize = 20_000;
+/// The most cycles for which values are found that depend on earlier ones.
+const LONGEST: u64 = 2000;
 /// The most comparisons that a remark names.
 const NAMED: usize = 8;
 
 /// These signals as a trace of their ports. `samples` have a level for each signal.
-pub(super) fn trace(spec: &Spec, signals: &[SignalId], samples: &[Vec<bool>]) -> Trace {
+pub(super) fn trace(
+    spec: &Spec,
+    signals: &[SignalId],
+    (samples, cuts): (&[Vec<bool>], &[Cut]),
+) -> Trace {
     let interface = &spec.interface;
+    // Values that are compared with earlier ones need not repeat where the comparisons do.
+    let looks_back = |&signal: &SignalId| match &interface.signal(signal).source {
+        Source::AtLeast { sum, .. } => sum.0.iter().any(|(term, _)| term.age > 0),
+        Source::Bit { .. } => false,
+    };
+    let may_drift = !cuts.is_empty() && signals.iter().any(looks_back);
+    let levels = || Trace { cuts: cuts.to_vec(), ..Trace::of_levels(Vec::new(), samples, 0) };
+    if may_drift && let Some(uncut) = levels().uncut(LONGEST) {
+        let levels = |sample: &Vec<i128>| sample.iter().map(|&level| level == 1).collect();
+        let samples: Vec<Vec<bool>> = uncut.samples.iter().map(levels).collect();
+        return trace(spec, signals, (&samples, &[]));
+    }
     let places: BTreeMap<SignalId, usize> = signals.iter().copied().zip(0..).collect();
     let level = |cycle: usize, signal| places.get(&signal).is_some_and(|&at| samples[cycle][at]);
     let is_integer = |port: &PortId| matches!(interface.port(*port).ty, Type::Integer(_));
@@ -39,11 +57,18 @@ pub(super) fn trace(spec: &Spec, signals: &[SignalId], samples: &[Vec<bool>]) ->
             needed.entry((cycle == 0, sample)).or_insert_with(|| needs.at(&levels(), cycle == 0));
         system.state(cycle, &compared, |signal| levels.get(&signal).copied())
     });
-    let (values, as_levels, remark) = match stated.and_then(|()| system.solve()) {
+    let repeats = |values: &Values| {
+        let in_cut = cuts.iter().flat_map(|cut| cut.round.clone());
+        let mut unknowns = in_cut.flat_map(|i| ports.iter().map(move |&port| (i, port)));
+        !may_drift || unknowns.all(|(i, port)| values.get(&(i, port)) == values.get(&(i + 1, port)))
+    };
+    let solved = stated.and_then(|()| system.solve());
+    let solved = solved.and_then(|values| Some(values).filter(repeats).ok_or(Failure::Undecided));
+    let (values, as_levels, remark) = match solved {
         Ok(values) => (values, &[][..], String::new()),
         Err(failure) => {
             ports.retain(|port| !is_integer(port));
-            (BTreeMap::new(), &compared[..], failure.describe(interface))
+            (BTreeMap::new(), &compared[..], failure.describe(interface, &levels()))
         }
     };
     let sample = |cycle: usize| {
@@ -57,7 +82,7 @@ pub(super) fn trace(spec: &Spec, signals: &[SignalId], samples: &[Vec<bool>]) ->
     let mut trace = Trace::of_ports(interface, &ports, (0..samples.len()).map(sample).collect(), 0);
     trace.names.extend(as_levels.iter().map(|&signal| interface.signal(signal).to_string()));
     trace.types.resize(trace.names.len(), Type::Bool);
-    Trace { remark, ..trace }
+    Trace { remark, cuts: cuts.to_vec(), ..trace }
 }
 
 /// A port at a cycle.
@@ -83,7 +108,7 @@ enum Failure {
 }
 
 impl Failure {
-    fn describe(&self, interface: &Interface) -> String {
+    fn describe(&self, interface: &Interface, trace: &Trace) -> String {
         let finding = match self {
             Failure::Undecided => {
                 "This trace may need values that cannot occur together".to_owned()
@@ -94,7 +119,7 @@ impl Failure {
                     let each = same
                         .iter()
                         .map(|&&(_, signal, level)| interface.spell_level(signal, level));
-                    format!("{} at cycle {}", listed(each), same[0].0)
+                    format!("{} at cycle {}", listed(each), trace.cycle(same[0].0))
                 });
                 let more = if reasons.len() == NAMED { ", and perhaps more" } else { "" };
                 let cycles = cycles.collect::<Vec<_>>().join(", ");
@@ -311,7 +336,7 @@ mod tests {
             rows.iter().map(step).collect()
         };
         let rows: Vec<_> = (0..60).map(|i| vec![i * 5 % 13, i * 7 % 11 - 5, i / 3 % 17]).collect();
-        let found = trace(&spec, &all(interface), &levels(&rows));
+        let found = trace(&spec, &all(interface), (&levels(&rows), &[]));
         assert_eq!(
             (&*found.remark, &found.names[..]),
             ("", &["a", "b", "c"].map(String::from)[..])
@@ -331,7 +356,7 @@ mod tests {
     #[test]
     fn names_the_comparisons_that_clash() {
         let spec = spec(&["a > b && b > c && c > a"]);
-        let found = trace(&spec, &all(&spec.interface), &[vec![true, false, true]]);
+        let found = trace(&spec, &all(&spec.interface), (&[vec![true, false, true]], &[]));
         let expected = "cannot occur together: `a > b`, `a < c` and `b > c` at cycle 0.";
         assert!(found.remark.contains(expected), "{}", found.remark);
         assert_eq!(found.types, vec![Type::Bool; 3]);

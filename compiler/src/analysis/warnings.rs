@@ -1,33 +1,43 @@
 //! Specs that can be met, but hardly as their author meant.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Analyst, LOCAL_STEPS, names, shrink};
-use crate::automata::ACCEPT;
-use crate::budget::{Budget, Budgeted};
+use super::consistency::settles_unbroken;
+use super::witness::{may_reach, witness};
+use super::{Analyst, LOCAL_STEPS, allows, names, shrink};
+use crate::budget::{Budget, Budgeted, Exhausted};
 use crate::counters::{self, LONG_BOUND};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::encoding::Encoder;
 use crate::games::{Arena, Root, Set};
 use crate::interface::{Kind, PortId, Role, SignalId, Type};
-use crate::lower::{Diagram, FormulaId, Operator, Row, RowKind, Terms, Var};
-use crate::machine::{Cell, Controller, Drive, Logic, Machine, Node, Test};
-use crate::syntax::ast::Liveness;
+use crate::lower::{Diagram, FormulaId, Operator, Prop, Row, RowKind, Terms, Var, Variable};
+use crate::machine::{self, Logic, Monitor, Node};
+use crate::syntax::ast::{Lift, Liveness};
 use crate::synthesis::forces_break;
 use crate::text::listed;
 use crate::ties::components;
 
-/// The values that a machine may give one of its drives: low, high. Exact for a bit of a table.
-fn values(machine: &Machine, drive: usize) -> [bool; 2] {
-    let Logic::Test(Test::Bit { cell, bit }) = machine.drives[drive].1 else { return [true; 2] };
-    let Cell::Table(table) = &machine.cells[cell as usize] else { return [true; 2] };
-    [false, true].map(|value| {
-        let gives =
-            |node| matches!(node, &Node::Leaf { ref bits, .. } if bits[bit as usize] == value);
-        table.nodes.iter().any(gives)
-    })
+/// What a search may take that has a delay or a window.
+const LINE_STEPS: u64 = 50_000;
+
+/// Whether some trace has a move of the root.
+fn occurs(root: Root, encoder: &mut Encoder<'_>, budget: &mut Budget) -> Budgeted<bool> {
+    let is_certain = Cell::new(true);
+    let found = Arena::solving(&[(root, "")], encoder, budget, |mut arena, sets, budget| {
+        let question = (sets[0], Set::ALL);
+        if arena.lines.is_empty() {
+            return Ok(may_reach(&mut arena, question, budget)?);
+        }
+        is_certain.set(false);
+        budget
+            .within(LINE_STEPS, |budget| Ok(witness(&mut arena, question, &[], budget)?.is_some()))
+    });
+    // What hangs on all that a long delay or window holds gets the benefit of the doubt.
+    found.or_else(|_| if is_certain.get() { Err(Exhausted) } else { Ok(true) })
 }
 
 /// Whether the formula holds on some interval of some trace, with its free nominals anywhere.
@@ -37,33 +47,37 @@ fn can_match(
     encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Budgeted<bool> {
-    let placed = encoder.builder.terms.place(nominals, formula);
-    if encoder.builder.terms.largest_length(placed) >= 8 * LONG_BOUND {
-        // Following one match soon finds a trace. Only the solver sees that bounds do not add up.
-        let by_match = budget.within(budget.left() / 2, |budget| {
+    let terms = &mut encoder.builder.terms;
+    let placed = terms.place(nominals, formula);
+    let is_derived = encoder.reads_derived(placed);
+    // One match is followed with its true ages, even where no machine could follow them all.
+    if encoder.builder.terms.largest_length(placed) >= 8 * LONG_BOUND
+        && let Ok(known) = budget.within(budget.left() / 2, |budget| {
             counters::can_match(placed, LONG_BOUND, &mut encoder.builder, budget)
-        });
-        let anywhere = [(Root::Holds(encoder.builder.terms.somewhere(placed)), "")];
-        let known = by_match.or_else(|_| {
-            Arena::solving(&anywhere, encoder, budget, |mut arena, matches, budget| {
-                let sooner_or_later = arena.reach(matches[0], Set::ALL, budget)?;
-                Ok(arena.has_start(sooner_or_later.states))
-            })
-        });
-        if let Ok(known) = known {
-            return Ok(known);
+        })
+        && !(known && is_derived)
+    {
+        return Ok(known);
+    }
+    match budget.within(budget.left() / 4, |budget| occurs(Root::Holds(placed), encoder, budget)) {
+        Ok(true) => return Ok(true),
+        Ok(false) => {}
+        // A search for all matches may have a window where one match would need a table.
+        Err(Exhausted) => {
+            return occurs(Root::Fails(encoder.builder.terms.nowhere(placed)), encoder, budget);
         }
     }
-    // With each `prev` left free there are more matches, not fewer.
-    if !encoder.builder.open(placed, budget)?.gives(ACCEPT) {
+    // What remembers may need cycles before the interval. A free signal says where that begins.
+    let terms = &mut encoder.builder.terms;
+    if terms.free(placed).iter().all(|&var| matches!(terms.variable(var), Variable::Signal(_))) {
         return Ok(false);
     }
-    if encoder.builder.closed(placed, budget)?.gives(ACCEPT) {
-        return Ok(true);
-    }
-    // A `prev` may need a cycle before the interval.
-    let later = encoder.builder.terms.somewhere(placed);
-    Ok(encoder.builder.closed(later, budget)?.gives(ACCEPT))
+    let begins = terms.add_variable(Variable::Fresh("begins".to_owned()));
+    let waits = terms.add_prop(Prop::Var(begins));
+    let waits = terms.add_prop(Prop::Not(waits));
+    let parts = [terms.lift(Lift::Span, waits), terms.at(begins), placed];
+    let later = terms.chop(parts);
+    occurs(Root::Holds(later), encoder, budget)
 }
 
 fn rows_can_match(rows: &[&Row], encoder: &mut Encoder<'_>, budget: &mut Budget) -> Budgeted<bool> {
@@ -74,31 +88,16 @@ fn rows_can_match(rows: &[&Row], encoder: &mut Encoder<'_>, budget: &mut Budget)
 }
 
 impl Analyst<'_, '_> {
-    fn allows(&self, own: &[Code], code: Code) -> bool {
-        own.contains(&code) || self.spec.allowed.contains(&code)
-    }
-
-    /// Repeated statements, and defs that are called twice, get one warning for the same tokens.
-    fn warn(&mut self, warning: Diagnostic) {
-        if !self
-            .diagnostics
-            .iter()
-            .any(|known| (known.code, known.span) == (warning.code, warning.span))
-        {
-            self.diagnostics.push(warning);
-        }
-    }
-
     pub fn statement_warnings(&mut self) {
         let spec = self.spec;
         let mut checked = FxHashSet::default();
         for (statement, claim) in spec.claims.iter().enumerate() {
             for warning in &claim.warnings {
-                if !self.allows(&claim.allowed, warning.code) {
+                if !allows(spec, &claim.allowed, warning.code) {
                     self.warn(warning.clone());
                 }
             }
-            if !self.allows(&claim.allowed, Code::NeverMatches) {
+            if !allows(spec, &claim.allowed, Code::NeverMatches) {
                 let diagrams = claim.diagrams.iter().enumerate();
                 let empty: Vec<usize> = diagrams
                     .filter(|(_, diagram)| self.empty_diagram(statement, diagram))
@@ -115,17 +114,41 @@ impl Analyst<'_, '_> {
                     }
                 }
             }
-            let unbreakable =
-                self.monitor(statement).is_some_and(|monitor| !values(&monitor.machine, 0)[1]);
-            if spec.kind(statement).can_break()
-                && unbreakable
-                && !self.allows(&claim.allowed, Code::AlwaysHolds)
-            {
+            if spec.kind(statement).can_break() && self.always_holds(statement) {
+                self.unbreakable.push(statement);
+                if allows(spec, &claim.allowed, Code::AlwaysHolds) {
+                    continue;
+                }
                 let message =
                     format!("`{}` holds on every trace, and so says nothing", spec.name(statement));
                 self.warn(Diagnostic::new(Code::AlwaysHolds, claim.span, message));
             }
         }
+    }
+
+    fn always_holds(&mut self, statement: usize) -> bool {
+        let spec = self.spec;
+        // Most statements need no search: their monitor is a minimal table, or a steady trace breaks them.
+        if let Some(Monitor { machine, .. }) = self.monitor(statement) {
+            if let ([], [machine::Cell::Table(table)]) =
+                (&machine.registers[..], &machine.cells[..])
+                && machine.drives[0].1 == Logic::bit(0, 0)
+            {
+                return !table
+                    .nodes
+                    .iter()
+                    .any(|own| matches!(own, Node::Leaf { bits, .. } if bits[0]));
+            }
+            let signals = spec.interface.signals.len();
+            if [false, true].iter().any(|&level| !settles_unbroken(machine, &vec![level; signals]))
+            {
+                return false;
+            }
+        }
+        let skipped = || format!("whether `{}` can break", spec.name(statement));
+        let fails = Root::Fails(spec.claims[statement].formula);
+        self.attempt(2 * LOCAL_STEPS, skipped, |encoder, budget| occurs(fails, encoder, budget))
+            == Some(false)
     }
 
     fn empty_diagram(&mut self, statement: usize, diagram: &Diagram) -> bool {
@@ -197,23 +220,8 @@ impl Analyst<'_, '_> {
         });
     }
 
-    pub fn constant_outputs(&mut self, controller: &Controller) {
-        let drives = controller
-            .parts
-            .iter()
-            .flat_map(|part| part.drives.iter().enumerate().map(move |drive| (part, drive)));
-        let outputs: Vec<_> = drives
-            .filter_map(|(part, (bit, (drive, _)))| match drive {
-                Drive::Output(signal) => Some((*signal, values(part, bit))),
-                _ => None,
-            })
-            .collect();
-        let fixed = outputs.iter().filter(|(_, [low, high])| low != high);
-        self.warn_of_constants(&fixed.map(|&(signal, [_, high])| (signal, high)).collect());
-    }
-
     /// Warns of the outputs all of whose bits have a `fixed` level.
-    fn warn_of_constants(&mut self, fixed: &FxHashMap<SignalId, bool>) {
+    pub(super) fn warn_of_constants(&mut self, fixed: &FxHashMap<SignalId, bool>) {
         let mut by_value: BTreeMap<(i128, String), Vec<PortId>> = BTreeMap::new();
         for (id, port) in self.spec.interface.ports_of(Role::Output) {
             if port.bits().all(|bit| fixed.contains_key(&bit)) {
@@ -243,7 +251,7 @@ impl Analyst<'_, '_> {
         let allowed = |signal: &PortId| {
             let mut users =
                 spec.claims.iter().filter(|claim| claim.ports.binary_search(signal).is_ok());
-            self.allows(&spec.declarations[signal.index()].1, code)
+            allows(spec, &spec.declarations[signal.index()].1, code)
                 || users.any(|claim| claim.allowed.contains(&code))
         };
         let mut signals: Vec<PortId> = signals.filter(|signal| !allowed(signal)).collect();
@@ -259,7 +267,7 @@ impl Analyst<'_, '_> {
         let spec = self.spec;
         for set in components(spec, &spec.statements(|kind| kind == Kind::Assume), |_| true) {
             let mut signals = set.iter().flat_map(|&statement| &spec.claims[statement].signals);
-            if self.allows(&[], Code::ForcedAssumption)
+            if allows(spec, &[], Code::ForcedAssumption)
                 || !signals.any(|&s| spec.interface.signal(s).role == Role::Output)
             {
                 continue;

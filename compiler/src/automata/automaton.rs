@@ -68,6 +68,7 @@ impl Automaton {
         }
     }
 
+    #[cfg(test)]
     pub fn step(&self, state: State, value: impl Fn(Level) -> bool) -> Leaf {
         let mut node = self.nodes[self.root(state) as usize];
         loop {

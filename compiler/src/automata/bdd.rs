@@ -2,7 +2,6 @@
 
 use super::automaton::Leaf;
 use super::forest::{Forest, Level, Node, NodeId};
-use super::search::Letter;
 use super::table::PairMap;
 use crate::budget::{Budget, Budgeted};
 
@@ -122,30 +121,6 @@ impl Bdds {
     ) -> Budgeted<Bdd> {
         self.forest
             .copy(diagram, done, budget, &mut |leaf| Leaf { next: 0, label: wanted(leaf).into() })
-    }
-
-    /// The first letter that makes `f` true, taking false before true.
-    pub fn witness(&self, mut f: Bdd) -> Option<Letter> {
-        let mut letter = Letter::default();
-        while f > Bdds::TRUE {
-            let node = self.node(f);
-            if node.low == Bdds::FALSE {
-                letter.set(node.level);
-            }
-            f = if node.low == Bdds::FALSE { node.high } else { node.low };
-        }
-        (f == Bdds::TRUE).then_some(letter)
-    }
-
-    /// The letters that agree with `letter` on these levels, which are in order.
-    pub fn cube(&mut self, levels: &[Level], letter: &Letter) -> Bdd {
-        levels.iter().rev().fold(Bdds::TRUE, |rest, &level| {
-            if letter.get(level) {
-                self.branch(level, Bdds::FALSE, rest)
-            } else {
-                self.branch(level, rest, Bdds::FALSE)
-            }
-        })
     }
 }
 

@@ -9,13 +9,19 @@ use crate::trace::Trace;
 /// The length of a cycle when no tick gives one.
 const NOMINAL_TICK: Time = Time(1_000_000);
 
+/// A trace with more cycles keeps its cuts.
+const LONGEST_UNCUT: u64 = 100_000;
+
 /// The trace as a VCD file, with a `caption` (which may be empty) as its comment.
 ///
 /// A cycle lasts one `tick`. Beside the signals stand `clk`, which rises in the middle of each
 /// cycle, the number of the `cycle`, and `marked`, which is high in the cycle of that number. The
 /// dump ends on the last rise of `clk`, so that sampling it by clock or by period gives the trace.
+/// In a cut of a very long one, whatever changes is unknown.
 pub fn trace_vcd(trace: &Trace, tick: Option<Tick>, marked: Option<u64>, caption: &str) -> String {
-    let end = u128::from(trace.first_cycle) + trace.samples.len() as u128;
+    let uncut = trace.uncut(LONGEST_UNCUT);
+    let trace = uncut.as_ref().unwrap_or(trace);
+    let end = u128::from(trace.last_cycle()) + 1;
     let real = tick.and_then(|tick| Scale::new(tick.times(1)?, end));
     let mut dump = String::new();
     if !caption.is_empty() {
@@ -55,7 +61,8 @@ pub fn trace_vcd(trace: &Trace, tick: Option<Tick>, marked: Option<u64>, caption
     dump.push_str("$upscope $end\n$enddefinitions $end\n");
 
     let mut previous: Option<&Vec<i128>> = None;
-    for (sample, cycle) in trace.samples.iter().zip(u128::from(trace.first_cycle)..) {
+    for (index, sample) in trace.samples.iter().enumerate() {
+        let cycle = u128::from(trace.cycle(index));
         let start = 2 * cycle * half_cycle;
         let _ = writeln!(dump, "#{start}\n0{clock}\nb{cycle:b} {counter}");
         for (index, (&value, code)) in sample.iter().zip(&signals).enumerate() {
@@ -74,6 +81,18 @@ pub fn trace_vcd(trace: &Trace, tick: Option<Tick>, marked: Option<u64>, caption
         }
         let _ = writeln!(dump, "#{}\n1{clock}", start + half_cycle);
         previous = Some(sample);
+        if let Some(cut) = trace.cuts.iter().position(|cut| cut.round.end == index + 1) {
+            let _ = writeln!(dump, "#{}\nx{clock}\nbx {counter}", start + 2 * half_cycle);
+            for signal in (0..signals.len()).filter(|&signal| !trace.is_steady(signal, cut)) {
+                let unknown = match trace.types[signal] {
+                    Type::Bool => "x",
+                    Type::Enum(_) => "sx ",
+                    Type::Integer(_) => "bx ",
+                };
+                let _ = writeln!(dump, "{unknown}{}", signals[signal]);
+            }
+            previous = None;
+        }
     }
     dump
 }

@@ -53,6 +53,7 @@ mod knowledge;
 mod layout;
 mod leap;
 mod locations;
+mod play;
 mod sets;
 mod tabulate;
 #[cfg(test)]
@@ -63,6 +64,7 @@ mod wiring;
 pub(crate) use arena::{Arena, Counter, Latch, Line, Slot};
 pub(crate) use attractor::{Attractor, Objective, Player};
 pub(crate) use knowledge::Breaks;
+pub(crate) use play::{Defence, Play, Step};
 pub(crate) use sets::{Atom, Clock, Comparison, Place, Places, Product, Question, Set};
 pub(crate) use tabulate::{Folded, Folding};
 pub(crate) use wiring::Root;

@@ -13,7 +13,7 @@ const MOST_RUNS: usize = 1 << 16;
 type Place = u128;
 
 #[derive(Clone, Debug)]
-pub(super) struct Line {
+pub(crate) struct Line {
     length: Place,
     /// For a window, the set bits that its test asks for.
     count: Option<u128>,

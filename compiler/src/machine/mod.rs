@@ -20,6 +20,7 @@ mod slice;
 #[cfg(feature = "tools")]
 mod whole;
 
+pub(crate) use line::Line;
 pub use run::MachineRun;
 #[cfg(feature = "tools")]
 pub use whole::{ControllerRun, MonitorRun, Verdict};

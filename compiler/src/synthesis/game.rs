@@ -20,6 +20,8 @@ pub(crate) struct Game {
     pub excused: Set,
     /// The moves that give the verdict `violated`, for some values of the hidden signals.
     pub violated: Set,
+    /// Those of them that are due to statements with hidden signals.
+    violated_unseen: Set,
     pub inputs: Places,
     pub outputs: Places,
 }
@@ -38,9 +40,7 @@ impl Game {
         budget: &mut Budget,
     ) -> Result<(Game, Attractor), Refused> {
         Game::solving(group, extras, encoder, budget, |mut game, budget| {
-            let turns = vec![(Player::Attacker, game.inputs), (Player::Defender, game.outputs)];
-            let objective = Objective { goal: game.violated, within: Set::ALL, turns };
-            let lost = game.arena.solve(&objective, budget)?;
+            let lost = game.lost(budget)?;
             Ok((game, lost))
         })
     }
@@ -75,7 +75,8 @@ impl Game {
                 let watchers = watchers.and_then(|_| sets.pop());
                 let extras = sets.split_off(statements.len());
                 let flags = statements.iter().copied().zip(sets).collect();
-                let game = Game::new(spec, arena, (flags, extras), watchers, budget)?;
+                let game =
+                    Game::new(spec, arena, (flags, extras), (watchers, group.timely), budget)?;
                 game.map(|game| solve(game, budget)).transpose()
             })?;
             if let Some(solved) = solved {
@@ -89,14 +90,16 @@ impl Game {
         spec: &Spec,
         mut arena: Arena,
         (mut flags, extras): (Vec<(usize, Set)>, Vec<Set>),
-        watchers: Option<Set>,
+        (watchers, timely): (Option<Set>, bool),
         budget: &mut Budget,
     ) -> Result<Option<Game>, Refused> {
         // The cycle in which a statement breaks matters only in the race of a `require` against an `assume`.
         let has_excuses =
             watchers.is_some() || flags.iter().any(|&(own, _)| spec.kind(own) == Kind::Assume);
         for (statement, flag) in &mut flags {
-            if has_excuses && matches!(spec.kind(*statement), Kind::Assume | Kind::Require) {
+            let kind = spec.kind(*statement);
+            let races = has_excuses && matches!(kind, Kind::Assume | Kind::Require);
+            if races || (timely && kind.can_break()) {
                 *flag = arena.breaks(*flag, budget)?;
             }
         }
@@ -130,9 +133,40 @@ impl Game {
         let required = sets.or(seen.required, known.required, budget)?;
         let required = sets.and(required, !excused, budget)?;
         let violated = sets.any(vec![required, seen.ensured, known.ensured], budget)?;
+        let required_unseen = sets.and(known.required, !excused, budget)?;
+        let violated_unseen = sets.or(required_unseen, known.ensured, budget)?;
         let [inputs, outputs] =
             [Role::Input, Role::Output].map(|own| arena.over_signals(|var| role(spec, var) == own));
-        Ok(Some(Game { arena, flags, extras, excused, violated, inputs, outputs }))
+        Ok(Some(Game { arena, flags, extras, excused, violated, violated_unseen, inputs, outputs }))
+    }
+
+    /// The states from which the environment wins.
+    pub fn lost(&mut self, budget: &mut Budget) -> Result<Attractor, Refused> {
+        let objective = Objective { goal: self.violated, within: Set::ALL, turns: self.turns() };
+        self.arena.solve(&objective, budget)
+    }
+
+    /// The environment attacks.
+    pub fn turns(&self) -> Vec<(Player, Places)> {
+        vec![(Player::Attacker, self.inputs), (Player::Defender, self.outputs)]
+    }
+
+    /// What `violated` would be without a commitment that mentions no hidden signal.
+    pub fn violated_without(
+        &mut self,
+        spec: &Spec,
+        dropped: usize,
+        budget: &mut Budget,
+    ) -> Budgeted<Set> {
+        let mut any = |kind: Kind| {
+            let is_left =
+                |own| own != dropped && spec.kind(own) == kind && !mentions_hidden(spec, own);
+            let left = self.flags.iter().filter(|&&(own, _)| is_left(own));
+            self.arena.sets.any(left.map(|&(_, flag)| flag).collect(), budget)
+        };
+        let (required, ensured) = (any(Kind::Require)?, any(Kind::Ensure)?);
+        let required = self.arena.sets.and(required, !self.excused, budget)?;
+        self.arena.sets.any(vec![required, ensured, self.violated_unseen], budget)
     }
 
     /// The place of a signal, unless no statement reads it.
@@ -142,7 +176,7 @@ impl Game {
     }
 }
 
-fn mentions_hidden(spec: &Spec, statement: usize) -> bool {
+pub(crate) fn mentions_hidden(spec: &Spec, statement: usize) -> bool {
     spec.claims[statement]
         .signals
         .iter()

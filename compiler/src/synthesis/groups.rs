@@ -26,6 +26,8 @@ pub(crate) struct Group {
     pub phases: Vec<usize>,
     /// In order.
     pub outputs: Vec<SignalId>,
+    /// Whether each commitment must break in the very cycle of its verdict, as it must to be shown.
+    pub timely: bool,
 }
 
 impl Group {
@@ -58,6 +60,7 @@ impl Group {
             statements: statements.to_vec(),
             phases: Vec::new(),
             outputs: spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect(),
+            timely: false,
         }
     }
 

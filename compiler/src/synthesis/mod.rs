@@ -10,9 +10,11 @@ mod game;
 mod groups;
 mod questions;
 mod strategy;
-pub(crate) mod table;
+mod table;
 
-pub(crate) use self::game::Game;
+use std::cell::Cell;
+
+pub(crate) use self::game::{Game, mentions_hidden, role};
 pub(crate) use self::groups::Group;
 use self::groups::Plan;
 pub(crate) use self::questions::{forces_break, losing_group, satisfiable};
@@ -20,7 +22,7 @@ pub(crate) use self::strategy::Strategy;
 use crate::assemble::Blamed;
 use crate::budget::Budget;
 use crate::encoding::{Choice, Encoder, Encoding, Refused};
-use crate::interface::{Kind, Role};
+use crate::interface::{Kind, Role, SignalId};
 use crate::machine::{Controller, Drive, Machine};
 use crate::ties::Subject;
 
@@ -29,12 +31,18 @@ const JOIN_INPUTS: usize = 10;
 /// One table of so many entries is never worth splitting.
 const SMALL_TABLE: usize = 256;
 
-/// The controller, or else a group of statements that no controller meets.
+/// A group whose game is won, and that game with its strategy unless a table solved it.
+pub(crate) struct Won {
+    pub group: Group,
+    pub solved: Option<(Game, Strategy)>,
+}
+
+/// The controller and its games, or else a group of statements that no controller meets.
 pub(crate) fn synthesize(
     monitors: &[Machine],
     encoder: &mut Encoder<'_>,
     budget: &mut Budget,
-) -> Result<Result<Controller, Group>, Blamed> {
+) -> Result<Result<(Controller, Vec<Won>), Group>, Blamed> {
     let (spec, before) = (encoder.spec, budget.left());
     let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
     let blocks = (0..spec.phases.len()).map(Subject::Phases);
@@ -43,17 +51,19 @@ pub(crate) fn synthesize(
     let Plan { groups, watched } = Plan::new(&subjects, encoder, budget).map_err(|refused| {
         Blamed { statements: spec.statements(|kind| kind == Kind::Assume), refused }
     })?;
-    let mut parts = Vec::new();
+    let (mut parts, mut won) = (Vec::new(), Vec::new());
     for group in groups {
         let flagged = group.assumptions.iter().any(|assumption| !watched.contains(assumption));
         let statements = [&group.assumptions[..], &group.statements].concat();
-        match part(&group, flagged, encoder, budget)
+        let solved = Cell::new(None);
+        match part(&group, (flagged, &solved), encoder, budget)
             .map_err(|refused| Blamed { statements, refused })?
         {
             None => return Ok(Err(group)),
             Some(part) if part.drives.is_empty() => {}
             Some(part) => parts.push(part),
         }
+        won.push(Won { group, solved: solved.take() });
     }
     let is_watched = |drive| matches!(drive, Drive::Statement(own) if watched.contains(&own));
     let watchers =
@@ -64,13 +74,29 @@ pub(crate) fn synthesize(
     let allowance = 2 * (before - budget.left()) + table::SMALL_GAME_STEPS;
     let whole = Group::whole(spec, &statements);
     let joined = budget.within(allowance, |budget| join(&whole, &apart, encoder, budget));
-    Ok(Ok(joined.unwrap_or(apart)))
+    Ok(Ok((joined.unwrap_or(apart), won)))
+}
+
+/// The game that decides these outputs, with every assumption that bears on it.
+pub(crate) fn group_of(
+    outputs: &[SignalId],
+    encoder: &mut Encoder<'_>,
+    budget: &mut Budget,
+) -> Result<Group, Refused> {
+    let spec = encoder.spec;
+    let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
+    let subjects: Vec<_> = statements.into_iter().map(Subject::Statement).collect();
+    let mut groups = Plan::new(&subjects, encoder, budget)?.groups;
+    groups.retain(|group| outputs.iter().any(|output| group.outputs.contains(output)));
+    let mut statements: Vec<usize> = groups.into_iter().flat_map(|own| own.statements).collect();
+    statements.sort_unstable();
+    Ok(Group::whole(spec, &statements))
 }
 
 /// The controller of a group, unless its game is lost.
 fn part(
     group: &Group,
-    flagged: bool,
+    (flagged, solved): (bool, &Cell<Option<(Game, Strategy)>>),
     encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Result<Option<Machine>, Refused> {
@@ -84,7 +110,9 @@ fn part(
                 return Ok(None);
             }
             let strategy = Strategy::new(spec, group, (&mut game, &lost), budget)?;
-            Ok(Some(strategy.machine(&mut game, (&drives, flagged), encoder, budget)?))
+            let machine = strategy.machine(&mut game, (&drives, flagged), encoder, budget)?;
+            solved.set(Some((game, strategy)));
+            Ok(Some(machine))
         },
     };
     encoder.choose_controller(&group.formulas(spec), &ways, Option::as_ref, budget)

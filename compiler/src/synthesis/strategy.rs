@@ -6,7 +6,7 @@ use super::groups::Group;
 use crate::assemble::Circuit;
 use crate::budget::{Budget, Budgeted};
 use crate::encoding::Encoder;
-use crate::games::{Attractor, Place, Set};
+use crate::games::{Attractor, Place, Play, Set};
 use crate::interface::{Kind, SignalId};
 use crate::lower::{Spec, Var};
 use crate::machine::{Drive, Logic, Machine};
@@ -79,6 +79,13 @@ impl Strategy {
             moves = sets.and(moves, !needless, budget)?;
         }
         Ok(moves)
+    }
+
+    /// Picks the outputs for the inputs that are picked.
+    pub fn decide(&self, game: &Game, play: &mut Play) {
+        for &Decision { place, high, .. } in &self.decisions {
+            place.into_iter().for_each(|place| play.set(place, play.is_in(&game.arena, high)));
+        }
     }
 
     /// A set around the moves that occur while this strategy is played.

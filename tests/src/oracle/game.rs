@@ -183,6 +183,11 @@ impl Solution<'_> {
         controller.expect("there is no limit").minimal()
     }
 
+    /// The outputs from which the controller can keep its promise, after these inputs and outputs.
+    pub fn safe_after(&self, visible: &[Letter], inputs: Letter) -> Vec<Letter> {
+        self.safe(visible.iter().fold(0, |at, &letter| self.knowledge.rows[at][letter].0), inputs)
+    }
+
     /// The outputs from which the controller can still keep its promise.
     fn safe(&self, state: usize, inputs: Letter) -> Vec<Letter> {
         let is_safe = |&outputs: &Letter| {

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use timing_spec_compiler::Goal;
-use timing_spec_compiler::analysis::{Conflict, CounterPlay};
+use timing_spec_compiler::analysis::Conflict;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_tests::oracle::{Game, Kind, Letter, Progress, Random};
 
-use crate::support::{compile_within_limits, for_cases};
+use crate::support::{analysed, compile, for_cases, report};
 use crate::tabulate::{self, KNOWLEDGE};
 
 /// A random spec that is unrealizable.
@@ -20,14 +20,40 @@ struct Lost {
 
 impl Lost {
     fn new(random: &mut Random) -> Option<Lost> {
-        let spec = if random.chance(70) { random.game_spec() } else { random.grouped_spec() };
-        let text = spec.to_string();
+        let spec = match random.number(0, 5) {
+            0 => random.grouped_spec(),
+            1 => random.nested_spec(1, 3),
+            _ => random.game_spec(),
+        };
+        Lost::of(spec.to_string(), spec.signals(), random)
+    }
+
+    /// Its bounds are long enough for plays to have cuts.
+    fn with_waits(random: &mut Random) -> Option<Lost> {
+        let (long, short) = (random.number(45, 90), random.number(2, 5));
+        let assumption =
+            random.pick(&["ubound(p, N)", "watchdog(p, N)", "sep(p, N)", "lags(a, p, N)"]);
+        let first = random.pick(&[
+            "held(p, L) => a",
+            "lags(!a, !p, L)",
+            "ago(p, L) => a",
+            "held(true, L) => a",
+        ]);
+        let second = random.pick(&["ubound(a, N)", "a => !p", "a => held(p, N)", "spaced(a, N)"]);
+        let text = format!(
+            "spec S {{\n    input p;\n    output a;\n    assume e: {assumption};\n    require f: {first};\n    require g: {second};\n}}"
+        );
+        let text = text.replace('L', &long.to_string()).replace('N', &short.to_string());
+        Lost::of(text, vec!["p", "a"], random)
+    }
+
+    fn of(text: String, signals: Vec<&'static str>, random: &mut Random) -> Option<Lost> {
         let game = tabulate::game(&text)?;
         // Statements that no trace keeps get a simpler explanation.
         (!is_realizable(&game)? && game.is_satisfiable()).then_some(())?;
-        let compiled = compile_within_limits(&text, Goal::Build)?;
+        let compiled = analysed(&text, random)?;
         let conflict = compiled.conflict.unwrap_or_else(|| panic!("no conflict:\n{text}"));
-        compiled.skipped.is_empty().then(|| Lost { game, signals: spec.signals(), text, conflict })
+        Some(Lost { game, signals, text, conflict })
     }
 }
 
@@ -53,24 +79,22 @@ fn conflicts_are_minimal() {
     });
 }
 
-/// Whether the play ends in a violation under all outputs. `possible` is what may have happened.
-fn defeats(play: &CounterPlay, turn: usize, game: &Game, possible: &BTreeSet<Progress>) -> bool {
-    let turn = &play.turns[turn];
-    let inputs: Letter = turn.inputs.iter().map(|input| 1 << input.0).sum();
-    (0..1 << game.outputs).all(|outputs| {
-        let letter = game.letter(inputs, outputs, 0);
-        let Some(possible) = game.step_all(possible, letter) else { return true };
-        let reply = turn.replies.iter().find(|reply| {
-            reply.outputs.iter().all(|&(output, value)| (letter >> output.0 & 1 == 1) == value)
-        });
-        reply.is_some_and(|reply| defeats(play, reply.next, game, &possible))
-    })
+/// Whether these inputs lead to a violation under all outputs.
+fn defeats(word: &[Letter], game: &Game) -> bool {
+    let mut possible: BTreeSet<BTreeSet<Progress>> = [[game.start()].into()].into();
+    for letter in word {
+        let inputs = letter & ((1 << game.inputs) - 1);
+        let letters = (0..1 << game.outputs).map(|outputs| game.letter(inputs, outputs, 0));
+        let next =
+            letters.flat_map(|own| possible.iter().filter_map(move |at| game.step_all(at, own)));
+        possible = next.collect();
+    }
+    possible.is_empty()
 }
 
 /// Holds a play against the game of its conflict.
 pub fn check_play(conflict: &Conflict, game: &Game, signals: &[&str], text: &str) -> Option<()> {
     let (play, game) = (conflict.play.as_ref()?, owing(game, &conflict.statements));
-    assert!(defeats(play, 0, &game, &[game.start()].into()), "a controller escapes:\n{text}");
     assert!(!play.lines.is_empty(), "no play is shown:\n{text}");
     for line in &play.lines {
         let word = tabulate::word(&line.trace, signals);
@@ -78,6 +102,15 @@ pub fn check_play(conflict: &Conflict, game: &Game, signals: &[&str], text: &str
         let progress = before.iter().try_fold(game.start(), |at, &letter| game.step(&at, letter));
         let ends_in_violation = progress.is_some_and(|at| game.step(&at, last).is_none());
         assert!(ends_in_violation, "not violated in its last cycle:\n{}\n{text}", line.trace);
+        assert!(play.reactive || defeats(&word, &game), "a controller escapes:\n{text}");
+
+        let seen = |letter: &Letter| letter & ((1 << (game.inputs + game.outputs)) - 1);
+        let start = BTreeSet::from([game.start()]);
+        let known = before.iter().try_fold(start, |known, own| game.step_all(&known, seen(own)));
+        let known = known.unwrap_or_else(|| panic!("lost sooner:\n{}\n{text}", line.trace));
+        let mut choices =
+            (0..1 << game.outputs).map(|own| game.letter(last % (1 << game.inputs), own, 0));
+        assert!(choices.all(|own| game.step_all(&known, own).is_none()), "a way out:\n{text}");
     }
     Some(())
 }
@@ -91,9 +124,29 @@ fn counter_plays_defeat_every_controller() {
 }
 
 #[test]
+fn what_is_cut_from_a_play_is_real() {
+    for_cases(10, |random| {
+        let lost = Lost::with_waits(random)?;
+        check_play(&lost.conflict, &lost.game, &lost.signals, &lost.text)?;
+        lost.conflict.play?.lines.iter().any(|line| !line.trace.cuts.is_empty()).then_some(())
+    });
+}
+
+#[test]
+fn a_short_period_beside_a_long_clock_is_cut_too() {
+    let text = "spec S { tick = 1us; input kick, stop; output o; assume alive: watchdog(kick, 1ms);
+        assume calm: spaced(kick, 900us); require on: held(true, 10min) => o; require off: stop => !o; }";
+    let compiled = compile(text, Goal::Build);
+    let play = compiled.conflict.as_ref().and_then(|conflict| conflict.play.as_ref());
+    let trace = &play.unwrap_or_else(|| panic!("{:?}", compiled.skipped)).lines[0].trace;
+    assert!(trace.last_cycle() >= 600_000_000 && trace.samples.len() < 200, "{trace}");
+    assert!(report(&compiled).contains(" × the last "), "{trace}");
+}
+
+#[test]
 fn suggested_bounds_are_the_nearest_that_work() {
     for_cases(5, |random| {
-        let Lost { text, conflict, .. } = Lost::new(random)?;
+        let Lost { text, conflict, .. } = (0..3).find_map(|_| Lost::new(random))?;
         let body = Body::from_text(&text);
         for repair in &conflict.repairs {
             let place = body.sources.locate(repair.literal.span).expect("it is in the text").bytes;

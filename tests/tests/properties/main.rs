@@ -19,5 +19,6 @@ mod support;
 mod tabulate;
 mod timers;
 mod times;
+mod traps;
 mod types;
 mod warnings;

@@ -56,6 +56,13 @@ pub fn compile_within_limits(text: &str, options: impl Into<Options>) -> Option<
     with_code(&compiled, Code::Limit).is_empty().then_some(compiled)
 }
 
+/// Compiles a spec with tables or with counters, unless an analysis is skipped.
+pub fn analysed(text: &str, random: &mut Random) -> Option<Compiled> {
+    let encoding = random.pick(&[Encoding::Smallest, Encoding::RegistersFrom(2)]);
+    compile_within_limits(text, Options { encoding, ..Goal::Build.into() })
+        .filter(|compiled| compiled.skipped.is_empty())
+}
+
 /// The design of a spec that must compile.
 pub fn design(text: &str, options: impl Into<Options>) -> Design {
     let compiled = compile(text, options);

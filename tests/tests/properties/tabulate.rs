@@ -157,5 +157,6 @@ pub fn word(trace: &timing_spec_compiler::trace::Trace, signals: &[&str]) -> Vec
     let full = |shown: &Vec<i128>| -> Vec<bool> {
         columns.iter().map(|column| column.is_some_and(|column| shown[column] == 1)).collect()
     };
+    let trace = trace.uncut(100_000).expect("it is short");
     trace.samples.iter().map(|shown| letter(&full(shown))).collect()
 }

@@ -1,18 +1,17 @@
 //! Warnings and consistency errors are given exactly where they are true.
 
 use timing_spec_compiler::diagnostic::Code;
-use timing_spec_compiler::{Compiled, Goal};
+use timing_spec_compiler::{Compiled, Encoding, Goal, Options};
 use timing_spec_tests::oracle::{
     Formula, Game, Kind, Operand, Operator, Prop, Random, Spec, Table,
 };
 
-use crate::support::{compile_within_limits, for_cases, named, report, stating, with_code};
+use crate::support::{self, compile_within_limits, for_cases, named, report, stating, with_code};
 use crate::tabulate::{self, KNOWLEDGE};
 
-fn analysed(spec: &Spec) -> Option<(Compiled, Game)> {
+fn analysed(spec: &Spec, random: &mut Random) -> Option<(Compiled, Game)> {
     let text = spec.to_string();
-    let compiled = compile_within_limits(&text, Goal::Build).filter(|c| c.skipped.is_empty())?;
-    Some((compiled, tabulate::game(&text)?))
+    Some((support::analysed(&text, random)?, tabulate::game(&text)?))
 }
 
 fn ever(table: &Table) -> bool {
@@ -28,8 +27,8 @@ fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
 #[test]
 fn contradictions_are_found_and_minimal() {
     for_cases(20, |random| {
-        let spec = random.spec();
-        let (compiled, game) = analysed(&spec)?;
+        let spec = if random.chance(70) { random.spec() } else { random.nested_spec(0, 3) };
+        let (compiled, game) = analysed(&spec, random)?;
         let errors = with_code(&compiled, Code::Unsatisfiable);
         assert_eq!(errors.is_empty(), game.is_satisfiable(), "{}\n{spec}", report(&compiled));
         for &error in &errors {
@@ -53,7 +52,7 @@ fn contradictions_are_found_and_minimal() {
 fn always_holds_and_unused_signal() {
     for_cases(60, |random| {
         let spec = random.monitor_spec();
-        let (compiled, game) = analysed(&spec)?;
+        let (compiled, game) = analysed(&spec, random)?;
         let statements = spec.statements.iter().zip(&game.statements);
         let idle = statements.filter(|(_, (kind, broken))| *kind != Kind::Observe && !ever(broken));
         let idle = sorted(idle.map(|(statement, _)| statement.name.as_str()));
@@ -68,10 +67,42 @@ fn always_holds_and_unused_signal() {
 }
 
 #[test]
+fn always_holds_and_examples_with_timers() {
+    for_cases(40, |random| {
+        let spec = if random.chance(50) { random.monitor_spec() } else { random.nested_spec(0, 3) };
+        let (text, encoding) =
+            (spec.to_string(), random.pick(&[Encoding::Smallest, Encoding::RegistersFrom(2)]));
+        let game = tabulate::game(&text)?;
+        let compiled = compile_within_limits(&text, Options { encoding, ..Goal::Explain.into() })?;
+        compiled.skipped.is_empty().then_some(())?;
+        let idle = named(&with_code(&compiled, Code::AlwaysHolds));
+        for (index, (kind, table)) in game.statements.iter().enumerate() {
+            let (name, bad) = (compiled.spec.name(index), *kind != Kind::Observe);
+            assert_eq!(idle.contains(&name), bad && !ever(table), "`{name}`:\n{text}");
+            let examples = compiled.examples[index].as_ref().expect("none is skipped");
+            let values = |trace| table.run(&tabulate::word(trace, &spec.signals()));
+            let first_bad = examples.breaking.as_ref().map(|trace| {
+                let values = values(trace);
+                values.iter().position(|&value| value == bad) == Some(values.len() - 1)
+            });
+            let expected = table.shortest(|&value| value == bad).map(|_| true);
+            assert_eq!(first_bad, expected, "`{name}`:\n{text}");
+            let last = examples.exercising.as_ref().and_then(|trace| values(trace).pop());
+            assert_ne!(last, Some(bad), "`{name}`:\n{text}");
+        }
+        Some(())
+    });
+}
+
+#[test]
 fn constant_output_and_forced_assumption() {
     for_cases(30, |random| {
-        let spec = if random.chance(70) { random.game_spec() } else { random.grouped_spec() };
-        let (compiled, game) = analysed(&spec)?;
+        let spec = match random.number(0, 3) {
+            0 => random.grouped_spec(),
+            1 => random.nested_spec(2, 3),
+            _ => random.game_spec(),
+        };
+        let (compiled, game) = analysed(&spec, random)?;
         compiled.accepted()?;
         let controller = game.solve(KNOWLEDGE)?.controller();
         let is_constant = |&(bit, _): &(usize, &&str)| {
@@ -109,8 +140,7 @@ fn never_matches() {
         let signals = ["p", "q"];
         let never = Formula::from(Operator::Anti(trigger(random, &signals)?));
         let text = stating(&signals, &never.negated().into(), &[Kind::Observe]);
-        let compiled =
-            compile_within_limits(&text, Goal::Build).filter(|c| c.skipped.is_empty())?;
+        let compiled = support::analysed(&text, random)?;
         let matches = ever(&tabulate::game(&text)?.statements[0].1);
         assert_eq!(with_code(&compiled, Code::NeverMatches).is_empty(), matches, "{text}");
         Some(())

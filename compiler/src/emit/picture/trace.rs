@@ -4,24 +4,23 @@ use super::canvas::{self, Anchor, CHARACTER, Canvas, LINE, MARGIN, ink, rectangl
 use super::figure::Cell;
 use super::wave::{self, PITCH, SWING};
 use crate::syntax::waveform::Level;
-use crate::trace::Trace;
+use crate::trace::{Column, Trace};
 
 /// The room for waveforms. A longer trace goes on in a further band below.
 const BAND: i64 = 960;
-/// The cycles that are drawn on each side of a change, and of the marked cycle.
-const CONTEXT: usize = 3;
-/// Fewer quiet cycles than this are drawn, not left out.
-const SHORTEST_BREAK: usize = 6;
+/// A longer run of equal samples is drawn with its middle left out.
+const LONGEST_RUN: usize = 11;
 
 /// The trace as an SVG file, under a `caption` (which may be empty).
 ///
 /// `marked` is the number of a cycle to point out, counted as [`Trace::first_cycle`] is.
 pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
-    let marked = marked.and_then(|cycle| cycle.checked_sub(trace.first_cycle));
-    let marked = marked.and_then(|index| usize::try_from(index).ok());
-    let number = |index: usize| (u128::from(trace.first_cycle) + index as u128).to_string();
-    let column = (canvas::width(&number(trace.samples.len())) + CHARACTER).max(28);
-    let columns = columns(trace, marked);
+    let marked = (0..trace.samples.len()).find(|&index| Some(trace.cycle(index)) == marked);
+    let number = |index: usize| trace.cycle(index).to_string();
+    let columns = trace.columns(LONGEST_RUN, marked);
+    let gaps = columns.iter().filter_map(|column| column.gap.as_deref()).map(canvas::width);
+    let column = gaps.fold(canvas::width(&number(trace.samples.len())), i64::max);
+    let column = (column + CHARACTER).max(28);
     let label = trace.longest_label(columns.iter().map(|column| column.sample)) as i64;
     let column = column.max(wave::room(label * CHARACTER));
     let names = trace.names.iter().map(|name| canvas::width(name));
@@ -41,8 +40,12 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
         for (drawn, position) in band.iter().zip(0..) {
             let x = left + column * position;
             grid.push_str(&format!("M{} {}V{bottom}", x + column, y + LINE));
-            let label = if drawn.elastic { "…".into() } else { number(drawn.sample) };
-            if Some(drawn.sample) == marked {
+            let label = match drawn.gap.as_deref() {
+                None => number(drawn.sample),
+                Some("") => "…".into(),
+                Some(label) => label.into(),
+            };
+            if Some(drawn.sample) == marked && drawn.gap.is_none() {
                 canvas.fill(&rectangle(x, y, x + column, bottom), ink::RED, 18);
                 canvas.bold(x + column / 2, y + LINE / 2, Anchor::Middle, ink::RED, &label);
             } else {
@@ -62,7 +65,7 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
                         Level::Value(labels.len() as u32 - 1)
                     }
                 };
-                Cell { level, stretch: drawn.elastic, from, to: from + 1 }
+                Cell { level, stretch: drawn.gap.is_some(), from, to: from + 1 }
             };
             canvas.text(left - 12, top + SWING / 2, Anchor::End, ink::PLAIN, name);
             let cells: Vec<Cell> = band.iter().zip(0..).map(cell).collect();
@@ -75,30 +78,6 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
         canvas.text(MARGIN, y, Anchor::Start, ink::RED, &line);
     }
     canvas.into_file(if caption.is_empty() { "A trace" } else { caption })
-}
-
-/// A drawn sample, which if `elastic` stands for the equal ones after it too.
-struct Column {
-    sample: usize,
-    elastic: bool,
-}
-
-/// Every sample, but for the middle of each long stretch in which nothing happens.
-fn columns(trace: &Trace, marked: Option<usize>) -> Vec<Column> {
-    let indices: Vec<usize> = (0..trace.samples.len()).collect();
-    let quiet = |&a: &usize, &b: &usize| {
-        trace.samples[a] == trace.samples[b] && marked != Some(a) && marked != Some(b)
-    };
-    let mut columns = Vec::new();
-    for run in indices.chunk_by(quiet) {
-        let long = run.len() >= 2 * CONTEXT + SHORTEST_BREAK;
-        for (offset, &sample) in run.iter().enumerate() {
-            if !long || offset <= CONTEXT || offset >= run.len() - CONTEXT {
-                columns.push(Column { sample, elastic: long && offset == CONTEXT });
-            }
-        }
-    }
-    columns
 }
 
 #[cfg(test)]

@@ -70,11 +70,6 @@ impl Sets {
         Ok(!self.is_empty(both, budget)?)
     }
 
-    /// The bits that are true in some point of the set, in order. It takes false before true.
-    pub fn witness(&self, set: Set, budget: &mut Budget) -> Budgeted<Option<Vec<Place>>> {
-        Ok(self.path(set, budget)?.map(|path| path.raised))
-    }
-
     pub(super) fn path(&self, set: Set, budget: &mut Budget) -> Budgeted<Option<Path>> {
         let (uses, mut answers) = (LastUses::new(self, set, budget)?, Vec::new());
         let dead_ends = &mut FxHashSet::default();

@@ -7,7 +7,7 @@ use crate::budget::{Budget, Budgeted};
 use crate::counters::Flag;
 use crate::encoding::Encoder;
 use crate::interface::{Interface, Kind, Role, SignalId};
-use crate::lower::{FormulaId, Spec, Var};
+use crate::lower::{FormulaId, Var};
 use crate::sort::Sort;
 use crate::synthesis::Group;
 
@@ -23,18 +23,13 @@ const MINIMIZE_UP_TO: usize = 20_000;
 /// Translates between signals and the levels of an automaton that reads nothing but signals.
 #[derive(Clone, Copy)]
 pub(crate) struct Board<'a> {
-    pub spec: &'a Spec,
     pub interface: &'a Interface,
     pub order: &'a Order,
 }
 
 impl<'a> Board<'a> {
     pub fn new(encoder: &'a Encoder<'_>) -> Self {
-        Board {
-            spec: encoder.spec,
-            interface: &encoder.spec.interface,
-            order: &encoder.builder.order,
-        }
+        Board { interface: &encoder.spec.interface, order: &encoder.builder.order }
     }
 
     /// The signal at a level. The one level without a signal is the flag of the watchers, which

@@ -8,7 +8,7 @@ mod game;
 mod lean;
 mod strategy;
 
-pub(crate) use self::game::{Board, Game, VIOLATED};
+pub(crate) use self::game::{Board, Game};
 use self::strategy::Strategy;
 use super::groups::Group;
 use crate::assemble::{self, Circuit};
