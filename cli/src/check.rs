@@ -106,7 +106,10 @@ fn encodings(design: &Design) -> Vec<Option<String>> {
 fn encoding(machine: &Machine) -> String {
     let tables = machine.tables().map(|table| counted(table.states.len(), "state"));
     let mut parts: Vec<String> = tables.map(|states| format!("table of {states}")).collect();
-    for same in machine.registers.chunk_by(|a, b| a.memory == b.memory) {
+    parts.extend(latches([machine]));
+    let others: Vec<_> =
+        machine.registers.iter().filter(|own| own.memory != Memory::LATCH).collect();
+    for same in others.chunk_by(|a, b| a.memory == b.memory) {
         let registers = |noun: &str| counted(same.len(), noun);
         parts.push(match same[0].memory {
             Memory::Counter { limit } => format!("{} to {limit}", registers("counter")),
@@ -118,6 +121,28 @@ fn encoding(machine: &Machine) -> String {
             }
         });
     }
+    if parts.is_empty() { "gates".to_owned() } else { parts.join(", ") }
+}
+
+fn latches<'a>(machines: impl IntoIterator<Item = &'a Machine>) -> Option<String> {
+    let registers = machines.into_iter().flat_map(|machine| &machine.registers);
+    match registers.filter(|register| register.memory == Memory::LATCH).count() {
+        0 => None,
+        1 => Some("1 latch".to_owned()),
+        count => Some(format!("{count} latches")),
+    }
+}
+
+/// What a controller remembers, apart from long registers.
+fn memory(controller: &Controller) -> String {
+    let has_registers = controller.machines().any(|machine| !machine.registers.is_empty());
+    let states =
+        (controller.states() > 1 || !has_registers).then(|| counted(controller.states(), "state"));
+    let counters = controller.machines().flat_map(|machine| &machine.registers);
+    let counters = counters.filter(|own| matches!(own.memory, Memory::Counter { .. })).count();
+    let counters = (counters > 0).then(|| counted(counters, "counter"));
+    let parts: Vec<String> =
+        [states, latches(controller.machines()), counters].into_iter().flatten().collect();
     if parts.is_empty() { "gates".to_owned() } else { parts.join(", ") }
 }
 
@@ -225,12 +250,7 @@ fn summarize(out: &mut impl Write, spec: &Loaded<'_>, design: &Design) -> io::Re
         } else {
             String::new()
         };
-        writeln!(
-            out,
-            "  controller: {}{parts}, {}",
-            counted(controller.states(), "state"),
-            bytes(size)
-        )?;
+        writeln!(out, "  controller: {}{parts}, {}", memory(controller), bytes(size))?;
         for (name, limit) in counters(design) {
             writeln!(out, "    counter {name}, up to {limit}")?;
         }

@@ -102,19 +102,24 @@ fn a_table_that_doubles_with_each_cycle_is_not_tried() {
 }
 
 #[test]
-fn a_game_that_must_remember_too_much_is_refused() {
-    let error =
-        &within(400_000, "output o[64], t; require x[i in 0..64]: (o[i] <=> prev(a[i])) && t;")
-            .diagnostics[0];
+fn a_game_that_must_plan_for_too_much_is_refused() {
+    let arbiter = "output o[40]; require one: all(i in 0..40, j in 0..i: !(o[i] && o[j]));
+                   require soon[i in 0..40]: responds(a[i], o[i], 39);";
+    let error = &within(1_500_000, arbiter).diagnostics[0];
     assert!(
         error.code == Code::Limit && error.message.contains("the game for the controller"),
         "{error:?}"
     );
-    let error = &within(400_000, "output o; require slow: lags(p, o, 2000000);").diagnostics[0];
-    assert!(
-        error.message.contains("`slow`") && error.help[0].contains("a longer tick"),
-        "{error:?}"
-    );
+}
+
+#[test]
+fn a_game_that_only_remembers_much_is_cheap() {
+    for items in [
+        "output o[64], t; require x[i in 0..64]: (o[i] <=> prev(a[i])) && (t <=> p);",
+        "output o; require slow: lags(p, o, 2000000);",
+    ] {
+        assert_eq!(within(2_000_000, items).realizable(), Some(true), "{items}");
+    }
 }
 
 #[test]
