@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::check;
+use super::{Project, check};
 
 fn read(file: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(file)).unwrap()
@@ -43,7 +43,7 @@ fn burner_with(diff: &[&str]) -> String {
 
 #[test]
 fn faulty_specs_get_the_messages_that_follow_them() {
-    for page in ["docs/controllers.md"].map(read) {
+    for page in ["docs/tutorial.md", "docs/controllers.md"].map(read) {
         let mut checked = 0;
         for pair in blocks(&page).windows(2) {
             let spec = match &pair[0] {
@@ -66,4 +66,15 @@ fn a_relight_without_a_purge_is_an_error_once_the_fan_is_defined() {
     check(&burner_with(&relight), "").says(0, &["realizable"]);
     let defined = [relight, ["-5s) => fan", "+5s) <=> fan"]].concat();
     check(&burner_with(&defined), "").says(1, &["error[unrealizable]", "`purged`"]);
+}
+
+#[test]
+fn asking_why_gets_the_answer_that_is_quoted() {
+    let page = read("docs/controllers.md");
+    let block = |wanted| blocks(&page).into_iter().find(|(language, _)| *language == wanted);
+    let (trace, session) = (block("csv").unwrap().1.join("\n"), block("console").unwrap().1);
+    let spec = read("examples/embassy/src/compressor.tspec");
+    let files = [("compressor.tspec", spec.as_bytes()), ("morning.csv", trace.as_bytes())];
+    let arguments = session[0].strip_prefix("$ timing-spec ").unwrap();
+    Project::new(&files).run(arguments).says(0, &session[1..]);
 }
