@@ -42,3 +42,18 @@ fn the_source_is_never_overwritten() {
         .run("emit desk_lamp.tspec --to dot --out desk_lamp.tspec/below")
         .says(2, &["cannot write"]);
 }
+
+/// After a change that is meant, write each anew with `timing-spec emit --to rust`.
+#[test]
+fn generated_rust_is_as_in_the_snapshots() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/check/snapshots");
+    for name in ["door", "fan"] {
+        let read = |ending: &str| std::fs::read_to_string(folder.join(name).with_extension(ending));
+        let project = Project::new(&[("s.tspec", read("tspec").unwrap().as_bytes())]);
+        project.run("emit s.tspec --to rust --out .").says(0, &[]);
+        let written = std::fs::read_to_string(project.path().join(name).with_extension("rs"));
+        let (written, expected) = (written.unwrap(), read("rs").unwrap());
+        written.lines().zip(expected.lines()).for_each(|(new, old)| assert_eq!(new, old, "{name}"));
+        assert_eq!(written.lines().count(), expected.lines().count(), "{name}");
+    }
+}

@@ -75,8 +75,8 @@ fn skips_the_periods_of_a_counter_that_restarts() {
 }
 
 /// A dozen changes of `q`, billions of ticks apart, while `r` stays low.
-fn sparse_capture() -> String {
-    let rows = (0..12).map(|change| format!("{},{},0\n", 5 * change, change % 2));
+fn sparse_capture(first: u32) -> String {
+    let rows = (0..12).map(|change| format!("{},{},0\n", 5 * change, (first + change) % 2));
     rows.fold("Time [s],q,r\n".to_owned(), |text, row| text + &row)
 }
 
@@ -84,7 +84,7 @@ fn sparse_capture() -> String {
 fn a_long_delay_costs_what_its_changes_do() {
     let spec = "spec S { input q, r; observe late: true ^ <q> ^ slen = 2147483648; \
                 observe even: (slen = 2)* ^ <q && !r> ^ slen = 2147483648; }";
-    let outcome = monitor(spec, &sparse_capture(), &["--period", "1ns"]);
+    let outcome = monitor(spec, sparse_capture(0), &["--period", "1ns"]);
     for part in ["true in 25000000000 cycles", "true in 12500000000 cycles", "cycle 7147483648"] {
         assert!(outcome.out.contains(part), "no `{part}` in {outcome:?}");
     }
@@ -95,6 +95,6 @@ fn so_does_a_table_that_cycles_while_long_counters_run() {
     let spec = "spec S { input q, r; observe s: \
         follows(slen >= 3 ~> true ^ ([[q]] && slen = 3) / slen = 4294967294) \
         <=> debounce(q, r, 4294967295); }";
-    let outcome = monitor(spec, &sparse_capture(), &["--period", "1ns"]);
-    assert!(outcome.out.contains("true in "), "{outcome:?}");
+    let outcome = monitor(spec, sparse_capture(1), &["--period", "1ns"]);
+    assert!(outcome.out.contains("true in 50000000005 cycles"), "{outcome:?}");
 }

@@ -63,7 +63,8 @@ impl Pattern {
         let mut circle = lengths[usize::from(first == last)..].to_vec();
         let count = circle.len();
         circle[count - 1].1 += if first == last { head } else { 0 };
-        let repeats = |&turn: &usize| count % turn == 0 && circle[turn..] == circle[..count - turn];
+        let repeats =
+            |&turn: &usize| count.is_multiple_of(turn) && circle[turn..] == circle[..count - turn];
         let turn = (1..count).find(repeats).unwrap_or(count);
         Pattern::Runs { runs, period: circle[..turn].iter().map(|(_, length)| length).sum() }
     }
