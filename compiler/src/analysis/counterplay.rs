@@ -5,6 +5,7 @@ use crate::budget::{Budget, Budgeted, Exhausted};
 use crate::encoding::{Encoder, Refused};
 use crate::games::{Attractor, Objective, Play, Set};
 use crate::lower::Spec;
+use crate::sort::Sort;
 use crate::synthesis::{Game, Group, losing_group};
 
 /// The ways in which the controller breaks ties. Each may draw other inputs from the environment.
@@ -79,7 +80,7 @@ fn branches(
         }
         plays.push((play, inputs));
     }
-    plays.sort_by_key(|(play, _)| play.cycle());
+    plays.arrange_by_key(|(play, _)| play.cycle());
     Ok((plays.into_iter().map(|(play, _)| play).collect(), true))
 }
 

@@ -8,6 +8,7 @@ use crate::encoding::{Encoder, Refused};
 use crate::games::{Arena, Attractor, Clock, Defence, Place, Play, Root, Set};
 use crate::interface::{Kind, Role, SignalId};
 use crate::lower::{Prop, Spec};
+use crate::sort::Sort;
 use crate::synthesis::{Game, Group, role};
 use crate::trace::{Cut, Trace};
 
@@ -152,7 +153,7 @@ impl<'a> Referee<'a> {
             open = arena.sets.and(open, !covered, budget)?;
             let level = |&place| Some((signal_at(self.spec, arena, place)?, play.bit(place)));
             let mut outputs: Vec<_> = needed.iter().filter_map(level).collect();
-            outputs.sort_unstable();
+            outputs.arrange();
             losses.push(Loss { outputs, statement, other_hidden });
         }
 

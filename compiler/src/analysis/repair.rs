@@ -8,6 +8,7 @@ use crate::encoding::{Encoder, Encoding};
 use crate::interface::Kind;
 use crate::lower::{Literal, Spec, lower_with};
 use crate::ratio::gcd;
+use crate::sort::Sort;
 use crate::syntax::Body;
 use crate::synthesis::{losing_group, satisfiable};
 
@@ -78,7 +79,7 @@ pub(super) fn repairs(
         spec.statements(|kind| kind == Kind::Assume).into_iter().chain(conflict.iter().copied());
     let mut literals: Vec<Literal> =
         involved.flat_map(|s| spec.claims[s].literals.clone()).collect();
-    literals.sort();
+    literals.arrange();
     literals.dedup();
     let long = literals.iter().map(|literal| literal.value).filter(|&value| value >= LONG);
     let grid = long.fold(0, gcd);
@@ -101,7 +102,7 @@ pub(super) fn repairs(
         let steps: Vec<&dyn Fn(i128) -> i128> = steps.iter().map(|step| step as _).collect();
         search.gallop(&literals, &steps, found, budget);
     }
-    found.sort_by_key(|repair| repair.value.abs_diff(repair.literal.value));
+    found.arrange_by_key(|repair| repair.value.abs_diff(repair.literal.value));
     if search.is_complete || !found.is_empty() { Ok(()) } else { Err(Exhausted) }
 }
 
@@ -127,7 +128,7 @@ impl Search<'_> {
                     Some(Err(Exhausted)) | None => {}
                 }
             }
-            working.sort_by_key(|&(_, far)| far);
+            working.arrange_by_key(|&(_, far)| far);
             for (direction, far) in working {
                 if found.len() == MOST {
                     break;

@@ -11,6 +11,7 @@ use super::attractor::Attractor;
 use super::sets::{Clock, Comparison, Place, Question, Set};
 use crate::budget::{Budget, Budgeted, Exhausted};
 use crate::machine::{Line, Memory};
+use crate::sort::Sort;
 use crate::trace::Cut;
 
 /// The steps in a round. So many are also left on each side of a wait.
@@ -386,7 +387,7 @@ fn is_set(line: &Line, memory: Memory) -> bool {
 
 /// The least slack of each difference.
 fn least(mut slacks: Vec<Slack>) -> Vec<Slack> {
-    slacks.sort_unstable();
+    slacks.arrange();
     slacks.dedup_by_key(|slack| (slack.clock, slack.minus));
     slacks
 }
