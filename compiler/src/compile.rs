@@ -22,8 +22,10 @@ pub enum Goal {
     #[default]
     Build,
     /// Also the size of each statement's DFA.
+    #[cfg(feature = "tools")]
     Check,
     /// Also examples of each statement.
+    #[cfg(feature = "tools")]
     Explain,
 }
 
@@ -156,11 +158,13 @@ fn build(
     } else if consistent && !spec.interface.has_outputs() {
         analyst.unreachable_phases_of_monitor();
     }
+    #[cfg(feature = "tools")]
     if options.goal == Goal::Explain {
         compiled.examples =
             (0..spec.claims.len()).map(|statement| analyst.examples(statement)).collect();
     }
     (compiled.diagnostics, compiled.skipped) = (analyst.diagnostics, analyst.skipped);
+    #[cfg(feature = "tools")]
     if options.goal >= Goal::Check {
         compiled.states = assemble::dfa_states(encoder, budget);
     }

@@ -28,6 +28,7 @@ pub mod lower;
 pub mod machine;
 pub mod ratio;
 mod sort;
+mod sorted;
 mod stack;
 pub mod syntax;
 mod synthesis;

@@ -12,6 +12,9 @@ pub(crate) trait Sort<T> {
     where
         T: Ord;
 
+    /// Like `sort_by`.
+    fn arrange_by(&mut self, compare: fn(&T, &T) -> Ordering);
+
     /// Like `sort_by_cached_key`: equal items keep their order.
     fn arrange_by_key<K: Ord>(&mut self, key: impl FnMut(&T) -> K);
 }
@@ -21,7 +24,11 @@ impl<T> Sort<T> for [T] {
     where
         T: Ord,
     {
-        let partners = swaps(self.len(), &|a, b| self[a].cmp(&self[b]));
+        self.arrange_by(T::cmp);
+    }
+
+    fn arrange_by(&mut self, compare: fn(&T, &T) -> Ordering) {
+        let partners = swaps(self.len(), &|a, b| compare(&self[a], &self[b]));
         apply(self, partners);
     }
 

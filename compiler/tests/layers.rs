@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// What all stages share, then the stages, then what runs them.
 const ORDER: &str = "
-    sort text ratio time limits budget diagnostic interface trace lexer stack
+    sort sorted text ratio time limits budget diagnostic interface trace lexer stack
     syntax lower automata counters machine encoding games ties assemble synthesis analysis
     verification emit
     compile format dump disk host";

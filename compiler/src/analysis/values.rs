@@ -10,6 +10,7 @@ use super::needed::Needs;
 use crate::interface::{Interface, PortId, SignalId, Source, Type};
 use crate::lower::Spec;
 use crate::ratio::gcd;
+use crate::sort::Sort;
 use crate::text::listed;
 use crate::trace::{Cut, Trace};
 
@@ -194,7 +195,7 @@ impl System<'_> {
 
     /// Adds `terms >= least`, made as tight as whole numbers allow.
     fn add(&mut self, mut terms: Terms, least: i128, reasons: Reasons) -> Result<(), Failure> {
-        terms.sort_unstable();
+        terms.arrange();
         let gathered = terms.chunk_by(|a, b| a.0 == b.0);
         let gathered = gathered.map(|same| (same[0].0, same.iter().map(|(_, n)| n).sum::<i128>()));
         let mut terms: Terms = gathered.filter(|&(_, factor)| factor != 0).collect();

@@ -16,6 +16,7 @@ use crate::games::{Arena, Root, Set};
 use crate::interface::{Kind, PortId, Role, SignalId, Type};
 use crate::lower::{Diagram, FormulaId, Operator, Prop, Row, RowKind, Terms, Var, Variable};
 use crate::machine::{self, Logic, Monitor, Node};
+use crate::sort::Sort;
 use crate::syntax::ast::{Lift, Liveness};
 use crate::synthesis::forces_break;
 use crate::text::listed;
@@ -255,7 +256,7 @@ impl Analyst<'_, '_> {
                 || users.any(|claim| claim.allowed.contains(&code))
         };
         let mut signals: Vec<PortId> = signals.filter(|signal| !allowed(signal)).collect();
-        signals.sort_unstable();
+        signals.arrange();
         let span = |signal: &PortId| spec.declarations[signal.index()].0;
         for array in signals.chunk_by(|a, b| span(a) == span(b)) {
             let names = listed(array.iter().map(|&signal| spec.interface.port(signal)));

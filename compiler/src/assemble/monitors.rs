@@ -5,7 +5,7 @@ use crate::automata::ACCEPT;
 use crate::budget::{Budget, Budgeted};
 use crate::counters::{Flag, REGISTER_STEPS, SMALL_TABLE_STEPS};
 use crate::encoding::{Choice, Encoder, Encoding, Refused};
-use crate::games::{Arena, Folded, Folding, Place, Root, Set, Slot};
+use crate::games::{self, Arena, Folded, Folding, Place, Root, Set, Slot};
 use crate::interface::{Kind, SignalId};
 use crate::lower::{FormulaId, Terms};
 use crate::machine::{Drive, Machine, Test};
@@ -92,7 +92,7 @@ fn monitor(
     }
     let as_table = |encoder: &mut Encoder<'_>, budget: &mut Budget| {
         let automaton = if derived || encoder.encoding == Encoding::Table {
-            encoder.table(formula, flag, budget)
+            games::table(encoder, formula, flag, budget)
         } else {
             encoder.by_subsets(formula, flag, budget)
         }?;
@@ -185,7 +185,7 @@ pub(crate) fn dfa_states(encoder: &mut Encoder<'_>, budget: &mut Budget) -> Vec<
     let formulas = encoder.spec.claims.iter().map(|claim| claim.formula);
     budget.within(all, |budget| {
         let count = |formula: FormulaId| {
-            let table = budget.within(each, |budget| encoder.countable(formula, budget))?;
+            let table = budget.within(each, |budget| games::countable(encoder, formula, budget))?;
             Some(table.dfa_states())
         };
         formulas.map(count).collect()

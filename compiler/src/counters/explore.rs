@@ -11,6 +11,7 @@ use super::thread::{CohortSet, Thread, Threads, may_be_due};
 use super::{Control, Flag, feed};
 use crate::automata::{ACCEPT, Forest, Label, Level, NodeId, Numbering, REJECT};
 use crate::budget::{Budget, Exhausted};
+use crate::sort::Sort;
 
 const MOST_STATES: usize = 4096;
 
@@ -269,7 +270,7 @@ impl Explorer<'_, '_> {
         // From the youngest, so that of two equal threads the one that has a counter stays.
         let mut order = threads.clone();
         order.retain(|thread| !thread.cohorts.is_empty());
-        order.sort_by_key(|thread| std::cmp::Reverse(thread.cohorts.iter().max().copied()));
+        order.arrange_by_key(|thread| std::cmp::Reverse(thread.cohorts.iter().max().copied()));
         for thread in &order {
             let teams = self.task.teams;
             let group = |own: &Thread| self.task.layout.group(own.search, self.threads.waits(own));

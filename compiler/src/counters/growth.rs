@@ -6,6 +6,7 @@
 use crate::automata::Builder;
 use crate::budget::{Budget, Budgeted};
 use crate::lower::{Bounds, Formula, FormulaId, Terms};
+use crate::sort::Sort;
 
 /// The shortest bound of the smaller copy. The larger copy has twice its bounds.
 const SMALL: u64 = 8;
@@ -32,7 +33,7 @@ pub(crate) fn table_is_hopeless(
     if with_bounds(formula, &mut builder.terms, budget, &mut note).is_err() || bounds.is_empty() {
         return false;
     }
-    bounds.sort_unstable();
+    bounds.arrange();
     bounds.dedup_by(|later, earlier| *later < *earlier + SMALL / 2);
     let mut cost = |unit: u64, steps: u64, budget: &mut Budget| {
         // The bounds keep their order, and near ones their distance.

@@ -4,6 +4,7 @@ use super::search::{Search, Wait};
 use super::thread::Thread;
 use super::{Control, Fed, Reading, SHIFT, feed};
 use crate::automata::{Label, Level, State};
+use crate::sort::Sort;
 
 /// The counters are the first registers.
 pub(super) const COUNTERS: usize = 8;
@@ -85,7 +86,7 @@ impl Layout {
             values.extend(ages.iter().map(|age| (age - youth - 1) as u32));
             youths.push(youth);
         }
-        values.sort_unstable();
+        values.arrange();
         values.dedup();
         let with_length = |&delayed: &Delayed| {
             let wait = searches[delayed.search].waits[delayed.state as usize][0];

@@ -101,7 +101,7 @@ pub(crate) struct Encoder<'a> {
     pub spec: &'a Spec,
     pub builder: Builder,
     pub encoding: Encoding,
-    /// For [`Encoder::table`].
+    /// The minimal tables that later stages have found.
     pub tables: FxHashMap<(FormulaId, Flag), Rc<Automaton>>,
     recipes: FxHashMap<(FormulaId, Flag, Encoding), Recipe>,
     parts: usize,

@@ -67,4 +67,5 @@ pub(crate) use knowledge::Breaks;
 pub(crate) use play::{Defence, Play, Step};
 pub(crate) use sets::{Atom, Clock, Comparison, Place, Places, Product, Question, Set};
 pub(crate) use tabulate::{Folded, Folding};
+pub(crate) use unroll::{countable, table};
 pub(crate) use wiring::Root;

@@ -80,7 +80,7 @@ impl Arena {
                 Root::Holds(formula) => encoder.recipe(formula, Flag::Holds, budget)?,
                 Root::Fails(formula) => encoder.recipe(formula, Flag::Broken, budget)?,
                 Root::Table(formula) => {
-                    let broken = encoder.table(formula, Flag::Broken, budget)?;
+                    let broken = super::table(encoder, formula, Flag::Broken, budget)?;
                     encoder.without_registers(&broken, budget)?
                 }
                 Root::Prop(prop) => Recipe::Now(prop),

@@ -12,6 +12,7 @@ use crate::games::Root;
 use crate::interface::{Kind, Role, SignalId};
 use crate::lower::{FormulaId, Spec, Var, Variable};
 use crate::machine::Drive;
+use crate::sort::Sort;
 use crate::ties::{Subject, components, tied};
 
 /// The statements of one game.
@@ -47,7 +48,7 @@ impl Group {
             };
             group.outputs.extend(subject.sources(spec).into_iter().filter_map(output));
         }
-        group.outputs.sort_unstable();
+        group.outputs.arrange();
         group.outputs.dedup();
         group
     }
@@ -87,7 +88,7 @@ impl Group {
 fn signals<'a>(spec: &Spec, statements: impl IntoIterator<Item = &'a usize>) -> Vec<SignalId> {
     let named = statements.into_iter().flat_map(|&statement| &spec.claims[statement].signals);
     let mut signals: Vec<SignalId> = named.copied().collect();
-    signals.sort_unstable();
+    signals.arrange();
     signals.dedup();
     signals
 }

@@ -24,6 +24,7 @@ use crate::budget::Budget;
 use crate::encoding::{Choice, Encoder, Encoding, Refused};
 use crate::interface::{Kind, Role, SignalId};
 use crate::machine::{Controller, Drive, Machine};
+use crate::sort::Sort;
 use crate::ties::Subject;
 
 /// Parts that read no more inputs than this may be better off as one machine.
@@ -89,7 +90,7 @@ pub(crate) fn group_of(
     let mut groups = Plan::new(&subjects, encoder, budget)?.groups;
     groups.retain(|group| outputs.iter().any(|output| group.outputs.contains(output)));
     let mut statements: Vec<usize> = groups.into_iter().flat_map(|own| own.statements).collect();
-    statements.sort_unstable();
+    statements.arrange();
     Ok(Group::whole(spec, &statements))
 }
 

@@ -89,7 +89,7 @@ impl Step<'_, '_> {
             (None, Some(counter)) => format!("clear {}", self.labels.registers[counter]),
             (None, None) => "unused".to_owned(),
         };
-        let entry = self.locals.entry((cell, format!("bit{bit}")));
-        entry.or_insert_with(|| self.labeller.label(&wish, "").to_uppercase()).clone()
+        let key = (cell, format!("bit{bit}"));
+        self.locals.or_insert_with(key, || self.labeller.label(&wish, "").to_uppercase()).clone()
     }
 }

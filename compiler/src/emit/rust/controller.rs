@@ -1,7 +1,5 @@
 //! The `Controller` struct: its watchers, then its parts.
 
-use std::collections::BTreeMap;
-
 use super::code::{Code, DERIVE, grouped, joined, parameter};
 use super::machines::{Job, Writer, labeller, write_stored};
 use super::member::Member;
@@ -11,6 +9,7 @@ use super::plan::{Plan, table_bytes};
 use super::{Plans, Size, signals, types};
 use crate::interface::{Interface, Port, Role, Type};
 use crate::machine::Drive;
+use crate::sorted::Map;
 
 /// What a saved state has beside the fields: a fingerprint and a checksum.
 const FRAME_BYTES: u64 = 12;
@@ -184,7 +183,7 @@ fn write_step(
             parts.iter().for_each(|part| part.step(code));
             let driven =
                 parts.iter().flat_map(|part| part.drives().map(move |drive| (drive, part)));
-            let driven: BTreeMap<Drive, &Member> = driven.collect();
+            let driven: Map<Drive, &Member> = driven.collect();
             write_outputs(code, interface, names, &driven);
         },
     );
@@ -195,7 +194,7 @@ fn write_outputs(
     code: &mut Code,
     interface: &Interface,
     names: &Names,
-    driven: &BTreeMap<Drive, &Member>,
+    driven: &Map<Drive, &Member>,
 ) {
     let outputs: Vec<_> = interface.ports_of(Role::Output).collect();
     code.block("Outputs", |code| {
@@ -221,12 +220,12 @@ fn write_outputs(
 }
 
 /// The value of a drive after a step.
-fn level(drive: Drive, driven: &BTreeMap<Drive, &Member>) -> String {
+fn level(drive: Drive, driven: &Map<Drive, &Member>) -> String {
     driven.get(&drive).and_then(|part| part.own(drive)).unwrap_or_else(|| "false".to_owned())
 }
 
 /// An array of the values of some drives. If a machine has that very array, it is copied whole.
-fn levels(drives: &[Drive], driven: &BTreeMap<Drive, &Member>) -> String {
+fn levels(drives: &[Drive], driven: &Map<Drive, &Member>) -> String {
     let levels: Vec<String> = drives.iter().map(|&drive| level(drive, driven)).collect();
     let whole = levels[0].strip_suffix("[0]").filter(|array| {
         driven[&drives[0]].lanes == levels.len()

@@ -1,7 +1,6 @@
 //! `#[max_flash(BYTES)]`, and the warning `large-table`.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 
 use super::Plans;
 use super::plan::{Plan, table_bytes};
@@ -10,6 +9,7 @@ use crate::interface::Kind;
 use crate::lower::Spec;
 use crate::machine::{Design, Drive};
 use crate::sort::Sort;
+use crate::sorted::Set;
 use crate::text::{counted, listed};
 
 /// Larger tables get a warning, unless the spec has its own limit.
@@ -81,7 +81,7 @@ fn statements_of(spec: &Spec, plan: &Plan) -> Vec<usize> {
             Drive::Output(signal) => Some(*signal),
             _ => None,
         });
-        let (outputs, read): (BTreeSet<_>, BTreeSet<_>) =
+        let (outputs, read): (Set<_>, Set<_>) =
             (outputs.collect(), plan.machine.signals().collect());
         statements = spec.statements(|kind| kind != Kind::Observe);
         statements.retain(|&statement| {

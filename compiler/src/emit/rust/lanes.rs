@@ -5,11 +5,12 @@
 //! and the text of its first member, the *leader*, becomes the body of the loop. What is outside the
 //! loop may read a family only through a *fold*, which is `all` or `any` of one term per lane.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use crate::interface::SignalId;
 use crate::machine::{Cell, Logic, Machine, Memory, Test};
 use crate::sort::Sort;
+use crate::sorted::{Map, Set};
 
 /// Fewer lanes are as short without a loop.
 const FEWEST_LANES: usize = 4;
@@ -41,9 +42,9 @@ impl Item {
 pub struct Lanes {
     pub count: usize,
     /// For each member of a family, its leader and its lane.
-    pub members: BTreeMap<Item, (Item, u32)>,
+    pub members: Map<Item, (Item, u32)>,
     /// The gates that are folds. The logic of each is `All` or `Any` of the term of lane 0.
-    pub folds: BTreeSet<u32>,
+    pub folds: Set<u32>,
 }
 
 /// For an element of an array of `bool`, the first element and its own index.
@@ -67,14 +68,14 @@ struct Finder<'a> {
     machine: &'a Machine,
     elements: Elements<'a>,
     /// The items that may be members, with their lanes.
-    lanes: BTreeMap<Item, u32>,
+    lanes: Map<Item, u32>,
     /// For each of those, a number that it shares with those that are like it.
-    classes: BTreeMap<Item, usize>,
+    classes: Map<Item, usize>,
 }
 
 /// Finds the families, and adds the folds to the machine as its last cells.
 pub fn roll(machine: &mut Machine, elements: Elements<'_>) -> Lanes {
-    let mut finder = Finder { machine, elements, lanes: BTreeMap::new(), classes: BTreeMap::new() };
+    let mut finder = Finder { machine, elements, lanes: Map::new(), classes: Map::new() };
     finder.assign_lanes();
     for _ in 0..MOST_ROUNDS {
         let Some(count) = finder.keep_families() else { break };
@@ -121,7 +122,7 @@ impl Finder<'_> {
         }
     }
 
-    fn lanes_of(&self, logic: &Logic) -> BTreeSet<u32> {
+    fn lanes_of(&self, logic: &Logic) -> Set<u32> {
         logic.tests().into_iter().filter_map(|test| self.lane(test)).collect()
     }
 
@@ -173,7 +174,7 @@ impl Finder<'_> {
         let mut count = 0;
         for _ in 0..MOST_ROUNDS {
             let mut alike: BTreeMap<_, Vec<Item>> = BTreeMap::new();
-            for (&item, &lane) in &self.lanes {
+            for (&item, &lane) in self.lanes.iter() {
                 let (logic, kind) = self.logic(item)?;
                 alike
                     .entry((self.classes[&item], kind, self.shape(logic, lane)))
@@ -195,11 +196,11 @@ impl Finder<'_> {
         for _ in 0..MOST_ROUNDS {
             let mut classes = self.classify()?;
             classes.retain(|items| {
-                let lanes: BTreeSet<u32> = items.iter().map(|item| self.lanes[item]).collect();
+                let lanes: Set<u32> = items.iter().map(|item| self.lanes[item]).collect();
                 items.len() >= FEWEST_LANES && lanes.into_iter().eq(0..items.len() as u32)
             });
             let count = classes.iter().map(Vec::len).max()?;
-            let kept: BTreeSet<Item> =
+            let kept: Set<Item> =
                 classes.into_iter().filter(|items| items.len() == count).flatten().collect();
             if kept.len() == self.lanes.len() {
                 return Some(count);
@@ -209,9 +210,9 @@ impl Finder<'_> {
         None
     }
 
-    fn members(&self) -> BTreeMap<Item, (Item, u32)> {
+    fn members(&self) -> Map<Item, (Item, u32)> {
         let leaders = self.lanes.iter().filter(|(_, lane)| **lane == 0);
-        let leaders: BTreeMap<usize, Item> =
+        let leaders: Map<usize, Item> =
             leaders.map(|(item, _)| (self.classes[item], *item)).collect();
         self.lanes
             .iter()
@@ -221,7 +222,7 @@ impl Finder<'_> {
 
     /// Puts folds in the place of their terms. Gives them, and the classes of the members that are
     /// still read from outside their lanes.
-    fn fold(&self, machine: &mut Machine, count: usize) -> (BTreeSet<u32>, BTreeSet<usize>) {
+    fn fold(&self, machine: &mut Machine, count: usize) -> (Set<u32>, Set<usize>) {
         let first = machine.cells.len() as u32;
         let (mut folds, mut outside) = (Vec::new(), Vec::new());
         let gates = machine.cells.iter_mut().zip(0..).filter_map(|(cell, index)| match cell {
@@ -274,11 +275,10 @@ impl Finder<'_> {
             Some((self.shape(part, lane), lane))
         };
         let shapes: Vec<_> = parts.iter().map(shape).collect();
-        let mut filled: BTreeMap<&Shape, BTreeSet<u32>> = BTreeMap::new();
-        shapes
-            .iter()
-            .flatten()
-            .for_each(|(shape, lane)| _ = filled.entry(shape).or_default().insert(*lane));
+        let mut filled: Map<&Shape, Set<u32>> = Map::new();
+        shapes.iter().flatten().for_each(|(shape, lane)| {
+            _ = filled.or_insert_with(shape, Default::default).insert(*lane)
+        });
         let rest = parts.iter().zip(&shapes).filter_map(|(part, shape)| match shape {
             Some((shape, lane)) if filled[shape].len() == count => {
                 (*lane == 0).then(|| add(join(vec![part.clone()])))

@@ -1,7 +1,5 @@
 //! The private module `machines`: a struct for each machine, and their tables.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use heck::ToUpperCamelCase;
 
 use super::code::{Code, DERIVE, grouped, parameter};
@@ -16,6 +14,7 @@ use super::table::Table;
 use crate::emit::names::{Labeller, Labels};
 use crate::interface::{Interface, Source};
 use crate::machine::{Drive, Machine, Memory, Test};
+use crate::sorted::{Map, Set};
 
 /// The names that generated code has for itself, where it also has the machines' names.
 const OWN_WORDS: &str = "crate self super rt sample inputs watchers feeds letter tests \
@@ -57,12 +56,12 @@ impl Job {
 
 /// The constant tables. Equal ones are stored once.
 #[derive(Default)]
-pub struct Statics<'a>(BTreeMap<&'a Table, usize>);
+pub struct Statics<'a>(Map<&'a Table, usize>);
 
 impl<'a> Statics<'a> {
     pub fn name(&mut self, table: &'a Table) -> String {
         let count = self.0.len();
-        format!("TABLE_{}", self.0.entry(table).or_insert(count))
+        format!("TABLE_{}", self.0.or_insert_with(table, || count))
     }
 }
 
@@ -71,7 +70,7 @@ pub struct Writer<'a> {
     interface: &'a Interface,
     names: &'a Names,
     items: Code,
-    types: BTreeSet<String>,
+    types: Set<String>,
     statics: Statics<'a>,
 }
 
@@ -81,7 +80,7 @@ impl<'a> Writer<'a> {
             interface,
             names,
             items: Code::default(),
-            types: BTreeSet::new(),
+            types: Set::new(),
             statics: Statics::default(),
         }
     }
@@ -160,7 +159,7 @@ impl<'a> Writer<'a> {
         }
 
         let kept = plan.kept.iter().map(|(&drive, &kept)| (drive, access(plan, labels, kept)));
-        let kept: BTreeMap<Drive, Option<String>> = kept.collect();
+        let kept: Map<Drive, Option<String>> = kept.collect();
         let drives: Vec<String> =
             kept.values().flatten().map(|own| format!("self.{own}")).collect();
         let own_fields = own_fields(plan, labels);
@@ -205,7 +204,7 @@ impl<'a> Writer<'a> {
 
     pub fn finish(self, code: &mut Code) {
         let (interface, mut items) = (self.interface, self.items);
-        let by_number: BTreeMap<usize, &Table> =
+        let by_number: Map<usize, &Table> =
             self.statics.0.iter().map(|(&table, &number)| (number, table)).collect();
         for (number, table) in by_number {
             items.blank();
@@ -320,13 +319,13 @@ fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels
         }
         _ => None,
     };
-    let tests: BTreeSet<Test> = plan.machine.tests().collect();
+    let tests: Set<Test> = plan.machine.tests().collect();
     let comparisons: Vec<String> = tests.into_iter().filter_map(comparison).collect();
     let label = |index: u32| &labels.registers[index as usize];
-    let mut arrays: BTreeMap<Item, BTreeMap<u32, String>> = BTreeMap::new();
+    let mut arrays: Map<Item, Map<u32, String>> = Map::new();
     let view = |&index: &u32| match plan.lanes.members.get(&Item::Register(index)) {
         Some(&(leader, lane)) => {
-            arrays.entry(leader).or_default().insert(lane, label(index).clone());
+            arrays.or_insert_with(leader, Default::default).insert(lane, label(index).clone());
             format!("{}.view()", label(index))
         }
         None => format!("self.{}.view()", label(index)),

@@ -1,9 +1,8 @@
 //! How the monitor and the controller use their machines.
 
-use std::collections::BTreeMap;
-
 use super::code::Code;
 use crate::machine::Drive;
+use crate::sorted::Map;
 
 /// A machine as a field of the monitor or the controller.
 pub struct Member {
@@ -17,7 +16,7 @@ pub struct Member {
     /// What its `step` takes before the taps of the lines.
     pub arguments: String,
     /// For each drive that is kept, how to read it after the name of the machine.
-    pub kept: BTreeMap<Drive, Option<String>>,
+    pub kept: Map<Drive, Option<String>>,
 }
 
 impl Member {

@@ -1,10 +1,9 @@
 //! The user's names as Rust identifiers.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use heck::ToUpperCamelCase;
 
 use crate::interface::{Enum, Interface, Kind, PortId, SignalId, Type, module_name};
+use crate::sorted::{Map, Set};
 
 /// Keywords of any edition that can be raw identifiers.
 pub const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
@@ -27,7 +26,7 @@ pub struct Names {
     /// For each signal of an array of `bool`, its port and its place in that array.
     elements: Vec<Option<(PortId, u32)>>,
     /// By the name of each enum, its identifier and those of its variants.
-    enums: BTreeMap<String, (String, Vec<String>)>,
+    enums: Map<String, (String, Vec<String>)>,
     /// For each `phases` block, its field.
     phases: Vec<String>,
     /// For each statement, its variant; for an `observe`, its field.
@@ -36,25 +35,25 @@ pub struct Names {
 
 impl Names {
     pub fn new(interface: &Interface) -> Names {
-        let declared: BTreeSet<&str> = interface.ports.iter().map(|port| &*port.name).collect();
+        let declared: Set<&str> = interface.ports.iter().map(|port| &*port.name).collect();
         let ports = interface.ports.iter().map(|port| (field(&port.name, &declared), port.element));
         let elements = interface.signals.iter().map(|signal| {
             let id = signal.source.ports()[0];
             let port = interface.port(id);
             port.element.filter(|_| port.ty == Type::Bool).map(|element| (id, element))
         });
-        let types: BTreeSet<&str> = interface.enums.iter().map(|of| &*of.name).collect();
+        let types: Set<&str> = interface.enums.iter().map(|of| &*of.name).collect();
         let enums = interface.enums.iter().map(|of| {
-            let siblings: BTreeSet<&str> = of.names().collect();
+            let siblings: Set<&str> = of.names().collect();
             let variants = of.names().map(|name| apart(name, OWN_MEMBERS, &siblings));
             (of.name.clone(), (apart(&of.name, OWN_ITEMS, &types), variants.collect()))
         });
-        let blocks: BTreeSet<&str> = interface.phases.iter().map(|block| &*block.name).collect();
+        let blocks: Set<&str> = interface.phases.iter().map(|block| &*block.name).collect();
         let phases = interface.phases.iter().map(|block| field(&block.name, &blocks)).collect();
 
         let observes = interface.statements.iter().filter(|s| s.kind == Kind::Observe);
-        let observed: BTreeSet<&str> = observes.map(|s| &*s.name).collect();
-        let mut variants = BTreeSet::from(["ALL".to_owned(), "Self".to_owned()]);
+        let observed: Set<&str> = observes.map(|s| &*s.name).collect();
+        let mut variants = Set::from_iter(["ALL".to_owned(), "Self".to_owned()]);
         let statements = interface.statements.iter().map(|statement| {
             if !statement.kind.can_break() {
                 return field(&statement.name, &observed);
@@ -118,16 +117,16 @@ impl Names {
 
 /// The identifier of the module for a spec of this name.
 pub fn module_identifier(spec: &str) -> String {
-    field(&well_begun(module_name(spec), "_"), &BTreeSet::new())
+    field(&well_begun(module_name(spec), "_"), &Set::new())
 }
 
-fn field(name: &str, siblings: &BTreeSet<&str>) -> String {
+fn field(name: &str, siblings: &Set<&str>) -> String {
     apart(name, "", siblings)
 }
 
 /// The name itself if it can be and is none of the `taken` words, else with underscores appended
 /// until no sibling has it.
-fn apart(name: &str, taken: &str, siblings: &BTreeSet<&str>) -> String {
+fn apart(name: &str, taken: &str, siblings: &Set<&str>) -> String {
     if KEYWORDS.split(' ').any(|keyword| keyword == name) {
         return format!("r#{name}");
     }

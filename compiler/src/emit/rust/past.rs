@@ -1,12 +1,11 @@
 //! The earlier values of integers, which a monitor or a controller keeps for its machines.
 
-use std::collections::BTreeSet;
-
 use super::code::{Code, DERIVE};
 use super::machines::write_stored;
 use super::names::Names;
 use super::plan::Plan;
 use crate::interface::{Interface, Source, Term};
+use crate::sorted::Set;
 
 /// What some machines need of the past. If that is nothing, it writes nothing.
 #[derive(Default)]
@@ -32,14 +31,14 @@ impl Past {
         of: &'static str,
         plans: impl Iterator<Item = &'a Plan>,
     ) -> Past {
-        let mut terms = BTreeSet::new();
+        let mut terms = Vec::new();
         for signal in plans.flat_map(|plan| plan.machine.signals()) {
             if let Source::AtLeast { sum, .. } = &interface.signal(signal).source {
-                sum.0.iter().for_each(|(term, _)| terms.extend(term.earlier_ones()));
+                terms.extend(sum.0.iter().flat_map(|(term, _)| term.earlier_ones()));
             }
         }
         let bytes = |term: Term| (term, u64::from(interface.port(term.port).ty.width() / 8));
-        Past { of, terms: terms.into_iter().map(bytes).collect() }
+        Past { of, terms: Set::from_iter(terms).into_iter().map(bytes).collect() }
     }
 
     /// The name of its struct in the module `machines`, unless there is none.

@@ -1,7 +1,5 @@
 //! Decides how a machine is stored, before any text is written.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::formula::formulas;
 use super::ladder::as_counter;
 use super::lanes::{Item, Lanes, roll};
@@ -13,6 +11,7 @@ use super::registers::storage;
 use super::table::{Table, bytes_for};
 use crate::emit::names::{Labeller, Labels};
 use crate::machine::{Cell, Drive, Logic, Machine, Memory, Register, Test};
+use crate::sorted::{Map, Set};
 
 /// How one machine is stored and stepped.
 pub struct Plan {
@@ -20,9 +19,9 @@ pub struct Plan {
     /// folds of `lanes`.
     pub machine: Machine,
     /// By the index of the cell.
-    pub tables: BTreeMap<u32, TablePlan>,
+    pub tables: Map<u32, TablePlan>,
     /// Where each drive can be read after a step.
-    pub kept: BTreeMap<Drive, Kept>,
+    pub kept: Map<Drive, Kept>,
     pub lanes: Lanes,
 }
 
@@ -134,8 +133,8 @@ impl Plan {
         Plan::keeping_drives(machine, tables)
     }
 
-    fn keeping_drives(machine: Machine, tables: BTreeMap<u32, TablePlan>) -> Self {
-        let mut plan = Plan { machine, tables, kept: BTreeMap::new(), lanes: Lanes::default() };
+    fn keeping_drives(machine: Machine, tables: Map<u32, TablePlan>) -> Self {
+        let mut plan = Plan { machine, tables, kept: Map::new(), lanes: Lanes::default() };
         plan.keep_drives();
         plan
     }
@@ -144,11 +143,11 @@ impl Plan {
     fn keep_drives(&mut self) {
         let Machine { registers, drives, cells, .. } = &mut self.machine;
         let latches = registers.iter().zip(0..).filter(|(r, _)| r.memory == Memory::LATCH);
-        let mut places: BTreeMap<Logic, Kept> =
+        let mut places: Map<Logic, Kept> =
             latches.map(|(latch, index)| (latch.feed.clone(), Kept::Latch(index))).collect();
         places.insert(Logic::FALSE, Kept::Nowhere);
         for (drive, logic) in drives {
-            let place = places.entry(logic.clone()).or_insert_with(|| {
+            let place = places.or_insert_with(logic.clone(), || {
                 let mut name = match drive {
                     Drive::Statement(_) => "flag",
                     Drive::AssumptionBroken => "broken",
@@ -185,15 +184,15 @@ impl Plan {
 }
 
 /// For some tables, the bit that goes into the number of the state.
-fn flags(machine: &Machine) -> BTreeMap<u32, usize> {
+fn flags(machine: &Machine) -> Map<u32, usize> {
     // Where the number of a state is read, the states must keep their numbers.
     let numbered = machine.tests().filter_map(|test| match test {
         Test::State { cell, .. } => Some(cell),
         _ => None,
     });
-    let numbered: BTreeSet<u32> = numbered.collect();
+    let numbered: Set<u32> = numbered.collect();
     let latches = machine.registers.iter().filter(|register| register.memory == Memory::LATCH);
-    let latched: BTreeSet<&Logic> = latches.map(|latch| &latch.feed).collect();
+    let latched: Set<&Logic> = latches.map(|latch| &latch.feed).collect();
     let flags = machine.drives.iter().rev().filter_map(|(drive, logic)| match (drive, logic) {
         (Drive::Statement(_) | Drive::AssumptionBroken, &Logic::Test(Test::Bit { cell, bit }))
             if !numbered.contains(&cell) && !latched.contains(logic) =>
@@ -208,5 +207,5 @@ fn flags(machine: &Machine) -> BTreeMap<u32, usize> {
 /// The bytes of the tables of `plans`. Equal tables are stored once.
 pub fn table_bytes<'a>(plans: impl Iterator<Item = &'a Plan>) -> u64 {
     let tables = plans.flat_map(Plan::lookups).flat_map(Lookup::tables);
-    tables.collect::<BTreeSet<_>>().into_iter().map(Table::bytes).sum()
+    tables.collect::<Set<_>>().into_iter().map(Table::bytes).sum()
 }

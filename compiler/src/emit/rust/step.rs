@@ -1,7 +1,5 @@
 //! Writes the body of a machine's `step`: a `let` for each cell, then the new contents.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::code::{Code, joined};
 use super::formula::{Term, expression};
 use super::lanes::Item;
@@ -14,6 +12,7 @@ use super::types;
 use crate::emit::names::{Labeller, Labels};
 use crate::interface::Interface;
 use crate::machine::{Cell, Logic, Memory, Test};
+use crate::sorted::{Map, Set};
 
 /// Writes one machine's `step`.
 pub struct Step<'a, 'w> {
@@ -27,9 +26,9 @@ pub struct Step<'a, 'w> {
     pub signals: &'static str,
     pub statics: &'w mut Statics<'a>,
     /// Every test in the text so far.
-    pub read: BTreeSet<Test>,
+    pub read: Set<Test>,
     /// The local names of the tables, by cell and purpose.
-    pub locals: BTreeMap<(u32, String), String>,
+    pub locals: Map<(u32, String), String>,
     /// Whether the text is that of lane `i`.
     pub in_loop: bool,
 }
@@ -207,7 +206,7 @@ impl<'a> Step<'a, '_> {
         cell: u32,
         lookups: &'a [Lookup],
         tests: &[Test],
-        words: &BTreeSet<usize>,
+        words: &Set<usize>,
     ) {
         let tests: Vec<String> = tests.iter().map(|&t| self.expression(&Logic::Test(t))).collect();
         let (table, label) = (&self.plan.tables[&cell], &self.labels.cells[cell as usize]);
@@ -243,7 +242,7 @@ impl<'a> Step<'a, '_> {
                 }
                 Lookup::Leaves(table) => {
                     let table = self.statics.name(table);
-                    for &index in words {
+                    for &index in words.iter() {
                         let word = self.word(cell, index);
                         code.line(&format!("let {word} = rt::cell(&{table}, leaf, {index});"));
                     }
@@ -260,8 +259,8 @@ impl<'a> Step<'a, '_> {
 
     fn local(&mut self, cell: u32, purpose: &str) -> String {
         let wish = format!("{}_{purpose}", self.labels.cells[cell as usize]);
-        let entry = self.locals.entry((cell, purpose.to_owned()));
-        entry.or_insert_with(|| self.labeller.label(&wish, "")).clone()
+        let key = (cell, purpose.to_owned());
+        self.locals.or_insert_with(key, || self.labeller.label(&wish, "")).clone()
     }
 
     fn next(&mut self, cell: u32) -> String {

@@ -6,6 +6,7 @@ use crate::automata::{ACCEPT, Automaton, Label, Leaf, Level, Move, Order, Ranks,
 use crate::budget::{Budget, Budgeted};
 use crate::counters::Flag;
 use crate::encoding::Encoder;
+use crate::games;
 use crate::interface::{Interface, Kind, Role, SignalId};
 use crate::lower::{FormulaId, Var};
 use crate::sort::Sort;
@@ -145,7 +146,7 @@ fn any_broken(
 ) -> Budgeted<Option<Rc<Automaton>>> {
     let mut parts = formulas
         .iter()
-        .map(|&formula| encoder.table(formula, Flag::Broken, budget))
+        .map(|&formula| games::table(encoder, formula, Flag::Broken, budget))
         .collect::<Result<Vec<_>, _>>()?;
     loop {
         budget.spend(32 + parts.len() / 8)?;

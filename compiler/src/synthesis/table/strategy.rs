@@ -10,6 +10,7 @@ use crate::automata::{
 use crate::budget::{Budget, Budgeted};
 use crate::counters::Flag;
 use crate::encoding::Encoder;
+use crate::games;
 use crate::interface::{Kind, Role};
 use crate::synthesis::Group;
 
@@ -65,7 +66,7 @@ impl Wishes {
         let spec = encoder.spec;
         let mut wishes = Wishes { automaton: Automaton::constant(0), granted: vec![Vec::new()] };
         for &statement in group.statements.iter().filter(|&&s| spec.kind(s) == Kind::Prefer) {
-            let wish = encoder.table(spec.claims[statement].formula, Flag::Holds, budget)?;
+            let wish = games::table(encoder, spec.claims[statement].formula, Flag::Holds, budget)?;
             let mut labels = Numbering::default();
             wishes.automaton = wishes.automaton.product(&wish, budget, |earlier, own| {
                 Some(Move::Go(labels.number((earlier?.label, own?.label))))
