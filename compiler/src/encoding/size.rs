@@ -37,7 +37,7 @@ impl<'b> Encoder<'b> {
         let steps = (if short { SMALL_TABLE_STEPS } else { 0 }, budget.scaled(TABLE_STEPS));
         let is_small = |table: &Machine| table.states() <= SMALL_MONITOR;
         let is_better = |other: &Machine, table: &Machine| other.states() < table.states() / 2;
-        self.choose(&[formula], ways, steps, (&is_small, &is_better), budget)
+        self.choose(&[formula], ways, steps, &is_small, &is_better, budget)
     }
 
     /// What solves the game of these formulas. `machine` gives the controller, if there is one.
@@ -56,7 +56,7 @@ impl<'b> Encoder<'b> {
                 .zip(machine(table))
                 .is_some_and(|(other, table)| 3 * bytes(other) < 2 * bytes(table))
         };
-        self.choose(formulas, ways, steps, (&is_small, &is_better), budget)
+        self.choose(formulas, ways, steps, &is_small, &is_better, budget)
     }
 
     /// The answer to a question about a game, for which no machine is built.
@@ -66,7 +66,7 @@ impl<'b> Encoder<'b> {
         ways: &Choice<'_, 'b, T>,
         budget: &mut Budget,
     ) -> Result<T, Refused> {
-        self.choose(formulas, ways, (0, u64::MAX), (&|_| true, &|_, _| false), budget)
+        self.choose(formulas, ways, (0, u64::MAX), &|_| true, &|_, _| false, budget)
     }
 
     /// A table gets a quick try, and a longer one only if registers fail. Their reason for failing
@@ -76,7 +76,8 @@ impl<'b> Encoder<'b> {
         formulas: &[FormulaId],
         ways: &Choice<'_, 'b, T>,
         (quick, longer): (u64, u64),
-        (is_small, is_better): (&dyn Fn(&T) -> bool, &dyn Fn(&T, &T) -> bool),
+        is_small: &dyn Fn(&T) -> bool,
+        is_better: &dyn Fn(&T, &T) -> bool,
         budget: &mut Budget,
     ) -> Result<T, Refused> {
         if self.encoding == Encoding::Table {

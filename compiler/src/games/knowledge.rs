@@ -26,9 +26,12 @@ struct World {
     bits: Vec<bool>,
 }
 
+/// Numbers of worlds, or of sets of them, each with the moves that lead there.
+type Successors = Vec<(u32, Set)>;
+
 /// What one world does in a cycle, for some values of the hidden signals. No set asks for them.
 struct Step {
-    next: Vec<(u32, Set)>,
+    next: Successors,
     /// Here `assumed` are the moves on which it is excused under all values.
     breaks: Breaks,
     /// For each clock, the moves on which a world that needs it has it cleared, and not.
@@ -96,7 +99,7 @@ impl Arena {
         let (mut steps, mut known) = (Vec::new(), Numbering::default());
         known.number(vec![0]);
         // For each set of worlds: where it goes, and its breaks followed by its clears.
-        let mut rows: Vec<(Vec<(u32, Set)>, Vec<Set>)> = Vec::new();
+        let mut rows: Vec<(Successors, Vec<Set>)> = Vec::new();
         while let Some(worlds) = known.list.get(rows.len()).cloned() {
             while steps.len() <= worlds[worlds.len() - 1] as usize {
                 steps.push(explorer.step(self, steps.len(), budget)?);

@@ -249,7 +249,7 @@ impl Wiring<'_> {
                         let wraps = at(&mut self.arena, &|o| o + 1 == count, self.budget)?;
                         self.arena.sets.or(own, wraps, self.budget)?
                     } else {
-                        at(&mut self.arena, &|o| (o + 1) % count >> bit & 1 == 1, self.budget)?
+                        at(&mut self.arena, &|o| ((o + 1) % count) >> bit & 1 == 1, self.budget)?
                     };
                     let next = self.arena.sets.choose(feed, moved, own, self.budget)?;
                     self.arena.latches[latch].next = next;

@@ -15,6 +15,8 @@ use crate::machine::Drive;
 use crate::sort::Sort;
 use crate::ties::{Subject, components, tied};
 
+type Named<'a, T> = Vec<(T, &'a str)>;
+
 /// The statements of one game.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Group {
@@ -74,7 +76,7 @@ impl Group {
     }
 
     /// What tells each bit of its phases, and the root for that, both with a name.
-    pub fn phase_bits<'a>(&self, spec: &'a Spec) -> (Vec<(Drive, &'a str)>, Vec<(Root, &'a str)>) {
+    pub fn phase_bits<'a>(&self, spec: &'a Spec) -> (Named<'a, Drive>, Named<'a, Root>) {
         let bits = self.phases.iter().flat_map(|&block| Subject::phase_bits(spec, block));
         bits.map(|(drive, root, name)| ((drive, name), (root, name))).unzip()
     }

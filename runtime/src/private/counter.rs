@@ -1,7 +1,6 @@
 //! The cycles since an event.
 
 use core::cmp::Ordering;
-use core::ops::Sub;
 
 use super::number::Number;
 use super::stored::{Stored, Tape};
@@ -67,11 +66,11 @@ impl<const LIMIT: u32> PartialOrd<u32> for Counter<LIMIT> {
     }
 }
 
-impl<const LIMIT: u32, const OTHER: u32> Sub<Counter<OTHER>> for Counter<LIMIT> {
-    type Output = i64;
-
+impl<const LIMIT: u32> Counter<LIMIT> {
+    /// Not the operator, which lints against arithmetic would report in the user's crate.
     #[inline(always)]
-    fn sub(self, other: Counter<OTHER>) -> i64 {
+    #[must_use]
+    pub fn minus<const OTHER: u32>(self, other: Counter<OTHER>) -> i64 {
         let (own, other) = (self.0.get(), other.0.get());
         if LIMIT.max(OTHER) <= i32::MAX.unsigned_abs() {
             // This spares a 32-bit target the wide arithmetic.

@@ -330,7 +330,7 @@ impl<'a> Step<'a, '_> {
             }
             Test::Lead { register, over, at_least } => {
                 let [register, over] = [register, over].map(|index| &registers[index as usize]);
-                return Term::AtLeast(format!("self.{register} - self.{over}"), at_least);
+                return Term::AtLeast(format!("self.{register}.minus(self.{over})"), at_least);
             }
         })
     }
