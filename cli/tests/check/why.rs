@@ -32,6 +32,16 @@ fn names_what_decided() {
 }
 
 #[test]
+fn looks_ahead_at_full_scale_and_blames_no_bystander() {
+    let spec = include_bytes!("../../../tests/jobs/counting/minepump.tspec");
+    let trace = b"t_ms,hh2o,hch4\n0,0,0\n1000,1,0\n6000,1,0\n";
+    let answer = "high at cycle 550000 because of `interlock` and `never_flooded`, looking ahead";
+    Project::new(&[("s.tspec", spec), ("t.csv", trace)])
+        .run("run s.tspec t.csv --why pump_on@550000")
+        .says(0, &[answer, "At cycle 1100000 every choice", "(2s)"]);
+}
+
+#[test]
 fn refuses_what_is_not_there() {
     why("trip@3").says(2, &["`Tank` has no output `trip`, only `pump`"]);
     why("pump@99999").says(2, &["there is no cycle 99999"]);

@@ -125,6 +125,7 @@ impl Trigger {
             play.pick(arena, tempting)?;
             let otherwise =
                 referee.refute((&mut game, &lost), (play, losing), usize::MAX, budget)?;
+            let otherwise = otherwise.about(spec, &spec.claims[prefer].signals);
             return Ok(Some(Sacrifice { prefer, played, otherwise }));
         }
         Ok(None)

@@ -10,6 +10,7 @@ use crate::interface::{Kind, Role, SignalId};
 use crate::lower::{Prop, Spec};
 use crate::sort::Sort;
 use crate::synthesis::{Game, Group, role};
+use crate::ties::components;
 use crate::trace::{Cut, Trace};
 
 /// The ways to lose in the last cycle that are told apart, and the ranges of cycles that are listed.
@@ -234,6 +235,23 @@ impl Line {
         all.sort_unstable();
         all.dedup();
         all
+    }
+
+    /// The same without the statements that are tied neither to the loss nor to these signals. They
+    /// rule out outputs on the way too, but those would not have helped.
+    pub(super) fn about(mut self, spec: &Spec, signals: &[SignalId]) -> Line {
+        let matters = |&own: &usize| {
+            let is_asked = |signal: &SignalId| {
+                signals.contains(signal) && spec.interface.signal(*signal).role == Role::Output
+            };
+            self.losses.iter().any(|loss| loss.statement == own)
+                || spec.claims[own].signals.iter().any(is_asked)
+        };
+        let mut sets =
+            components(spec, &spec.statements(Kind::is_commitment), |role| role != Role::Input);
+        sets.retain(|set| set.iter().any(matters));
+        self.ruled_out.retain(|(own, _)| sets.iter().any(|set| set.contains(own)));
+        self
     }
 
     /// The same, so many cycles later.

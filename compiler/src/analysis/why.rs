@@ -107,7 +107,7 @@ fn answer(
             let alive = play.options_of(&mut game.arena, (alive, &referee.outputs), budget)?;
             play.pick(&game.arena, if alive == Set::EMPTY { other } else { alive })?;
             let line = referee.refute((game, lost), (play, other), CONTEXT, budget)?;
-            let line = line.delayed(question.first_cycle);
+            let line = line.about(spec, &Vec::from_iter(port.bits())).delayed(question.first_cycle);
             let how = if alive == Set::EMPTY {
                 format!(". With it {otherwise}:")
             } else {
