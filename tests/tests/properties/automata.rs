@@ -4,7 +4,7 @@ use timing_spec_compiler::machine::{Encoding, MonitorRun, Verdict};
 use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::{self, Kind, Letter, Name, Operand, Random, Table, letter, sample};
 
-use crate::support::{bits, compile_within_limits, for_cases, stating};
+use crate::support::{applies, bits, compile_within_limits, for_cases, stating};
 use crate::tabulate;
 
 const SIGNALS: [Name; 3] = ["p", "q", "r"];
@@ -48,7 +48,7 @@ fn check_statement(body: &Operand, signals: &[Name], random: &mut Random) -> Opt
 
 #[test]
 fn formulas() {
-    for_cases(100, |random| {
+    for_cases(100, applies(90), |random| {
         let depth = random.number(1, 4);
         check_statement(&random.statement(&SIGNALS[..2], depth), &SIGNALS[..2], random)
     });
@@ -56,12 +56,14 @@ fn formulas() {
 
 #[test]
 fn diagrams() {
-    for_cases(60, |random| check_statement(&random.diagram(&SIGNALS).into(), &SIGNALS, random));
+    for_cases(60, applies(90), |random| {
+        check_statement(&random.diagram(&SIGNALS).into(), &SIGNALS, random)
+    });
 }
 
 #[test]
 fn operators_with_nominals() {
-    for_cases(120, |random| {
+    for_cases(120, applies(90), |random| {
         let depth = random.number(0, 2);
         check_statement(&random.operator(&SIGNALS[..2], depth).into(), &SIGNALS[..2], random)
     });
@@ -69,7 +71,7 @@ fn operators_with_nominals() {
 
 #[test]
 fn timed_formulas() {
-    for_cases(80, |random| {
+    for_cases(80, applies(90), |random| {
         let n = random.number(0, 3);
         check_statement(&random.timed(&SIGNALS[..2], n).into(), &SIGNALS[..2], random)
     });
@@ -77,7 +79,7 @@ fn timed_formulas() {
 
 #[test]
 fn verdicts() {
-    for_cases(60, |random| {
+    for_cases(60, applies(90), |random| {
         let spec = random.monitor_spec();
         let text = spec.to_string();
         let game = tabulate::game(&text)?;
@@ -101,7 +103,7 @@ fn verdicts() {
 
 #[test]
 fn examples_are_shortest() {
-    for_cases(60, |random| {
+    for_cases(60, applies(90), |random| {
         let spec = random.monitor_spec();
         let text = spec.to_string();
         let game = tabulate::game(&text)?;

@@ -7,7 +7,7 @@ use timing_spec_compiler::analysis::Conflict;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_tests::oracle::{Game, Kind, Letter, Progress, Random};
 
-use crate::support::{analysed, compile, for_cases, report};
+use crate::support::{analysed, applies, compile, for_cases, report};
 use crate::tabulate::{self, KNOWLEDGE};
 
 /// A random spec that is unrealizable.
@@ -68,7 +68,7 @@ fn is_realizable(game: &Game) -> Option<bool> {
 
 #[test]
 fn conflicts_are_minimal() {
-    for_cases(25, |random| {
+    for_cases(25, applies(8).exhausts(15), |random| {
         let Lost { text, game, conflict: Conflict { statements, .. }, .. } = Lost::new(random)?;
         assert!(!is_realizable(&owing(&game, &statements))?, "{statements:?} can be met:\n{text}");
         for &dropped in &statements {
@@ -117,7 +117,7 @@ pub fn check_play(conflict: &Conflict, game: &Game, signals: &[&str], text: &str
 
 #[test]
 fn counter_plays_defeat_every_controller() {
-    for_cases(20, |random| {
+    for_cases(20, applies(7).exhausts(15), |random| {
         let lost = Lost::new(random)?;
         check_play(&lost.conflict, &lost.game, &lost.signals, &lost.text)
     });
@@ -125,7 +125,7 @@ fn counter_plays_defeat_every_controller() {
 
 #[test]
 fn what_is_cut_from_a_play_is_real() {
-    for_cases(10, |random| {
+    for_cases(10, applies(15).exhausts(25), |random| {
         let lost = Lost::with_waits(random)?;
         check_play(&lost.conflict, &lost.game, &lost.signals, &lost.text)?;
         lost.conflict.play?.lines.iter().any(|line| !line.trace.cuts.is_empty()).then_some(())
@@ -145,7 +145,7 @@ fn a_short_period_beside_a_long_clock_is_cut_too() {
 
 #[test]
 fn suggested_bounds_are_the_nearest_that_work() {
-    for_cases(5, |random| {
+    for_cases(5, applies(5).exhausts(30), |random| {
         let Lost { text, conflict, .. } = (0..3).find_map(|_| Lost::new(random))?;
         let body = Body::from_text(&text);
         for repair in &conflict.repairs {

@@ -6,7 +6,7 @@ use timing_spec_tests::oracle::{
     Answer, Formula, Game, Kind, Name, Prop, Random, Spec, Table, letter, sample,
 };
 
-use crate::support::{compile_within_limits, design, for_cases};
+use crate::support::{applies, compile_within_limits, design, for_cases};
 use crate::tabulate::{self, KNOWLEDGE};
 
 /// Holds a controller against the one that the language defines.
@@ -50,18 +50,22 @@ fn check_synthesis(spec: &Spec, encoding: Encoding) -> Option<()> {
 
 #[test]
 fn tied_outputs() {
-    for_cases(50, |random| check_synthesis(&random.game_spec(), Encoding::Smallest));
+    for_cases(50, applies(35).exhausts(20), |random| {
+        check_synthesis(&random.game_spec(), Encoding::Smallest)
+    });
 }
 
 #[test]
 fn independent_groups() {
-    for_cases(30, |random| check_synthesis(&random.grouped_spec(), Encoding::Smallest));
+    for_cases(30, applies(40).exhausts(15), |random| {
+        check_synthesis(&random.grouped_spec(), Encoding::Smallest)
+    });
 }
 
 /// No monitor needs a table here, so the game gets its own from the counters.
 #[test]
 fn long_bounds() {
-    for_cases(12, |random| {
+    for_cases(12, applies(65).exhausts(15), |random| {
         let mut spec = Spec { outputs: vec!["q"], ..Spec::with_inputs(&["p"]) };
         let n = random.number(33, 36);
         let kind = random.pick(&[Kind::Require, Kind::Ensure, Kind::Prefer]);
@@ -87,7 +91,7 @@ const IDLE_INPUTS: [Name; 10] = ["d0", "d1", "d2", "d3", "d4", "d5", "d6", "d7",
 
 #[test]
 fn independent_groups_as_separate_machines() {
-    for_cases(25, |random| {
+    for_cases(25, applies(30).exhausts(5), |random| {
         let mut spec = random.grouped_spec();
         let game = tabulate::game(&spec.to_string())?;
         let solution = game.solve(KNOWLEDGE).filter(|solution| solution.is_realizable())?;

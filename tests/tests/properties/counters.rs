@@ -4,7 +4,7 @@ use timing_spec_compiler::machine::{Encoding, Machine, MachineRun, Memory};
 use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::{Connective, Formula, Kind, Name, Prop, Random, letter};
 
-use crate::support::{compile_within_limits, for_cases, monitor, monitors, stating};
+use crate::support::{applies, compile_within_limits, for_cases, monitor, monitors, stating};
 use crate::tabulate;
 
 const SIGNALS: [Name; 2] = ["p", "q"];
@@ -54,7 +54,7 @@ fn check_hold(machine: &Machine, longest: u32, random: &mut Random, text: &str) 
 
 #[test]
 fn common_shapes_agree_with_their_tables_for_every_small_bound() {
-    for_cases(15, |random| {
+    for_cases(15, applies(55).exhausts(5), |random| {
         let shape = random.clone();
         let check = |n| check_against_table(shape.clone().counting(&SIGNALS, n), 2, random);
         ((0..=7).filter_map(check).count() > 0).then_some(())
@@ -63,7 +63,7 @@ fn common_shapes_agree_with_their_tables_for_every_small_bound() {
 
 #[test]
 fn a_match_that_is_certain_needs_no_more_timing() {
-    for_cases(10, |random| {
+    for_cases(10, applies(60).exhausts(5), |random| {
         let shape = random.clone();
         let formula = |n| shape.clone().owed_throughout(&SIGNALS, n);
         let text = stating(&SIGNALS, &formula(1_000_000).into(), &[Kind::Require]);
@@ -77,7 +77,7 @@ fn a_match_that_is_certain_needs_no_more_timing() {
 
 #[test]
 fn any_formula_that_gets_registers_agrees_with_its_table() {
-    for_cases(50, |random| {
+    for_cases(50, applies(35).exhausts(5), |random| {
         let n = random.number(2, 7);
         check_against_table(random.timed(&SIGNALS, n), random.number(2, n), random)
     });
@@ -85,7 +85,7 @@ fn any_formula_that_gets_registers_agrees_with_its_table() {
 
 #[test]
 fn so_do_formulas_with_longer_bounds() {
-    for_cases(15, |random| {
+    for_cases(15, applies(25).exhausts(15), |random| {
         let n = random.number(8, 24);
         check_against_table(random.timed(&SIGNALS, n), random.number(4, n), random)
     });
@@ -93,7 +93,7 @@ fn so_do_formulas_with_longer_bounds() {
 
 #[test]
 fn so_do_formulas_that_look_far_back() {
-    for_cases(2, |random| {
+    for_cases(2, applies(50), |random| {
         let old = (0..9).fold(random.literal(&SIGNALS), |p, _| Prop::Prev(p.into()));
         let rule = old.join(Connective::Implies, random.prop(&SIGNALS, 1));
         let formula = random.counting(&SIGNALS, 3).and(Formula::Throughout(rule));
@@ -103,7 +103,7 @@ fn so_do_formulas_that_look_far_back() {
 
 #[test]
 fn so_do_formulas_that_are_not_about_timing() {
-    for_cases(8, |random| {
+    for_cases(8, applies(9).exhausts(5), |random| {
         let formula = random.operator(&SIGNALS, 2);
         check_against_table(formula, 2, random)
     });
@@ -111,7 +111,7 @@ fn so_do_formulas_that_are_not_about_timing() {
 
 #[test]
 fn common_shapes_need_no_table_for_large_bounds() {
-    for_cases(60, |random| {
+    for_cases(60, applies(90), |random| {
         let n = random.pick(&[1_000_000, u32::MAX - 1, u32::MAX]);
         let kind = random.pick(&[Kind::Require, Kind::Observe]);
         let text = stating(&SIGNALS, &random.counting(&SIGNALS, n).into(), &[kind]);
@@ -123,7 +123,7 @@ fn common_shapes_need_no_table_for_large_bounds() {
 
 #[test]
 fn holding_a_sample_is_stepping_it() {
-    for_cases(30, |random| {
+    for_cases(30, applies(90), |random| {
         let n = random.number(100, 300);
         let text = stating(&SIGNALS, &random.counting(&SIGNALS, n).into(), &[Kind::Observe]);
         check_hold(&monitor(&text, Encoding::RegistersFrom(50)), 2 * n, random, &text);
@@ -133,7 +133,7 @@ fn holding_a_sample_is_stepping_it() {
 
 #[test]
 fn states_are_counted_as_for_a_table() {
-    for_cases(12, |random| {
+    for_cases(12, applies(65).exhausts(5), |random| {
         let n = random.number(33, 40);
         let text = stating(&SIGNALS, &random.timed(&SIGNALS, n).into(), &[Kind::Require]);
         let options = Options { encoding: Encoding::RegistersFrom(32), ..Goal::Check.into() };

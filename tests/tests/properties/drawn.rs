@@ -7,7 +7,7 @@ use timing_spec_tests::oracle::{Formula, Kind, Name, Spec};
 
 use crate::counters::{check_against_table, check_spec_against_table};
 use crate::support::{
-    compile, compile_within_limits, for_cases, monitors, report, stating, with_code,
+    applies, compile, compile_within_limits, for_cases, monitors, report, stating, with_code,
 };
 use crate::tabulate::{self, KNOWLEDGE};
 
@@ -15,7 +15,7 @@ const SIGNALS: [Name; 2] = ["p", "q"];
 
 #[test]
 fn any_diagram_that_gets_registers_agrees_with_its_table() {
-    for_cases(60, |random| {
+    for_cases(60, applies(45).exhausts(10), |random| {
         let unit = random.number(2, 3);
         check_against_table(random.drawn(&SIGNALS, unit), random.number(2, unit), random)
     });
@@ -23,7 +23,7 @@ fn any_diagram_that_gets_registers_agrees_with_its_table() {
 
 #[test]
 fn so_do_sequences_whose_bounds_lie_far_apart() {
-    for_cases(15, |random| {
+    for_cases(15, applies(70).exhausts(15), |random| {
         let unit = random.number(5, 7);
         check_against_table(random.sequence("p", &["q"], unit), 4, random)
     });
@@ -51,7 +51,7 @@ const CROWDS: [&str; 14] = [
 #[test]
 fn each_remedy_for_a_crowd_agrees_with_the_table() {
     for crowd in CROWDS {
-        for_cases(2, |random| {
+        for_cases(2, applies(14).exhausts(5), |random| {
             let (short, long) = (random.number(2, 3), random.number(4, 9));
             let mut formula =
                 crowd.replace('M', &short.to_string()).replace('N', &long.to_string());
@@ -68,7 +68,7 @@ fn each_remedy_for_a_crowd_agrees_with_the_table() {
 
 #[test]
 fn a_controller_from_a_drawing_is_the_one_that_the_language_defines() {
-    for_cases(25, |random| {
+    for_cases(25, applies(40).exhausts(40), |random| {
         let mut spec = Spec { outputs: vec!["q"], ..Spec::with_inputs(&["p"]) };
         let unit = random.number(2, 3);
         let formula = match random.chance(50) {
@@ -91,7 +91,7 @@ fn a_controller_from_a_drawing_is_the_one_that_the_language_defines() {
 
 #[test]
 fn a_sequence_takes_a_few_counters_whatever_its_bounds() {
-    for_cases(30, |random| {
+    for_cases(30, applies(90), |random| {
         let (shape, kind) = (random.clone(), random.pick(&[Kind::Require, Kind::Observe]));
         let [short, long] = [100, 1_000_000].map(|unit| {
             let formula = shape.clone().sequence("p", &["q", "r"], unit);

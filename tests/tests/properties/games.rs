@@ -6,7 +6,7 @@ use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::Random;
 use timing_spec_tests::patterns::{game, long_bound};
 
-use crate::support::{compile, design, for_cases, report};
+use crate::support::{applies, compile, design, for_cases, report};
 use crate::tabulate;
 
 /// The most states of knowledge that the explicit solver lists.
@@ -27,26 +27,30 @@ fn check_game(text: &str) -> Option<()> {
 
 #[test]
 fn games_of_patterns() {
-    for_cases(60, |random| check_game(&game(random, false, |random| random.number(2, 7))));
+    for_cases(60, applies(60).exhausts(5), |random| {
+        check_game(&game(random, false, |random| random.number(2, 7)))
+    });
 }
 
 /// These bounds are long enough for leaps.
 #[test]
 fn games_of_patterns_with_longer_bounds() {
-    for_cases(20, |random| {
+    for_cases(20, applies(45).exhausts(40), |random| {
         check_game(&game(random, false, |random| random.pick(&[3, 5, 9, 14, 20])))
     });
 }
 
 #[test]
 fn games_of_patterns_with_a_hidden_signal() {
-    for_cases(30, |random| check_game(&game(random, true, |random| random.number(2, 6))));
+    for_cases(30, applies(55).exhausts(5), |random| {
+        check_game(&game(random, true, |random| random.number(2, 6)))
+    });
 }
 
 #[test]
 fn games_of_any_formulas() {
-    for_cases(40, |random| check_game(&random.game_spec().to_string()));
-    for_cases(20, |random| check_game(&random.grouped_spec().to_string()));
+    for_cases(40, applies(35).exhausts(5), |random| check_game(&random.game_spec().to_string()));
+    for_cases(20, applies(45).exhausts(5), |random| check_game(&random.grouped_spec().to_string()));
 }
 
 fn minepump(scale: u64) -> String {

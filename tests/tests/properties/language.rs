@@ -4,7 +4,7 @@ use timing_spec_compiler::diagnostic::Code;
 use timing_spec_compiler::{Encoding, Goal, Options};
 use timing_spec_tests::oracle::Table;
 
-use crate::support::{compile, design, for_cases, report, with_code};
+use crate::support::{applies, compile, design, for_cases, report, with_code};
 use crate::tabulate;
 
 /// The value of each of two formulas, after these items.
@@ -47,7 +47,7 @@ fn substitute(text: &str, p: &str, q: &str) -> String {
 
 #[test]
 fn a_call_is_its_body_with_the_arguments_in_parentheses() {
-    for_cases(30, |random| {
+    for_cases(30, applies(90), |random| {
         let body = random.operator(&["p", "q"], 2).to_string();
         let [p, q] = [(); 2].map(|()| random.prop(&["p", "q"], 1));
         let written = substitute(&body, &format!("({p})"), &format!("({q})"));
@@ -60,7 +60,7 @@ fn a_call_is_its_body_with_the_arguments_in_parentheses() {
 
 #[test]
 fn a_body_captures_no_nominal_or_quantified_signal_of_an_argument() {
-    for_cases(30, |random| {
+    for_cases(30, applies(40).exhausts(5), |random| {
         let body = random.operator(&["p", "q"], 1).to_string();
         ["prev", "rose", "fell", "stable"].iter().all(|past| !body.contains(past)).then_some(())?;
         let around = |nominal: &str, signal: &str, inner: &str| {
@@ -290,7 +290,7 @@ fn stacks(signals: usize) -> [Table; 2] {
 fn the_stacks_for_any_number_of_signals() {
     let tables = [1, 2, 3, 4].map(stacks);
     assert_eq!(tables[2].each_ref().map(Table::dfa_states), [11, 30]);
-    for_cases(400, |random| {
+    for_cases(400, applies(90), |random| {
         let signals = random.number(1, 4) as usize;
         let mut order: Vec<usize> = (0..signals).collect();
         random.shuffle(&mut order);

@@ -5,7 +5,7 @@ use timing_spec_compiler::machine::{ControllerRun, Encoding, MonitorRun};
 use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::{Block, Kind, Spec, Step};
 
-use crate::support::{bits, compile, compile_within_limits, for_cases, monitors, report};
+use crate::support::{applies, bits, compile, compile_within_limits, for_cases, monitors, report};
 use crate::tabulate::{self, KNOWLEDGE};
 
 const CYCLES: usize = 14;
@@ -29,7 +29,7 @@ fn numbers(spec: &Spec, steps: &[Vec<Step>], cycle: usize) -> Vec<usize> {
 
 #[test]
 fn values_and_phases() {
-    for_cases(120, |random| {
+    for_cases(120, applies(90), |random| {
         let outputs = random.pick(&[0, 0, 1]);
         let spec = observing(&random.nested_spec(outputs, BOUND));
         let (text, encoding) = (spec.to_string(), random.pick(&ENCODINGS));
@@ -52,7 +52,7 @@ fn values_and_phases() {
 
 #[test]
 fn statements_break_once_they_are_doomed() {
-    for_cases(50, |random| {
+    for_cases(50, applies(90), |random| {
         let text = random.nested_spec(0, BOUND - 1).to_string();
         let (game, encoding) = (tabulate::game(&text)?, random.pick(&ENCODINGS));
         let design = compile_within_limits(&text, monitors(encoding))?.design?;
@@ -67,7 +67,7 @@ fn statements_break_once_they_are_doomed() {
 
 #[test]
 fn controllers_and_their_phases() {
-    for_cases(50, |random| {
+    for_cases(50, applies(55).exhausts(10), |random| {
         let outputs = random.pick(&[1, 1, 2]);
         let spec = random.nested_spec(outputs, BOUND - 1);
         let (text, encoding) = (spec.to_string(), random.pick(&ENCODINGS));
@@ -132,7 +132,7 @@ fn value(terms: &Terms, prop: PropId, variables: &[bool]) -> bool {
 /// Warnings and reports rely on these.
 #[test]
 fn lowering_knows_what_is_entered_what_applies_and_what_is_read() {
-    for_cases(200, |random| {
+    for_cases(200, applies(55).exhausts(5), |random| {
         let spec = random.nested_spec(1, BOUND);
         let text = spec.to_string();
         let compiled = compile(&text, Goal::Lower);

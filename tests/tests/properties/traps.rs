@@ -8,7 +8,7 @@ use timing_spec_compiler::machine::ControllerRun;
 use timing_spec_compiler::{Compiled, Goal};
 use timing_spec_tests::oracle::{Game, Kind, Letter, Random, Table, letter, sample};
 
-use crate::support::{analysed, compile, for_cases, named, report, with_code};
+use crate::support::{analysed, applies, compile, for_cases, named, report, with_code};
 use crate::tabulate::{self, KNOWLEDGE};
 
 /// A spec over `p`, `q`, `a` and `b`. Each commitment `cN` is followed by its trigger, as `tN`.
@@ -78,7 +78,7 @@ fn subjects(compiled: &Compiled, code: Code) -> Vec<&str> {
 
 #[test]
 fn an_avoided_trigger_never_matches_and_would_without_its_statement() {
-    for_cases(12, |random| {
+    for_cases(12, applies(4).exhausts(5), |random| {
         let text = spec_of(random, timed);
         let (compiled, game) = (analysed(&text, random)?, tabulate::game(&text)?);
         compiled.accepted()?;
@@ -101,7 +101,7 @@ fn an_avoided_trigger_never_matches_and_would_without_its_statement() {
 
 #[test]
 fn power_up_is_a_first_move_that_would_break_a_statement_as_an_edge() {
-    for_cases(20, |random| {
+    for_cases(20, applies(60).exhausts(5), |random| {
         let text = spec_of(random, edged);
         let (compiled, game) = (analysed(&text, random)?, tabulate::game(&text)?);
         compiled.accepted()?;
@@ -122,7 +122,7 @@ fn power_up_is_a_first_move_that_would_break_a_statement_as_an_edge() {
 
 #[test]
 fn unreachable_phases_are_those_that_the_controller_never_enters() {
-    for_cases(8, |random| {
+    for_cases(8, applies(11).exhausts(5), |random| {
         let text = random.nested_spec(1, 3).to_string();
         let compiled = analysed(&text, random)?;
         let controller = compiled.accepted()?.controller.as_ref()?;
@@ -153,7 +153,7 @@ fn unreachable_phases_are_those_that_the_controller_never_enters() {
 
 #[test]
 fn why_blames_commitments_exactly_where_the_other_value_loses() {
-    for_cases(40, |random| {
+    for_cases(40, applies(45).exhausts(5), |random| {
         let text = match random.chance(50) {
             true => spec_of(random, timed),
             false => random.spec().to_string(),

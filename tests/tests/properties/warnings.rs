@@ -6,7 +6,9 @@ use timing_spec_tests::oracle::{
     Formula, Game, Kind, Operand, Operator, Prop, Random, Spec, Table,
 };
 
-use crate::support::{self, compile_within_limits, for_cases, named, report, stating, with_code};
+use crate::support::{
+    self, applies, compile_within_limits, for_cases, named, report, stating, with_code,
+};
 use crate::tabulate::{self, KNOWLEDGE};
 
 fn analysed(spec: &Spec, random: &mut Random) -> Option<(Compiled, Game)> {
@@ -26,7 +28,7 @@ fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
 
 #[test]
 fn contradictions_are_found_and_minimal() {
-    for_cases(20, |random| {
+    for_cases(20, applies(25).exhausts(10), |random| {
         let spec = if random.chance(70) { random.spec() } else { random.nested_spec(0, 3) };
         let (compiled, game) = analysed(&spec, random)?;
         let errors = with_code(&compiled, Code::Unsatisfiable);
@@ -50,7 +52,7 @@ fn contradictions_are_found_and_minimal() {
 
 #[test]
 fn always_holds_and_unused_signal() {
-    for_cases(60, |random| {
+    for_cases(60, applies(90), |random| {
         let spec = random.monitor_spec();
         let (compiled, game) = analysed(&spec, random)?;
         let statements = spec.statements.iter().zip(&game.statements);
@@ -68,7 +70,7 @@ fn always_holds_and_unused_signal() {
 
 #[test]
 fn always_holds_and_examples_with_timers() {
-    for_cases(40, |random| {
+    for_cases(40, applies(90), |random| {
         let spec = if random.chance(50) { random.monitor_spec() } else { random.nested_spec(0, 3) };
         let (text, encoding) =
             (spec.to_string(), random.pick(&[Encoding::Smallest, Encoding::RegistersFrom(2)]));
@@ -96,7 +98,7 @@ fn always_holds_and_examples_with_timers() {
 
 #[test]
 fn constant_output_and_forced_assumption() {
-    for_cases(30, |random| {
+    for_cases(30, applies(40).exhausts(10), |random| {
         let spec = match random.number(0, 3) {
             0 => random.grouped_spec(),
             1 => random.nested_spec(2, 3),
@@ -136,7 +138,7 @@ fn trigger(random: &mut Random, signals: &[&'static str]) -> Option<Operand> {
 
 #[test]
 fn never_matches() {
-    for_cases(100, |random| {
+    for_cases(100, applies(60).exhausts(5), |random| {
         let signals = ["p", "q"];
         let never = Formula::from(Operator::Anti(trigger(random, &signals)?));
         let text = stating(&signals, &never.negated().into(), &[Kind::Observe]);
@@ -149,7 +151,7 @@ fn never_matches() {
 
 #[test]
 fn a_statement_is_triggered_by_the_first_match_of_its_trigger() {
-    for_cases(40, |random| {
+    for_cases(40, applies(60).exhausts(5), |random| {
         let signals = ["p", "q"];
         let trigger = trigger(random, &signals)?;
         let matched = Formula::from(Operator::Anti(trigger.clone())).negated();
