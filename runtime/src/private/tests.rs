@@ -46,7 +46,7 @@ fn the_widest_counter_saturates() {
     assert!(counter < u32::MAX);
     counter = counter.count_or_clear(false).count_or_clear(false);
     assert!(counter >= u32::MAX);
-    assert_eq!(Counter::<9>::ZERO - counter, -i64::from(u32::MAX));
+    assert_eq!(Counter::<9>::ZERO.minus(counter), -i64::from(u32::MAX));
     assert!(counter.count_or_clear(true) == 0);
 }
 
