@@ -17,7 +17,7 @@ fn body(text: &str) -> Body {
 
 fn machines(compiled: &Compiled) -> Vec<Machine> {
     let design = compiled.design.as_ref().unwrap_or_else(|| panic!("{:?}", compiled.diagnostics));
-    design.monitors.clone()
+    design.monitors.iter().map(|own| Machine { name: String::new(), ..own.clone() }).collect()
 }
 
 /// `definitions` and `req formula;` in the paper's format must mean what `ours` means.

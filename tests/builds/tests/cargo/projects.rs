@@ -69,7 +69,7 @@ fn both_paths_give_the_same_code_and_messages() {
         (code, messages)
     };
     let plain = outputs();
-    assert!(plain.0.contains("part_0"));
+    assert!(plain.0.contains("QPart"));
     assert!(
         plain.1.contains("unrealizable") && plain.1.contains("src/nested.rs:5:"),
         "{}",
