@@ -167,7 +167,7 @@ fn lustre_has_the_defined_values() {
 
 #[test]
 #[ignore = "needs the Columbia Esterel Compiler's `cec` in $TIMING_SPEC_CEC"]
-fn esterel_has_the_defined_values() {
+fn cec_gives_the_defined_values() {
     let cec = std::env::var("TIMING_SPEC_CEC").expect("TIMING_SPEC_CEC is not set");
     for bench in benches("typed_esterel", narrow(4), esterel::files) {
         let Bench { module, text, folder, cycles, .. } = &bench;
