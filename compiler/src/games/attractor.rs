@@ -62,21 +62,29 @@ impl Arena {
         let Some(Slot::Line(line)) = lines.first().map(|&place| self.slot(place)) else {
             return Ok(self.attract(game.clone(), budget)?);
         };
+        // Neither player may have the lines say what they cannot.
+        let possible = self.possible_echoes(&lines, game, budget)?;
         let lines = self.sets.places(lines);
-        let given_to = |player| Objective {
+        let within = self.sets.and(game.within, possible, budget)?;
+        let given_to = |player, goal| Objective {
+            goal,
+            within,
             turns: [&[(player, lines)], &game.turns[..]].concat(),
-            ..game.clone()
         };
-        let most = self.attract(given_to(Player::Attacker), budget)?;
+        let (hard, easy) = (
+            self.sets.and(game.goal, possible, budget)?,
+            self.sets.or(game.goal, !possible, budget)?,
+        );
+        let most = self.attract(given_to(Player::Attacker, hard), budget)?;
         if most.states == Set::EMPTY {
             return Ok(most);
         }
-        let least = self.attract(given_to(Player::Defender), budget)?;
+        let least = self.attract(given_to(Player::Defender, easy), budget)?;
         if self.has_start(least.states) {
             return Ok(least);
         }
         if !self.has_start(most.states) {
-            let going_on = self.sets.and(game.within, !game.goal, budget)?;
+            let going_on = self.sets.and(within, !game.goal, budget)?;
             let (feared, lost) =
                 (self.moves_into(most.states, budget)?, self.moves_into(least.states, budget)?);
             let doubtful = self.sets.all(vec![going_on, feared, !lost], budget)?;
@@ -148,7 +156,7 @@ impl Arena {
         }
     }
 
-    fn care(&mut self, game: &Objective, budget: &mut Budget) -> Budgeted<Set> {
+    pub(super) fn care(&mut self, game: &Objective, budget: &mut Budget) -> Budgeted<Set> {
         let cone = self.cone(&[game.goal, game.within], budget)?;
         let going_on = self.sets.and(game.within, !game.goal, budget)?;
         self.locations(&cone, going_on, budget)

@@ -43,12 +43,14 @@
 //! # The other files
 //!
 //! `doom` is the game of one statement against time. `knowledge` hides signals from the
-//! controller. `locations` finds the locations that can occur, outside which any answer will do.
+//! controller. `locations` finds the locations that can occur, outside which any answer will do,
+//! and `echoes` what the lines can say together.
 //! `tabulate` and `unroll` turn latches and clocks back into the states of a table.
 
 mod arena;
 mod attractor;
 mod doom;
+mod echoes;
 mod knowledge;
 mod layout;
 mod leap;

@@ -123,3 +123,20 @@ fn a_junction_meets_its_deadlines() {
     }";
     assert!(design(text, Goal::Synthesize).controller.is_some());
 }
+
+/// Each half alone is a delay of its own, and they never demand opposite levels.
+#[test]
+fn a_delay_line_may_be_written_as_two_halves() {
+    let spec = |n: u32, between: &str| {
+        format!(
+            "spec Echo {{\n    input p;\n    output q;
+    require high: anti(<p> ^ slen = {n} ^ <!q>){between} anti(<!p> ^ slen = {n} ^ <q>);\n}}"
+        )
+    };
+    for between in [" &&", ";\n    require low:"] {
+        check_game(&spec(9, between)).expect("it is realizable");
+        let controller = design(&spec(100_000, between), Goal::Build).controller.unwrap();
+        let mut registers = controller.parts[0].registers.iter();
+        assert!(registers.any(|own| matches!(own.memory, Memory::Delay { length: 99_000.. })));
+    }
+}
