@@ -17,12 +17,15 @@ use crate::budget::{Budget, Exhausted};
 use crate::counters::{
     Cause, Control, Flag, LONG_BOUND, REGISTER_STEPS, Refusal, SMALL_TABLE_STEPS,
 };
-use crate::lower::{Formula, FormulaId, PropId, Spec, Terms, Var};
+use crate::lower::{Formula, FormulaId, PropId, Spec, Terms, Var, Variable};
 pub(crate) use crate::machine::Encoding;
 use crate::syntax::ast::Lift;
 
 /// A part of no more states is not worth a register.
 const SMALL_PART: usize = 32;
+/// The same in a spec that has counters anyway. The solver leaps over a counter, but must tell
+/// apart each count of an automaton, with zones of its own for the other counters.
+const SMALL_PART_AMONG_COUNTERS: usize = 6;
 /// What one table may take, so that an automaton that explodes is refused early.
 pub(crate) const TABLE_STEPS: u64 = Budget::STEPS / 4;
 
@@ -105,13 +108,23 @@ pub(crate) struct Encoder<'a> {
     pub tables: FxHashMap<(FormulaId, Flag), Rc<Automaton>>,
     recipes: FxHashMap<(FormulaId, Flag, Encoding), Recipe>,
     parts: usize,
+    small_part: usize,
 }
 
 impl<'a> Encoder<'a> {
     pub fn new(spec: &'a Spec, encoding: Encoding) -> Self {
         let (builder, tables, recipes) =
             (Builder::new(spec.terms.clone()), Default::default(), Default::default());
-        Encoder { spec, builder, encoding, tables, recipes, parts: 0 }
+        let terms = &spec.terms;
+        let timers = terms.variables().iter().map(|variable| match *variable {
+            Variable::Elapsed { at_least, .. } => at_least.into(),
+            _ => 0,
+        });
+        let mut bounds =
+            spec.claims.iter().map(|own| terms.largest_length(own.formula)).chain(timers);
+        let counts = spec.interface.has_outputs() && bounds.any(|bound| bound >= LONG_BOUND);
+        let small_part = if counts { SMALL_PART_AMONG_COUNTERS } else { SMALL_PART };
+        Encoder { spec, builder, encoding, tables, recipes, parts: 0, small_part }
     }
 
     /// The timers, latches and `holds` that these variables depend on.
@@ -262,11 +275,12 @@ impl<'a> Encoder<'a> {
         if self.encoding == Encoding::Smallest
             && self.builder.terms.largest_length(formula) < LONG_BOUND
         {
-            table = budget.within(SMALL_TABLE_STEPS, |b| self.tabled(formula, flag, b)).ok();
+            table = budget.within(SMALL_TABLE_STEPS / 4, |b| self.tabled(formula, flag, b)).ok();
             steps = if table.is_some() { SMALL_TABLE_STEPS / 4 } else { steps };
         }
         let states = table.as_ref().map_or(usize::MAX, |table| table.automaton.states());
-        let control = (states > SMALL_PART).then(|| self.control(formula, flag, steps, budget));
+        let control =
+            (states > self.small_part).then(|| self.control(formula, flag, steps, budget));
         let part = match (control, table) {
             (Some(Ok(own)), _) if own.automaton.states() < states / 2 => own,
             (_, Some(table)) => table,

@@ -12,7 +12,7 @@ const SMALL_MONITOR: usize = 256;
 const SMALL_CONTROLLER: u64 = 256;
 /// A table is tried for a game with about so many states at most, and for so many steps.
 const SMALL_GAME: f64 = 100_000.0;
-const SMALL_GAME_STEPS: u64 = 500_000;
+const SMALL_GAME_STEPS: u64 = 200_000;
 /// Up to the first guess a table may have the whole budget, and beyond the second it is not tried.
 const LISTABLE_GAME: f64 = 1e12;
 const HOPELESS_GAME: f64 = 1e20;
@@ -88,7 +88,7 @@ impl<'b> Encoder<'b> {
         match table.flatten() {
             Some(table) if is_small(&table) => Ok(table),
             Some(table) => {
-                let other = budget.within(quick, |budget| (ways.registers)(self, budget));
+                let other = budget.within(4 * quick, |budget| (ways.registers)(self, budget));
                 Ok(other.ok().filter(|other| is_better(other, &table)).unwrap_or(table))
             }
             None => {

@@ -57,7 +57,7 @@ pub(crate) fn countable(
         && !encoder.reads_derived(formula);
     if is_short
         && let Ok(table) =
-            budget.within(SMALL_TABLE_STEPS, |b| encoder.by_subsets(formula, Flag::Holds, b))
+            budget.within(SMALL_TABLE_STEPS / 8, |b| encoder.by_subsets(formula, Flag::Holds, b))
     {
         return Some(table);
     }
@@ -72,6 +72,10 @@ pub(crate) fn countable(
     let memories = counters.chain(arena.lines.iter().map(|line| line.memory));
     if !may_be_counted(memories, budget) {
         return None;
+    }
+    let gains_nothing = arena.counters.is_empty() || !arena.lines.is_empty();
+    if gains_nothing && !encoder.reads_derived(formula) {
+        return encoder.by_subsets(formula, Flag::Holds, budget).ok();
     }
     table(encoder, formula, Flag::Holds, budget).ok()
 }
@@ -89,7 +93,9 @@ fn unrolled(
     let counting =
         if encoder.encoding == Encoding::Table { Encoding::Smallest } else { encoder.encoding };
     let chosen = std::mem::replace(&mut encoder.encoding, counting);
-    let built = Arena::new(&[(root, "")], (Detail::Contents, Clocks::Beside), encoder, budget);
+    // Subsets are the quicker way through a line, but know nothing of derived variables.
+    let detail = if encoder.reads_derived(formula) { Detail::Contents } else { Detail::Opaque };
+    let built = Arena::new(&[(root, "")], (detail, Clocks::Beside), encoder, budget);
     encoder.encoding = chosen;
     let (mut arena, results) = built?;
     let cone = arena.cone(&results, budget)?;

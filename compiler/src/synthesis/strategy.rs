@@ -14,7 +14,7 @@ use crate::machine::{Drive, Logic, Machine};
 /// A strategy with a larger diagram is not simplified for the states that it never reaches.
 const LARGEST_SIMPLIFIED: usize = 4000;
 /// What the search for those states may take.
-const SIMPLIFYING_STEPS: u64 = 1_000_000;
+const SIMPLIFYING_STEPS: u64 = 300_000;
 
 /// When an output is high, given the state, the inputs and the outputs before it.
 pub(crate) struct Decision {
