@@ -6,10 +6,16 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
+const SOURCES: [&str; 5] = ["src", "emit/src", "front/src", "model/src", "solver/src"];
+
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    hash(Path::new("src"), &mut hasher)?;
-    println!("cargo:rerun-if-changed=src");
+    // A package from a registry comes without the stages' folders. There the version pins them.
+    env!("CARGO_PKG_VERSION").hash(&mut hasher);
+    for folder in SOURCES.iter().map(Path::new).filter(|folder| folder.is_dir()) {
+        hash(folder, &mut hasher)?;
+        println!("cargo:rerun-if-changed={}", folder.display());
+    }
     println!("cargo:rustc-env=TIMING_SPEC_SOURCE_HASH={:016x}", hasher.finish());
     let level = std::env::var("OPT_LEVEL").unwrap_or_default();
     println!("cargo:rustc-env=TIMING_SPEC_OPT_LEVEL={level}");

@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow, bail};
 use timing_spec_compiler::analysis::{Question, why};
 use timing_spec_compiler::budget::Budget;
 use timing_spec_compiler::interface::Role;
-use timing_spec_compiler::lower::Spec;
+use timing_spec_compiler::spec::Spec;
 use timing_spec_compiler::text::{counted, listed};
 
 use crate::trace;

@@ -1,7 +1,7 @@
 //! The languages that a spec can be written in, and the back end of each.
 
-use crate::compile::{Compiled, Goal};
 use crate::emit::{Error, dot, esterel, lustre, mona, picture, qddc, rust, smv, verilog};
+use crate::{Compiled, Goal};
 
 /// A language that a spec can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,9 +10,9 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 use timing_spec_compiler::interface::{Interface, Role};
 use timing_spec_compiler::lower::lower;
+use timing_spec_compiler::spec::waveform::Level;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::syntax::wavedrom::{Diagram, Lane};
-use timing_spec_compiler::syntax::waveform::Level;
 
 use crate::diagnostics::print_note;
 use crate::import::Reading;

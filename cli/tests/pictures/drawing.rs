@@ -7,7 +7,7 @@ use timing_spec_compiler::Goal;
 use timing_spec_compiler::emit::picture::{rustdoc, svg_files, trace_svg, wavedrom_files};
 use timing_spec_compiler::emit::vcd::trace_vcd;
 use timing_spec_compiler::host::Expansion;
-use timing_spec_compiler::lower::Spec;
+use timing_spec_compiler::spec::Spec;
 use timing_spec_compiler::trace::Trace;
 
 use crate::support::{accepted, attempt};

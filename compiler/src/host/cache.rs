@@ -9,10 +9,9 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use crate::SOURCE_HASH;
-
 use super::failed_to;
 use super::list::{fields, pack};
+use crate::SOURCE_HASH;
 
 /// A map from text to text, in a folder.
 pub struct Cache {

@@ -1,12 +1,11 @@
 //! What a spec expands to, and its form in the cache.
 
+use super::Cache;
+use super::list::{fields, pack, unpack};
 use crate::Compiled;
 use crate::diagnostic::{Code, Diagnostic, Label, Span};
 use crate::emit::{picture, rust};
 use crate::syntax::Body;
-
-use super::Cache;
-use super::list::{fields, pack, unpack};
 
 /// All that the macro needs for one spec.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -11,13 +11,13 @@ mod trail;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::Compiled;
-use crate::diagnostic::Span;
-use crate::syntax::Body;
-
 pub use cache::Cache;
 pub use expansion::Expansion;
 pub use trail::Trail;
+
+use crate::Compiled;
+use crate::diagnostic::Span;
+use crate::syntax::Body;
 
 /// The steps of work that take a second or two unoptimized.
 const HEAVY: u64 = 2_000_000;

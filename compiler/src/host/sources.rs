@@ -1,9 +1,10 @@
 //! Finds the Rust files of a package.
 
-use crate::sort::Sort;
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+
+use timing_spec_model::sort::Sort;
 
 /// The Rust files of a package, and what to watch for changes to them.
 #[derive(Default)]

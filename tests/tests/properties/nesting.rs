@@ -1,7 +1,11 @@
 //! `holds`, timers, latches and phases, nested at random, against the evaluator.
 
-use timing_spec_compiler::lower::{self, Prop, PropId, Terms, Variable};
+use timing_spec_compiler::lower;
 use timing_spec_compiler::machine::{ControllerRun, Encoding, MonitorRun};
+use timing_spec_compiler::qddc::Prop;
+use timing_spec_compiler::qddc::PropId;
+use timing_spec_compiler::qddc::Terms;
+use timing_spec_compiler::qddc::Variable;
 use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::{Block, Kind, Spec, Step};
 

@@ -1,8 +1,10 @@
 //! Timers, latches, phases and propositions beside formulas, in written specs.
 
 use timing_spec_compiler::Goal;
-use timing_spec_compiler::lower::{Printer, Spec, Variable};
 use timing_spec_compiler::machine::{Memory, MonitorRun};
+use timing_spec_compiler::qddc::Printer;
+use timing_spec_compiler::qddc::Variable;
+use timing_spec_compiler::spec::Spec;
 
 use crate::language::{refused, same};
 use crate::support::{compile, design, report};

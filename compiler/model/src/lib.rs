@@ -1,0 +1,18 @@
+//! What the stages of the `timing-spec` compiler share. Internal: nothing here is stable.
+//!
+//! The front end makes a [`spec::Spec`], the solver makes a [`machine::Design`] of that, and the back
+//! ends write both out. They meet only here, so Cargo compiles them side by side.
+
+pub mod diagnostic;
+pub mod interface;
+pub mod limits;
+pub mod machine;
+pub mod qddc;
+pub mod ratio;
+pub mod sort;
+pub mod sorted;
+pub mod spec;
+pub mod stack;
+pub mod text;
+pub mod time;
+pub mod trace;

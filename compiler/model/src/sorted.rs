@@ -1,0 +1,217 @@
+//! Ordered maps and sets that are cheap to compile.
+//!
+//! Each kind of `BTreeMap` makes some fifty kilobytes of code, which every user of the macro waits
+//! for. These are sorted vectors that act the same. An insertion moves all later entries, so they
+//! suit what a spec or a machine declares. For the states or nodes of a table, take a `BTreeMap`.
+
+#![expect(missing_docs, reason = "the methods are those of the standard maps and sets")]
+
+use std::borrow::Borrow;
+use std::ops::Index;
+
+use crate::sort::Sort;
+
+/// Its keys are distinct and ascending.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Map<K, V>(Vec<(K, V)>);
+
+impl<K, V> Default for Map<K, V> {
+    fn default() -> Self {
+        Map(Vec::new())
+    }
+}
+
+impl<K: Ord, V> Map<K, V> {
+    pub fn new() -> Self {
+        Map::default()
+    }
+
+    fn find<Q: Ord + ?Sized>(&self, key: &Q) -> Result<usize, usize>
+    where
+        K: Borrow<Q>,
+    {
+        self.0.binary_search_by(|(own, _)| own.borrow().cmp(key))
+    }
+
+    pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&V>
+    where
+        K: Borrow<Q>,
+    {
+        Some(&self.0[self.find(key).ok()?].1)
+    }
+
+    pub fn contains_key(&self, key: &K) -> bool {
+        self.find(key).is_ok()
+    }
+
+    pub fn insert(&mut self, key: K, value: V) {
+        match self.find(&key) {
+            Ok(place) => self.0[place].1 = value,
+            Err(place) => self.0.insert(place, (key, value)),
+        }
+    }
+
+    /// The value of a key, which `first` makes if it had none.
+    pub fn or_insert_with(&mut self, key: K, first: impl FnOnce() -> V) -> &mut V {
+        let place = self.find(&key).unwrap_or_else(|place| {
+            self.0.insert(place, (key, first()));
+            place
+        });
+        &mut self.0[place].1
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
+        let place = self.find(key).ok()?;
+        Some(&mut self.0[place].1)
+    }
+
+    pub fn retain(&mut self, mut keep: impl FnMut(&K, &V) -> bool) {
+        self.0.retain(|(key, value)| keep(key, value));
+    }
+
+    pub fn into_values(self) -> impl Iterator<Item = V> {
+        self.0.into_iter().map(|(_, value)| value)
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&K, &V)> + Clone {
+        self.0.iter().map(|(key, value)| (key, value))
+    }
+
+    pub fn keys(&self) -> impl DoubleEndedIterator<Item = &K> + Clone {
+        self.0.iter().map(|(key, _)| key)
+    }
+
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = &V> + Clone {
+        self.0.iter().map(|(_, value)| value)
+    }
+}
+
+impl<K: Ord + Borrow<Q>, Q: Ord + ?Sized, V> Index<&Q> for Map<K, V> {
+    type Output = V;
+
+    fn index(&self, key: &Q) -> &V {
+        self.get(key).expect("the key is in the map")
+    }
+}
+
+/// Of equal keys, the last counts.
+impl<K: Ord, V> FromIterator<(K, V)> for Map<K, V> {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
+        let mut entries = Vec::from_iter(entries);
+        entries.reverse();
+        entries.arrange_by(|a, b| a.0.cmp(&b.0));
+        entries.dedup_by(|a, b| a.0 == b.0);
+        Map(entries)
+    }
+}
+
+impl<K: Ord, V> Extend<(K, V)> for Map<K, V> {
+    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
+        for (key, value) in entries {
+            self.insert(key, value);
+        }
+    }
+}
+
+impl<K, V> IntoIterator for Map<K, V> {
+    type Item = (K, V);
+    type IntoIter = std::vec::IntoIter<(K, V)>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+/// Its members are distinct and ascending, and can be read as a slice.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Set<T>(Vec<T>);
+
+impl<T> Default for Set<T> {
+    fn default() -> Self {
+        Set(Vec::new())
+    }
+}
+
+impl<T: Ord> Set<T> {
+    pub fn new() -> Self {
+        Set::default()
+    }
+
+    pub fn contains<Q: Ord + ?Sized>(&self, member: &Q) -> bool
+    where
+        T: Borrow<Q>,
+    {
+        self.0.binary_search_by(|own| own.borrow().cmp(member)).is_ok()
+    }
+
+    /// Whether it is new.
+    pub fn insert(&mut self, member: T) -> bool {
+        let Err(place) = self.0.binary_search(&member) else { return false };
+        self.0.insert(place, member);
+        true
+    }
+
+    pub fn remove(&mut self, member: &T) {
+        if let Ok(place) = self.0.binary_search(member) {
+            self.0.remove(place);
+        }
+    }
+}
+
+impl<T> std::ops::Deref for Set<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T: Ord> FromIterator<T> for Set<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(members: I) -> Self {
+        let mut members = Vec::from_iter(members);
+        members.arrange();
+        members.dedup();
+        Set(members)
+    }
+}
+
+impl<T> IntoIterator for Set<T> {
+    type Item = T;
+    type IntoIter = std::vec::IntoIter<T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn they_act_like_the_standard_ones() {
+        for digits in 0..4u32.pow(5) {
+            let entries = [0, 1, 2, 3, 4].map(|at| (digits >> (2 * at) & 3, at));
+            let expected = BTreeMap::from(entries);
+            let (mut map, mut set, mut firsts) = (Map::new(), Set::new(), Map::new());
+            for (key, value) in entries {
+                assert_eq!(set.insert(key), !map.contains_key(&key));
+                map.insert(key, value);
+                let first = entries.iter().find(|own| own.0 == key).unwrap().1;
+                assert_eq!(*firsts.or_insert_with(key, || value), first);
+            }
+            assert_eq!(map, Map::from_iter(entries));
+            assert_eq!(set, Set::from_iter(entries.map(|(key, _)| key)));
+            assert!(set.iter().eq(expected.keys()));
+            assert!((0..4).all(|key| map.get(&key) == expected.get(&key)));
+            assert!((0..4).all(|key| set.contains(&key) == expected.contains_key(&key)));
+            assert!(map.into_iter().eq(expected));
+        }
+    }
+}

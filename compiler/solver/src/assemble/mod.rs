@@ -1,0 +1,39 @@
+//! Automata and arenas to machines.
+//!
+//! After this stage nothing is left of formulas or sets. A machine has only the registers that its
+//! drives depend on, and each counter stops at the highest value that makes a difference.
+
+mod blame;
+mod circuit;
+mod factor;
+mod monitors;
+
+pub(crate) use blame::Blamed;
+pub(crate) use circuit::Circuit;
+pub(crate) use monitors::{dfa_states, monitors, trigger};
+use timing_spec_model::machine::{Node, Table, Test};
+
+use crate::automata::{Automaton, Label, Level};
+
+/// The table that does what an automaton does.
+pub(crate) fn table(
+    name: &str,
+    automaton: &Automaton,
+    mut test: impl FnMut(Level) -> Test,
+    bits: impl Fn(Label) -> Vec<bool>,
+) -> Table {
+    let levels = automaton.levels();
+    let nodes = automaton.nodes.iter().map(|node| match node.leaf() {
+        Some(leaf) => Node::Leaf { next: leaf.next, bits: bits(leaf.label) },
+        None => {
+            let test = levels.partition_point(|&level| level < node.level) as u32;
+            Node::Branch { test, low: node.low, high: node.high }
+        }
+    });
+    Table {
+        name: name.to_owned(),
+        tests: levels.iter().map(|&level| test(level)).collect(),
+        states: automaton.roots.to_vec(),
+        nodes: nodes.collect(),
+    }
+}

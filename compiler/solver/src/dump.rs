@@ -1,0 +1,148 @@
+//! What a stage makes of a spec, as text for those who work on the compiler. Its form is not stable.
+
+use timing_spec_model::machine::{Cell, Design, Encoding, Machine};
+use timing_spec_model::qddc::{Printer, Terms, Var};
+use timing_spec_model::spec::Spec;
+
+use crate::Compiled;
+use crate::budget::Budget;
+use crate::counters::Flag;
+use crate::encoding::{Encoder, Part, Read, Recipe};
+
+/// The most bytes of one term. Subterms are shared, so its text can be exponentially long.
+const LONGEST_TERM: usize = 100_000;
+const TOO_LONG: &str = "(too long to print)";
+
+/// A stage whose result can be dumped.
+#[derive(Clone, Copy, Debug)]
+pub enum Stage {
+    /// The formula of each statement.
+    Formulas,
+    /// How each statement is made of parts, and the automaton and registers of each part.
+    Recipes,
+    /// The monitors and the controller.
+    Machines,
+}
+
+/// The result of a stage, for a spec that was lowered without an error.
+pub fn dump(stage: Stage, compiled: &Compiled, encoding: Encoding) -> String {
+    let lines = timing_spec_model::stack::with_room(|| match stage {
+        Stage::Formulas => formulas(&compiled.spec),
+        Stage::Recipes => recipes(&compiled.spec, encoding),
+        Stage::Machines => compiled.design.iter().flat_map(machines).collect(),
+    });
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+fn title(spec: &Spec, statement: usize) -> String {
+    format!("{} {}", spec.kind(statement).keyword(), spec.name(statement))
+}
+
+fn formulas(spec: &Spec) -> Vec<String> {
+    let printer = Printer::new(&spec.terms, &spec.interface);
+    let line = |statement: usize| {
+        let text = printer.formula(spec.claims[statement].formula, LONGEST_TERM);
+        format!("{}: {}", title(spec, statement), text.as_deref().unwrap_or(TOO_LONG))
+    };
+    (0..spec.claims.len()).map(line).collect()
+}
+
+fn recipes(spec: &Spec, encoding: Encoding) -> Vec<String> {
+    let (mut encoder, mut budget) = (Encoder::new(spec, encoding), Budget::times(spec.budget));
+    let mut lines = Vec::new();
+    for (statement, claim) in spec.claims.iter().enumerate() {
+        let flag = if spec.kind(statement).can_break() { Flag::Broken } else { Flag::Holds };
+        lines.push(format!("{} ({flag:?})", title(spec, statement)));
+        match encoder.recipe(claim.formula, flag, &mut budget) {
+            Ok(own) => recipe(&mut lines, "  ", &own, &encoder, &mut Vec::new()),
+            Err(refused) => lines.push(format!("  refused: {refused:?}")),
+        }
+    }
+    lines
+}
+
+/// Recipes share their operands. One that is in `seen` is not written again.
+fn recipe(
+    lines: &mut Vec<String>,
+    indent: &str,
+    own: &Recipe,
+    encoder: &Encoder<'_>,
+    seen: &mut Vec<*const Recipe>,
+) {
+    let terms = &encoder.builder.terms;
+    let printer = Printer::new(terms, &encoder.spec.interface);
+    let (operator, operands) = match own {
+        Recipe::Now(prop) => {
+            let text = printer.prop(*prop, LONGEST_TERM);
+            return lines.push(format!("{indent}now {}", text.as_deref().unwrap_or(TOO_LONG)));
+        }
+        Recipe::Part(own) => return part(lines, indent, own, terms, &printer),
+        Recipe::Not(inner) => ("not", std::slice::from_ref(&**inner)),
+        Recipe::All(parts) => ("all", &parts[..]),
+        Recipe::Same(parts) => ("same", &parts[..]),
+    };
+    if seen.contains(&operands.as_ptr()) {
+        return lines.push(format!("{indent}{operator} (as above)"));
+    }
+    seen.push(operands.as_ptr());
+    lines.push(format!("{indent}{operator}"));
+    for operand in operands {
+        recipe(lines, &format!("{indent}  "), operand, encoder, seen);
+    }
+}
+
+fn part(lines: &mut Vec<String>, indent: &str, part: &Part, terms: &Terms, printer: &Printer<'_>) {
+    let name = |var: Var| match printer.name(var) {
+        name if name == "_" => format!("{:?}", terms.variable(var)),
+        name => name,
+    };
+    lines.push(format!("{indent}part {}, states: {}", part.id, part.automaton.states()));
+    for (index, (memory, bit)) in part.registers.iter().enumerate() {
+        lines.push(format!("{indent}  register {index}: {memory:?}, fed by label & {bit}"));
+    }
+    for &(level, read) in &part.reads {
+        let question = match read {
+            Read::Variable(var) => name(var),
+            Read::Register { index, at_least } => format!("register {index} >= {at_least}"),
+        };
+        lines.push(format!("{indent}  level {level}: {question}"));
+    }
+    lines.push(format!("{indent}  roots: {:?}", part.automaton.roots));
+    for (id, node) in part.automaton.nodes.iter().enumerate() {
+        lines.push(match node.leaf() {
+            Some(leaf) => format!("{indent}  node {id}: state {}, label {}", leaf.next, leaf.label),
+            None => {
+                format!("{indent}  node {id}: level {} ? {} : {}", node.level, node.high, node.low)
+            }
+        });
+    }
+}
+
+fn machines(design: &Design) -> Vec<String> {
+    let mut lines = Vec::new();
+    design.monitors.iter().for_each(|own| machine(&mut lines, "monitor", own));
+    if let Some(controller) = &design.controller {
+        controller.watchers.iter().for_each(|own| machine(&mut lines, "watcher", own));
+        controller.parts.iter().for_each(|own| machine(&mut lines, "controller", own));
+    }
+    lines
+}
+
+fn machine(lines: &mut Vec<String>, job: &str, machine: &Machine) {
+    lines.push(format!("{job} {:?}", machine.name));
+    for (index, register) in machine.registers.iter().enumerate() {
+        lines.push(format!("  register {index}: {register:?}"));
+    }
+    for (index, cell) in machine.cells.iter().enumerate() {
+        let Cell::Table(table) = cell else {
+            lines.push(format!("  cell {index}: {cell:?}"));
+            continue;
+        };
+        lines.push(format!("  cell {index}: table {:?}, tests {:?}", table.name, table.tests));
+        lines.push(format!("    roots: {:?}", table.states));
+        lines.extend(
+            table.nodes.iter().zip(0..).map(|(node, id)| format!("    node {id}: {node:?}")),
+        );
+    }
+    lines.extend(machine.drives.iter().map(|(drive, logic)| format!("  {drive:?} = {logic:?}")));
+}

@@ -1,0 +1,174 @@
+//! Whether a whole monitor or controller is better off as one minimal table.
+
+use timing_spec_model::machine::{Cell, Machine, Memory};
+use timing_spec_model::qddc::{FormulaId, Variable};
+
+use super::{Encoder, Encoding, Refused, TABLE_STEPS};
+use crate::budget::Budget;
+use crate::counters::{SMALL_TABLE_STEPS, table_is_hopeless};
+
+/// A monitor of no more states is the machine of choice: its state is a byte, and a step one load.
+const SMALL_MONITOR: usize = 256;
+/// Likewise a controller of no more bytes.
+const SMALL_CONTROLLER: u64 = 256;
+/// A table is tried for a game with about so many states at most, and for so many steps.
+const SMALL_GAME: f64 = 100_000.0;
+const SMALL_GAME_STEPS: u64 = 200_000;
+/// Up to the first guess a table may have the whole budget, and beyond the second it is not tried.
+const LISTABLE_GAME: f64 = 1e12;
+const HOPELESS_GAME: f64 = 1e20;
+/// No DFA is counted for a formula whose counters take more values together.
+const COUNTABLE: f64 = 1e9;
+
+/// Two ways to one result.
+pub(crate) struct Choice<'a, 'b, T> {
+    pub table: &'a dyn Fn(&mut Encoder<'b>, &mut Budget) -> Result<T, Refused>,
+    pub registers: &'a dyn Fn(&mut Encoder<'b>, &mut Budget) -> Result<T, Refused>,
+}
+
+impl<'b> Encoder<'b> {
+    /// The monitor of one formula that reads no derived variable.
+    pub fn choose_monitor(
+        &mut self,
+        formula: FormulaId,
+        ways: &Choice<'_, 'b, Machine>,
+        budget: &mut Budget,
+    ) -> Result<Machine, Refused> {
+        let short = self.builder.terms.largest_length(formula) < SMALL_MONITOR as u64;
+        let steps = (if short { SMALL_TABLE_STEPS } else { 0 }, budget.scaled(TABLE_STEPS));
+        let is_small = |table: &Machine| table.states() <= SMALL_MONITOR;
+        let is_better = |other: &Machine, table: &Machine| other.states() < table.states() / 2;
+        self.choose(&[formula], ways, steps, &is_small, &is_better, budget)
+    }
+
+    /// What solves the game of these formulas. `machine` gives the controller, if there is one.
+    pub fn choose_controller<T>(
+        &mut self,
+        formulas: &[FormulaId],
+        ways: &Choice<'_, 'b, T>,
+        machine: fn(&T) -> Option<&Machine>,
+        budget: &mut Budget,
+    ) -> Result<T, Refused> {
+        let steps = (if self.may_be_small(formulas) { SMALL_GAME_STEPS } else { 0 }, u64::MAX);
+        let is_small = |table: &T| machine(table).is_none_or(|own| bytes(own) <= SMALL_CONTROLLER);
+        // A table takes less RAM and time, which is worth some flash.
+        let is_better = |other: &T, table: &T| {
+            machine(other)
+                .zip(machine(table))
+                .is_some_and(|(other, table)| 3 * bytes(other) < 2 * bytes(table))
+        };
+        self.choose(formulas, ways, steps, &is_small, &is_better, budget)
+    }
+
+    /// The answer to a question about a game, for which no machine is built.
+    pub fn choose_answer<T>(
+        &mut self,
+        formulas: &[FormulaId],
+        ways: &Choice<'_, 'b, T>,
+        budget: &mut Budget,
+    ) -> Result<T, Refused> {
+        self.choose(formulas, ways, (0, u64::MAX), &|_| true, &|_, _| false, budget)
+    }
+
+    /// A table gets a quick try, and a longer one only if registers fail. Their reason for failing
+    /// is the one that is given.
+    fn choose<T>(
+        &mut self,
+        formulas: &[FormulaId],
+        ways: &Choice<'_, 'b, T>,
+        (quick, longer): (u64, u64),
+        is_small: &dyn Fn(&T) -> bool,
+        is_better: &dyn Fn(&T, &T) -> bool,
+        budget: &mut Budget,
+    ) -> Result<T, Refused> {
+        if self.encoding == Encoding::Table {
+            return budget.within(longer, |budget| (ways.table)(self, budget));
+        }
+        let table = (self.encoding == Encoding::Smallest && quick > 0)
+            .then(|| budget.within(quick, |budget| (ways.table)(self, budget)).ok());
+        match table.flatten() {
+            Some(table) if is_small(&table) => Ok(table),
+            Some(table) => {
+                let other = budget.within(4 * quick, |budget| (ways.registers)(self, budget));
+                Ok(other.ok().filter(|other| is_better(other, &table)).unwrap_or(table))
+            }
+            None => {
+                let before = budget.left();
+                let most = before / 8 * 7;
+                budget.within(most, |budget| (ways.registers)(self, budget)).or_else(|refused| {
+                    let mut is_hopeless = |&own| table_is_hopeless(own, &mut self.builder, budget);
+                    let is_final = match &refused {
+                        Refused::Unfit(refusal) => refusal.is_final,
+                        Refused::Opaque(_) => formulas.iter().any(&mut is_hopeless),
+                        Refused::TooLarge(_) => {
+                            formulas.len() > 1 && self.values(formulas) > HOPELESS_GAME
+                        }
+                    };
+                    if is_final {
+                        return Err(refused);
+                    }
+                    if longer == u64::MAX && self.values(formulas) <= LISTABLE_GAME {
+                        budget.refund(before - budget.left());
+                    }
+                    budget.within(longer, |budget| (ways.table)(self, budget)).map_err(|_| refused)
+                })
+            }
+        }
+    }
+
+    /// Whether the table of a game over these formulas is worth a try.
+    fn may_be_small(&self, formulas: &[FormulaId]) -> bool {
+        self.values(formulas) <= SMALL_GAME
+    }
+
+    /// A first guess at the states of the product of these formulas.
+    fn values(&self, formulas: &[FormulaId]) -> f64 {
+        let terms = &self.builder.terms;
+        let counts = |formula| terms.largest_length(formula) as f64 + 1.0;
+        let free: Vec<_> =
+            formulas.iter().flat_map(|&formula| terms.free(formula)).copied().collect();
+        let remembered =
+            terms.with_sources(&free).into_iter().map(|var| match *terms.variable(var) {
+                Variable::Prev(_) | Variable::Latch(_) => 2.0,
+                Variable::Elapsed { at_least, .. } => f64::from(at_least) + 1.0,
+                Variable::Holds(formula) => counts(formula),
+                _ => 1.0,
+            });
+        formulas.iter().map(|&formula| counts(formula)).chain(remembered).product()
+    }
+}
+
+/// Whether the DFA of a formula with these registers is worth a try. Several counters are often
+/// tied together, so that their product says little.
+pub(crate) fn may_be_counted(registers: impl Iterator<Item = Memory>, budget: &Budget) -> bool {
+    let values = |memory| match memory {
+        Memory::Counter { limit } => f64::from(limit),
+        Memory::Delay { length } => (0..length.min(64)).map(|_| 2.0).product(),
+        Memory::Window { length, count } => (0..count.min(length - count).min(64))
+            .map(|i| f64::from(length - i) / f64::from(i + 1))
+            .product(),
+    };
+    let each: Vec<f64> = registers.map(values).collect();
+    each.iter().all(|values| values * 64.0 <= budget.left() as f64)
+        && each.iter().product::<f64>() <= COUNTABLE
+}
+
+/// About the flash that a machine takes on a 32-bit microcontroller.
+fn bytes(machine: &Machine) -> u64 {
+    const PER_TEST: u64 = 6;
+    let cells = machine.cells.iter().map(|cell| {
+        let Cell::Table(table) = cell else { return 0 };
+        let (states, nodes) = (table.states.len() as u64, table.nodes.len() as u64);
+        let entry =
+            (u64::from(states.next_power_of_two().ilog2()) + table.width() as u64).div_ceil(8);
+        let dense = states.saturating_mul(entry) << table.tests.len().min(24);
+        let edge = u64::from(nodes.next_power_of_two().ilog2()).div_ceil(8);
+        dense.min((states + 3 * nodes) * edge)
+    });
+    let registers = machine.registers.iter().map(|register| match register.memory {
+        Memory::LATCH => 4,
+        Memory::Counter { .. } => 24,
+        Memory::Delay { .. } | Memory::Window { .. } => 96,
+    });
+    cells.chain(registers).sum::<u64>() + PER_TEST * machine.tests().count() as u64
+}

@@ -1,0 +1,148 @@
+//! The safety game between controller and environment, and the controller that wins it.
+//!
+//! In each cycle the environment sets the inputs, the controller sets the outputs, and the hidden
+//! signals take whatever values are worst for the controller.
+//!
+//! After this stage there is either the one controller of the language, as machines, or a group of
+//! statements that no controller meets.
+
+mod game;
+mod groups;
+mod questions;
+mod strategy;
+mod table;
+
+use std::cell::Cell;
+
+use timing_spec_model::interface::{Kind, Role, SignalId};
+use timing_spec_model::machine::{Controller, Drive, Machine};
+use timing_spec_model::sort::Sort;
+
+pub(crate) use self::game::{Game, mentions_hidden, role};
+pub(crate) use self::groups::Group;
+use self::groups::Plan;
+pub(crate) use self::questions::{forces_break, losing_group, satisfiable};
+pub(crate) use self::strategy::Strategy;
+use crate::assemble::Blamed;
+use crate::budget::Budget;
+use crate::encoding::{Choice, Encoder, Encoding, Refused};
+use crate::ties::Subject;
+
+/// Parts that read no more inputs than this may be better off as one machine.
+const JOIN_INPUTS: usize = 10;
+/// One table of so many entries is never worth splitting.
+const SMALL_TABLE: usize = 256;
+
+/// A group whose game is won, and that game with its strategy unless a table solved it.
+pub(crate) struct Won {
+    pub group: Group,
+    pub solved: Option<(Game, Strategy)>,
+}
+
+/// The controller and its games, or else a group of statements that no controller meets.
+pub(crate) fn synthesize(
+    monitors: &[Machine],
+    encoder: &mut Encoder<'_>,
+    budget: &mut Budget,
+) -> Result<Result<(Controller, Vec<Won>), Group>, Blamed> {
+    let (spec, before) = (encoder.spec, budget.left());
+    let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
+    let blocks = (0..spec.phases.len()).map(Subject::Phases);
+    let subjects: Vec<_> =
+        statements.iter().copied().map(Subject::Statement).chain(blocks).collect();
+    let Plan { groups, watched } = Plan::new(&subjects, encoder, budget).map_err(|refused| {
+        Blamed { statements: spec.statements(|kind| kind == Kind::Assume), refused }
+    })?;
+    let (mut parts, mut won) = (Vec::new(), Vec::new());
+    for group in groups {
+        let flagged = group.assumptions.iter().any(|assumption| !watched.contains(assumption));
+        let statements = [&group.assumptions[..], &group.statements].concat();
+        let solved = Cell::new(None);
+        match part(&group, (flagged, &solved), encoder, budget)
+            .map_err(|refused| Blamed { statements, refused })?
+        {
+            None => return Ok(Err(group)),
+            Some(part) if part.drives.is_empty() => {}
+            Some(part) => parts.push(part),
+        }
+        won.push(Won { group, solved: solved.take() });
+    }
+    let is_watched = |drive| matches!(drive, Drive::Statement(own) if watched.contains(&own));
+    let watchers =
+        monitors.iter().filter(|monitor| monitor.drives.iter().any(|own| is_watched(own.0)));
+    let watchers = watchers.map(|monitor| monitor.only(is_watched).into_watcher()).collect();
+    let apart = Controller { watchers, parts };
+
+    let allowance = 2 * (before - budget.left()) + table::SMALL_GAME_STEPS;
+    let whole = Group::whole(spec, &statements);
+    let joined = budget.within(allowance, |budget| join(&whole, &apart, encoder, budget));
+    Ok(Ok((joined.unwrap_or(apart), won)))
+}
+
+/// The game that decides these outputs, with every assumption that bears on it.
+pub(crate) fn group_of(
+    outputs: &[SignalId],
+    encoder: &mut Encoder<'_>,
+    budget: &mut Budget,
+) -> Result<Group, Refused> {
+    let spec = encoder.spec;
+    let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
+    let subjects: Vec<_> = statements.into_iter().map(Subject::Statement).collect();
+    let mut groups = Plan::new(&subjects, encoder, budget)?.groups;
+    groups.retain(|group| outputs.iter().any(|output| group.outputs.contains(output)));
+    let mut statements: Vec<usize> = groups.into_iter().flat_map(|own| own.statements).collect();
+    statements.arrange();
+    Ok(Group::whole(spec, &statements))
+}
+
+/// The controller of a group, unless its game is lost.
+fn part(
+    group: &Group,
+    (flagged, solved): (bool, &Cell<Option<(Game, Strategy)>>),
+    encoder: &mut Encoder<'_>,
+    budget: &mut Budget,
+) -> Result<Option<Machine>, Refused> {
+    let spec = encoder.spec;
+    let ways = Choice {
+        table: &|encoder, budget| table::controller(group, flagged, encoder, budget),
+        registers: &|encoder, budget| {
+            let (drives, roots) = group.phase_bits(spec);
+            let (mut game, lost) = Game::solved(group, &roots, encoder, budget)?;
+            if game.arena.has_start(lost.states) {
+                return Ok(None);
+            }
+            let strategy = Strategy::new(spec, group, (&mut game, &lost), budget)?;
+            let machine = strategy.machine(&mut game, (&drives, flagged), encoder, budget)?;
+            solved.set(Some((game, strategy)));
+            Ok(Some(machine))
+        },
+    };
+    encoder.choose_controller(&group.formulas(spec), &ways, Option::as_ref, budget)
+}
+
+/// The same controller as one table, if it is several and that has fewer states or is small.
+fn join(
+    whole: &Group,
+    apart: &Controller,
+    encoder: &mut Encoder<'_>,
+    budget: &mut Budget,
+) -> Option<Controller> {
+    let spec = encoder.spec;
+    let signals = whole.signals(spec).into_iter();
+    let inputs =
+        signals.filter(|&signal| spec.interface.signal(signal).role == Role::Input).count();
+    let is_table = |machine: &Machine| machine.registers.is_empty() && machine.cells.len() == 1;
+    if apart.machines().count() == 1
+        || inputs > JOIN_INPUTS
+        || !apart.machines().all(is_table)
+        || !spec.phases.is_empty()
+        || matches!(encoder.encoding, Encoding::RegistersFrom(_))
+    {
+        return None;
+    }
+    let part = table::controller(whole, !whole.assumptions.is_empty(), encoder, budget).ok()??;
+    let states = part.states();
+    let better =
+        states < apart.machines().map(Machine::states).sum() || states << inputs <= SMALL_TABLE;
+    better.then(|| Controller { watchers: Vec::new(), parts: vec![part] })
+}
