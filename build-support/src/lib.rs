@@ -13,11 +13,11 @@ mod run;
 mod sidecars;
 mod watch;
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{env, fmt, fs, io};
 
 pub use sidecars::Sidecar;
+use timing_spec_compiler::collections::Map;
 
 /// Compiles every spec in the package, and writes Verilog and SMV to `OUT_DIR/timing-spec/`.
 ///
@@ -38,7 +38,7 @@ pub fn compile() {
 pub struct Builder {
     sidecars: Vec<Sidecar>,
     sidecar_folder: Option<PathBuf>,
-    cfgs: BTreeMap<String, bool>,
+    cfgs: Map<String, bool>,
 }
 
 impl Default for Builder {
@@ -53,7 +53,7 @@ impl Builder {
         Builder {
             sidecars: vec![Sidecar::Verilog, Sidecar::Smv],
             sidecar_folder: None,
-            cfgs: BTreeMap::new(),
+            cfgs: Map::new(),
         }
     }
 

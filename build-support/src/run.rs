@@ -1,11 +1,13 @@
 //! One run of a build script.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use timing_spec_compiler::collections::{Map, Set};
 use timing_spec_compiler::diagnostic::Span;
+use timing_spec_compiler::host::list::pack;
+use timing_spec_compiler::host::{Cache, Expansion, Trail, advice, place, sources};
 use timing_spec_compiler::interface::module_name;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::{Goal, compile};
@@ -14,8 +16,6 @@ use crate::cfg::{Condition, Modules, Odds, Options};
 use crate::sidecars::{self, Bundle, Sidecar};
 use crate::warn;
 use crate::watch::Watch;
-use timing_spec_compiler::host::list::pack;
-use timing_spec_compiler::host::{Cache, Expansion, Trail, advice, place, sources};
 
 pub fn run(
     root: &Path,
@@ -32,9 +32,9 @@ pub fn run(
         sidecars,
         folder,
         cache: Cache::open(out)?,
-        keys: BTreeSet::new(),
-        likely: BTreeSet::new(),
-        files: BTreeMap::new(),
+        keys: Set::new(),
+        likely: Set::new(),
+        files: Map::new(),
         advice: None,
     };
     for (body, condition) in calls(root, &Modules::read(root, sources.files, options), &mut watch) {
@@ -78,11 +78,11 @@ struct Run<'a> {
     folder: &'a Path,
     cache: Cache,
     /// The keys of the specs so far.
-    keys: BTreeSet<String>,
+    keys: Set<String>,
     /// The modules of those that an ordinary build has.
-    likely: BTreeSet<String>,
+    likely: Set<String>,
     /// The text of each sidecar so far.
-    files: BTreeMap<PathBuf, String>,
+    files: Map<PathBuf, String>,
     advice: Option<String>,
 }
 

@@ -1,15 +1,13 @@
 //! The files that go beside the Rust.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{fs, io};
 
-use timing_spec_compiler::Compiled;
-use timing_spec_compiler::Format;
-
+use timing_spec_compiler::collections::Map;
 use timing_spec_compiler::host::failed_to;
 use timing_spec_compiler::host::list::{fields, pack, unpack};
+use timing_spec_compiler::{Compiled, Format};
 
 /// A language in which to write each spec, as `timing-spec emit --to` does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +88,7 @@ impl Bundle {
 }
 
 /// Writes those of `files` that have changed, and removes any other that the last run wrote.
-pub fn write(files: &BTreeMap<PathBuf, String>, out: &Path) -> io::Result<()> {
+pub fn write(files: &Map<PathBuf, String>, out: &Path) -> io::Result<()> {
     let record = out.join("timing-spec-sidecars");
     let earlier = fs::read_to_string(&record).unwrap_or_default();
     for path in unpack(&earlier).into_iter().flatten().map(Path::new) {

@@ -3,25 +3,26 @@
 //! Cargo compares ages. It sees a new file or a changed link only in a watched folder, and takes
 //! all below a folder for part of it. A watched path that is missing runs the script every time.
 
-use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::warn;
+use timing_spec_compiler::collections::Set;
 use timing_spec_compiler::host::{Cache, Trail};
+
+use crate::warn;
 
 /// The paths that a run depends on.
 pub struct Watch {
     root: PathBuf,
     out: PathBuf,
-    paths: BTreeSet<PathBuf>,
-    links: BTreeSet<PathBuf>,
+    paths: Set<PathBuf>,
+    links: Set<PathBuf>,
 }
 
 impl Watch {
     pub fn new(root: &Path, out: &Path) -> Watch {
         let [root, out] = [root, out].map(|path| path.canonicalize().unwrap_or(path.to_owned()));
-        Watch { root, out, paths: BTreeSet::new(), links: BTreeSet::new() }
+        Watch { root, out, paths: Set::new(), links: Set::new() }
     }
 
     /// Watches files and folders that exist.

@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use timing_spec_model::collections::CollectVec;
+
 use crate::limits;
 use crate::syntax::Files;
 
@@ -20,7 +22,7 @@ impl Disk {
     pub fn places(&self, from: &Path, name: &str) -> Vec<PathBuf> {
         let nearest = || from.ancestors().find(|folder| folder.join("Cargo.toml").is_file());
         let folders = from.parent().into_iter().chain(self.crate_root.as_deref().or_else(nearest));
-        folders.map(|folder| folder.join(name)).collect()
+        folders.map(|folder| folder.join(name)).collect_vec()
     }
 }
 

@@ -4,6 +4,7 @@
 
 use timing_spec_front::syntax::Body;
 use timing_spec_front::{lower, with_room};
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Design, Machine, Verification};
@@ -37,7 +38,7 @@ fn coarse(
         |error: Diagnostic| error.label(span, format!("that is at the coarse tick of {tick}"));
     let (spec, errors) = lower::lower(&body, index);
     if !errors.is_empty() {
-        return Err(errors.into_iter().map(at_this_tick).collect());
+        return Err(errors.into_iter().map(at_this_tick).collect_vec());
     }
     if !has_same_types(&spec.interface, fine) {
         return refuse("the signals or the statements of this spec change with its tick");
@@ -51,7 +52,7 @@ fn has_same_types(a: &Interface, b: &Interface) -> bool {
         let ports = interface.ports.iter().map(|port| (&port.name, port.element));
         let signals = interface.signals.iter().map(|signal| &signal.source);
         let statements = interface.statements.iter().map(|statement| &statement.name);
-        (Vec::from_iter(ports), Vec::from_iter(signals), Vec::from_iter(statements))
+        (ports.collect_vec(), signals.collect_vec(), statements.collect_vec())
     });
     a == b
 }

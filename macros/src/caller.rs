@@ -1,10 +1,10 @@
 //! The file in which a macro call is written, where its includes are looked for.
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::{TokenStream, TokenTree};
+use timing_spec_compiler::collections::Set;
 use timing_spec_compiler::host::rust_files;
 
 use crate::includes::{leaves, string};
@@ -27,7 +27,7 @@ pub fn file(input: &TokenStream, root: &Path) -> Option<PathBuf> {
 /// For rust-analyzer, which knows no file for a span: the file of the package that has the most of
 /// the input's words, since the editor's text may not be saved. Of equals, one beside `included`.
 fn likeliest(input: &TokenStream, included: &str, root: &Path) -> Option<PathBuf> {
-    let words: BTreeSet<String> = leaves(input).map(|tree| tree.to_string()).collect();
+    let words: Set<String> = leaves(input).map(|tree| tree.to_string()).collect();
     rust_files(root).into_iter().rev().max_by_key(|path| {
         let text = fs::read_to_string(path).unwrap_or_default();
         let shared = words.iter().filter(|word| text.contains(*word)).count();

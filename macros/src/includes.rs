@@ -1,11 +1,11 @@
 //! The files that a macro call includes, and the tokens that name them.
 
-use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
+use timing_spec_compiler::collections::Map;
 use timing_spec_compiler::host::{Cache, Trail};
 use timing_spec_compiler::syntax::Files;
 
@@ -13,12 +13,12 @@ use timing_spec_compiler::syntax::Files;
 pub struct Includes {
     trail: Trail,
     /// For each file, the name in the input that it was reached through.
-    names: BTreeMap<PathBuf, String>,
+    names: Map<PathBuf, String>,
 }
 
 impl Includes {
     pub fn new(root: &Path) -> Self {
-        Includes { trail: Trail::new(root), names: BTreeMap::new() }
+        Includes { trail: Trail::new(root), names: Map::new() }
     }
 
     /// The string in `input` that `file` was reached through.
@@ -53,7 +53,7 @@ impl Files for Includes {
     fn read(&mut self, from: &Path, name: &str) -> io::Result<(PathBuf, Vec<u8>)> {
         let (path, bytes) = self.trail.read(from, name)?;
         let through = self.names.get(from).map_or(name, String::as_str).to_owned();
-        self.names.entry(path.clone()).or_insert(through);
+        self.names.or_insert_with(path.clone(), || through);
         Ok((path, bytes))
     }
 }

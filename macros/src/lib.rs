@@ -4,12 +4,14 @@ mod caller;
 mod includes;
 mod report;
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Mutex, Once, PoisonError};
 
+use includes::Includes;
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::quote;
+use report::Reporter;
+use timing_spec_compiler::collections::Set;
 use timing_spec_compiler::diagnostic::Diagnostic;
 use timing_spec_compiler::emit::rust;
 use timing_spec_compiler::host::{Cache, Expansion, advice};
@@ -17,9 +19,6 @@ use timing_spec_compiler::interface::module_name;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::verification::verification;
 use timing_spec_compiler::{Goal, compile};
-
-use includes::Includes;
-use report::Reporter;
 
 /// Takes `$crate`, and then the body of a `timing_spec!`.
 #[doc(hidden)]
@@ -40,7 +39,7 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let reporter =
         Reporter { body: &body, spans: &spans, input: &input, includes: &includes, root: &root };
     let mut output: TokenStream = body.errors.iter().map(|error| reporter.report(error)).collect();
-    let mut modules = BTreeSet::new();
+    let mut modules = Set::new();
     for (index, (name, _)) in body.specs().enumerate() {
         let Expansion { mut code, mut diagnostics } = expansion(&body, index);
         let compiles = body.errors.is_empty() && !diagnostics.iter().any(Diagnostic::is_error);

@@ -1,10 +1,10 @@
 //! The options that are set, and predicates on them.
 
-use std::collections::BTreeMap;
 use std::env;
 use std::process::Command;
 
 use proc_macro2::TokenTree;
+use timing_spec_compiler::collections::Map;
 
 use super::{Condition, Odds};
 
@@ -14,22 +14,22 @@ const NESTING: usize = 64;
 /// The options of one build.
 pub struct Options {
     /// The values of each option that is set, with commas between them. Names are in capitals.
-    set: BTreeMap<String, String>,
+    set: Map<String, String>,
     /// What the user has said of the script's own options.
-    stated: BTreeMap<String, bool>,
+    stated: Map<String, bool>,
 }
 
 impl Options {
     /// What Cargo has told this script, and what the user has.
-    pub fn of_build(mut stated: BTreeMap<String, bool>) -> Options {
+    pub fn of_build(mut stated: Map<String, bool>) -> Options {
         let option = |(name, values): (std::ffi::OsString, std::ffi::OsString)| {
             let name = name.to_str()?.strip_prefix("CARGO_CFG_")?.to_owned();
             Some((name, values.into_string().ok()?))
         };
-        let set: BTreeMap<_, _> = env::vars_os().filter_map(option).collect();
+        let set: Map<_, _> = env::vars_os().filter_map(option).collect();
         let debug = env::var("PROFILE").is_ok_and(|profile| profile == "debug");
         if debug && !set.contains_key("DEBUG_ASSERTIONS") && cargo_hides_debug_assertions() {
-            stated.entry("debug_assertions".into()).or_insert(true);
+            stated.or_insert_with("debug_assertions".into(), || true);
         }
         Options { set, stated }
     }
@@ -37,7 +37,7 @@ impl Options {
     #[cfg(test)]
     pub fn with(set: &[(&str, &str)]) -> Options {
         let set = set.iter().map(|(name, values)| (name.to_uppercase(), values.to_string()));
-        Options { set: set.collect(), stated: BTreeMap::new() }
+        Options { set: set.collect(), stated: Map::new() }
     }
 
     /// The value of a predicate. One that is malformed is left for rustc to report.

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Formula, FormulaId, Terms, Var, Variable};
 
 use super::names::{Name, Scope};
@@ -29,7 +30,7 @@ pub(super) fn bound_names_behind(
         _ => None,
     };
     let read = terms.with_sources(vars).into_iter().rev().filter_map(held);
-    let (mut pending, mut seen) = (read.chain(formula).collect::<Vec<_>>(), HashSet::new());
+    let (mut pending, mut seen) = (read.chain(formula).collect_vec(), HashSet::new());
     while let Some(id) = pending.pop() {
         let formula = terms.formula(id);
         pending.extend(formula.parts().into_iter().rev().filter(|&part| seen.insert(part)));

@@ -4,8 +4,7 @@
 //! into its decision diagram, so that the text is linear in the nodes. Gates and feeds are
 //! equations in the caption.
 
-use std::collections::BTreeMap;
-
+use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::interface::{Interface, Kind};
 use timing_spec_model::machine::{Cell, Design, Drive, Logic, Machine, Memory, Node, Table, Test};
 
@@ -131,7 +130,7 @@ impl<'a> Drawing<'a> {
         let labels = labels(machine);
         let feeds = machine.registers.iter().zip(&labels.registers);
         let feeds = feeds.map(|(register, label)| (format!("feed {label}"), &register.feed));
-        let results = drives.chain(feeds).collect();
+        let results = drives.chain(feeds).collect_vec();
         Drawing { interface, title, machine, labels, results }
     }
 
@@ -179,9 +178,9 @@ impl<'a> Drawing<'a> {
 
     fn draw_table(&self, page: &mut Page, id: &str, cell: u32, table: &Table) {
         let Table { nodes, states, .. } = table;
-        let tests: Vec<Expr> = table.tests.iter().map(|&test| self.test(test)).collect();
+        let tests: Vec<Expr> = table.tests.iter().map(|&test| self.test(test)).collect_vec();
         let effects: Vec<String> =
-            (0..table.width() as u32).map(|bit| self.effects(cell, bit)).collect();
+            (0..table.width() as u32).map(|bit| self.effects(cell, bit)).collect_vec();
         page.line(&format!("{id}_start [shape=point];"));
         page.line(&format!("{id}_start -> {id}_s0;"));
 
@@ -261,7 +260,7 @@ impl<'a> Drawing<'a> {
     /// What a bit of a table sets.
     fn effects(&self, cell: u32, bit: u32) -> String {
         let results = self.results.iter().filter(|(_, logic)| **logic == Logic::bit(cell, bit));
-        let mut names: Vec<String> = results.map(|(name, _)| name.clone()).collect();
+        let mut names: Vec<String> = results.map(|(name, _)| name.clone()).collect_vec();
         let reads = self.machine.tests().filter(|&test| test == Test::Bit { cell, bit }).count();
         if reads != names.len() || names.is_empty() {
             names.push(format!("out{bit}"));
@@ -285,9 +284,9 @@ fn path_counts(nodes: &[Node]) -> Vec<u32> {
 }
 
 /// Each leaf below a node that has few paths, with the condition that leads to it.
-fn outcomes(nodes: &[Node], tests: &[Expr], node: u32) -> BTreeMap<u32, Expr> {
+fn outcomes(nodes: &[Node], tests: &[Expr], node: u32) -> Map<u32, Expr> {
     let Node::Branch { test, low, high } = nodes[node as usize] else {
-        return [(node, Expr::Bool(true))].into();
+        return Map::from_iter([(node, Expr::Bool(true))]);
     };
     let (low, high) = (outcomes(nodes, tests, low), outcomes(nodes, tests, high));
     let condition = |&leaf: &u32| {

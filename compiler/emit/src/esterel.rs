@@ -8,6 +8,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::Design;
 
 use super::Error;
@@ -21,7 +22,7 @@ use super::page::Page;
 /// The name and text of the monitor, and of the controller if there is one.
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let file = |circuit: &Circuit| (format!("{}.strl", circuit.name), module(design, circuit));
-    Ok(circuits::<Esterel>(design)?.iter().map(file).collect())
+    Ok(circuits::<Esterel>(design)?.iter().map(file).collect_vec())
 }
 
 struct Esterel;
@@ -103,11 +104,11 @@ fn module(design: &Design, circuit: &Circuit) -> String {
     }
 
     let read: Vec<&Port> =
-        circuit.inputs.iter().filter(|port| !circuit.unused.contains(&port.name)).collect();
+        circuit.inputs.iter().filter(|port| !circuit.unused.contains(&port.name)).collect_vec();
     let (spares, updates) = updates(circuit);
     let inputs = read.iter().map(|port| port.variable());
     let all = circuit.sections.iter().flat_map(|s| s.latches.iter().chain(&s.nets)).chain(&spares);
-    let variables: Vec<_> = inputs.chain(all.map(|(variable, _)| variable.clone())).collect();
+    let variables = inputs.chain(all.map(|(variable, _)| variable.clone())).collect_vec();
     page.gap();
     page.line("var");
     page.indent = 2;
@@ -127,7 +128,7 @@ fn module(design: &Design, circuit: &Circuit) -> String {
         }
         _ => vec![format!("present {name} then {name} := ?{name} end present")],
     };
-    parallel(&mut page, read.iter().map(sample).collect());
+    parallel(&mut page, read.iter().map(sample).collect_vec());
     let mut schedule = Schedule::new(circuit.sections.iter().flat_map(|s| &s.nets).chain(&spares));
     for section in &circuit.sections {
         section.describe(&mut page);
@@ -144,7 +145,7 @@ fn module(design: &Design, circuit: &Circuit) -> String {
         Type::Bool => vec![format!("if {name} then emit {name} end if")],
         _ => vec![format!("emit {name}({name})")],
     };
-    parallel(&mut page, circuit.outputs.iter().map(emit).collect());
+    parallel(&mut page, circuit.outputs.iter().map(emit).collect_vec());
     page.line("pause");
     page.indent = 0;
     page.line("end loop end var");
@@ -184,7 +185,7 @@ fn updates(circuit: &Circuit) -> (Vec<Net>, Vec<(&Name, Name)>) {
             (&latch.name, name)
         }
     });
-    let updates = updates.collect();
+    let updates = updates.collect_vec();
     (spares, updates)
 }
 
@@ -244,7 +245,7 @@ fn table(target: &str, value: &Expr) -> Vec<String> {
         let start = if index == 0 { "if" } else { "elsif" };
         format!("{start} {} then {}", data(condition), assignment(target, value))
     });
-    rows.chain([format!("else {} end if", assignment(target, default))]).collect()
+    rows.chain([format!("else {} end if", assignment(target, default))]).collect_vec()
 }
 
 fn assignment(target: &str, value: &Expr) -> String {

@@ -1,8 +1,7 @@
 //! Nodes in the part of Lustre V4 that V6, Kind 2 and JKind read too. It has no arrays, since no
 //! two of these agree on them.
 
-use std::collections::BTreeMap;
-
+use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::machine::Design;
 
 use super::Error;
@@ -16,7 +15,7 @@ use super::page::Page;
 /// The name and text of the monitor, and of the controller if there is one.
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let file = |circuit: &Circuit| (format!("{}.lus", circuit.name), node(design, circuit));
-    Ok(circuits::<Lustre>(design)?.iter().map(file).collect())
+    Ok(circuits::<Lustre>(design)?.iter().map(file).collect_vec())
 }
 
 struct Lustre;
@@ -72,16 +71,16 @@ impl Notation for Lustre {
 
 /// Writes a node for each long line, and gives their names by the cycles that they delay. Each is
 /// two of half the length, so the text grows with the logarithm.
-fn delays(page: &mut Page, circuit: &Circuit) -> BTreeMap<u32, Name> {
-    let (mut scope, mut names) = (circuit.scope.clone(), BTreeMap::new());
+fn delays(page: &mut Page, circuit: &Circuit) -> Map<u32, Name> {
+    let (mut scope, mut names) = (circuit.scope.clone(), Map::new());
     for (latch, _) in circuit.sections.iter().flat_map(|section| &section.latches) {
         let Type::Bits(length) = latch.ty else { continue };
         for cycles in (0..=(length - 1).ilog2()).map(|halvings| (length - 1) >> halvings) {
             let name = || scope.claim(&format!("{}_delay{cycles}", circuit.name));
-            names.entry(cycles).or_insert_with(name);
+            names.or_insert_with(cycles, name);
         }
     }
-    for (cycles, name) in &names {
+    for (cycles, name) in names.iter() {
         let mut value = if cycles % 2 == 1 { "false -> pre x" } else { "x" }.to_owned();
         if let Some(half) = names.get(&(cycles / 2)) {
             value = format!("{half}({half}({value}))");

@@ -4,8 +4,9 @@
 //! is a predicate of the ends of its interval, defined once however often it occurs. A derived
 //! variable is one more set, which is bound around the whole statement together with its definition.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
+use timing_spec_model::collections::{CollectVec, Set};
 use timing_spec_model::interface::{SignalId, Statement, Type};
 use timing_spec_model::qddc::{
     Bounds, Formula, FormulaId, Lift, Printer, Prop, PropId, Terms, Var, Variable,
@@ -43,7 +44,7 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
         })?;
         Ok((stem + ".mona", text))
     };
-    spec.interface.statements.iter().enumerate().map(file).collect()
+    spec.interface.statements.iter().enumerate().map(file).try_collect_vec()
 }
 
 /// There is none if a length is too large.
@@ -68,9 +69,9 @@ fn program(spec: &Spec, index: usize, signals: &[Name], mut scope: Scope) -> Opt
     page.quote(&statement.docs);
     page.line("m2l-str;");
     // MONA orders its BDDs as declared, and signals that are tested together should be near.
-    let mut declared = BTreeSet::new();
+    let mut declared = Set::new();
     let used = encoder.used.iter().chain(&claim.signals).filter(|&&signal| declared.insert(signal));
-    let used: Vec<&str> = used.map(|signal| &*signals[signal.index()]).collect();
+    let used: Vec<&str> = used.map(|signal| &*signals[signal.index()]).collect_vec();
     for signal in &declared {
         let own = spec.interface.signal(*signal);
         if spec.interface.port(own.source.ports()[0]).ty != Type::Bool {
@@ -263,7 +264,7 @@ impl Encoder<'_> {
     fn spelt_out(&mut self, id: PropId) -> String {
         let terms = self.terms;
         let mut joined = |parts: &[PropId], sign| {
-            let parts: Vec<String> = parts.iter().map(|&part| self.prop(part, "@")).collect();
+            let parts: Vec<String> = parts.iter().map(|&part| self.prop(part, "@")).collect_vec();
             format!("({})", parts.join(sign))
         };
         match *terms.prop(id) {

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use heck::ToSnakeCase;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Interface, Kind, Port, SignalId};
 use timing_spec_model::machine::{Cell, Machine, Memory};
 
@@ -40,15 +41,15 @@ impl Scope {
             let stands = ascii(wish) == *wish && !self.taken.contains(wish.as_str());
             stands.then(|| self.claim(wish))
         };
-        let kept: Vec<Option<Name>> = wishes.iter().map(&mut keep).collect();
+        let kept: Vec<Option<Name>> = wishes.iter().map(&mut keep).collect_vec();
         let names = kept.into_iter().zip(wishes);
-        names.map(|(kept, wish)| kept.unwrap_or_else(|| self.claim(wish))).collect()
+        names.map(|(kept, wish)| kept.unwrap_or_else(|| self.claim(wish))).collect_vec()
     }
 
     /// Takes a name for each signal of a spec.
     pub fn claim_signals(&mut self, interface: &Interface) -> Vec<Name> {
         let words = (0..interface.signals.len() as u32).map(|id| interface.word(SignalId(id)));
-        self.claim_all(&words.collect::<Vec<_>>())
+        self.claim_all(&words.collect_vec())
     }
 }
 
@@ -106,12 +107,12 @@ impl Labels {
             };
             labeller.label(&rename(true, index, &register.name), kind)
         });
-        let registers = registers.collect();
+        let registers = registers.collect_vec();
         let cells = machine.cells.iter().zip(0..).map(|(cell, index)| match cell {
             Cell::Gate { name, .. } => labeller.label(&rename(false, index, name), "gate"),
             Cell::Table(table) => labeller.label(&table.name, "state"),
         });
-        Labels { registers, cells: cells.collect() }
+        Labels { registers, cells: cells.collect_vec() }
     }
 }
 
@@ -166,14 +167,14 @@ impl Ports {
         let named = |wanted: fn(Kind) -> bool| {
             interface.statements.iter().filter(move |s| wanted(s.kind)).map(|s| s.name.clone())
         };
-        let wishes: Vec<_> = named(Kind::can_break).map(|name| format!("broken_{name}")).collect();
+        let wishes = named(Kind::can_break).map(|name| format!("broken_{name}")).collect_vec();
         let mut broken = scope.claim_all(&wishes).into_iter();
 
         let signals = interface.ports.iter().map(Port::to_string);
-        let wishes: Vec<_> = signals.chain(named(|kind| kind == Kind::Observe)).collect();
+        let wishes = signals.chain(named(|kind| kind == Kind::Observe)).collect_vec();
         let mut ports = scope.claim_all(&wishes);
         let mut observed = ports.split_off(interface.ports.len()).into_iter();
-        let wishes: Vec<_> = interface.phases.iter().map(|block| block.name.clone()).collect();
+        let wishes = interface.phases.iter().map(|block| block.name.clone()).collect_vec();
         let phases = scope.claim_all(&wishes);
 
         let flags = interface.statements.iter().map(|statement| match statement.kind {
@@ -181,7 +182,7 @@ impl Ports {
             Kind::Observe => observed.next(),
             Kind::Assume | Kind::Require | Kind::Ensure => broken.next(),
         });
-        Ports { flags: flags.collect(), ports, phases, scope }
+        Ports { flags: flags.collect_vec(), ports, phases, scope }
     }
 }
 
@@ -189,7 +190,7 @@ impl Ports {
 pub(super) fn judged(interface: &Interface, machine: &Machine) -> String {
     let statements = machine.statements().map(|index| &interface.statements[index]);
     let titles = statements.map(|s| format!("{} {}", s.kind.keyword(), s.name));
-    titles.collect::<Vec<_>>().join(", ")
+    titles.collect_vec().join(", ")
 }
 
 #[cfg(test)]

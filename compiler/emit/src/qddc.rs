@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use timing_spec_front::syntax::Body;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::Code;
 use timing_spec_model::interface::{Enum, Phases, RESERVED, Type, raw};
 use timing_spec_model::limits;
@@ -66,7 +67,7 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
     let variants = interface.enums.iter().flat_map(|of| of.names());
     let signals = interface.ports.iter().map(|port| &*port.name).chain(variants);
     let signals = signals.chain(interface.phases.iter().map(|block| &*block.name));
-    let taken = Scope::new(&signals.chain(RESERVED).collect::<Vec<_>>().join(" "));
+    let taken = Scope::new(&signals.chain(RESERVED).collect_vec().join(" "));
     for (phases, block) in interface.phases.iter().zip(&spec.blocks) {
         write_phases(&mut text, spec, phases, block, &taken)?;
     }
@@ -126,7 +127,7 @@ fn write_phases(
     let name = |&place: &usize| raw(&phases.of.variants[place].name);
     for (arrow, rule) in phases.arrows.iter().zip(&block.rules) {
         attributes(text, "        ", "", &rule.allowed);
-        let from = arrow.from.iter().map(name).collect::<Vec<_>>().join(" | ");
+        let from = arrow.from.iter().map(name).collect_vec().join(" | ");
         *text += &format!(
             "        {} -> {}",
             if from.is_empty() { "_" } else { &from },
@@ -159,7 +160,8 @@ fn attributes(text: &mut String, margin: &str, docs: &str, allowed: &[Code]) {
         };
     }
     if !allowed.is_empty() {
-        let codes: Vec<String> = allowed.iter().map(|code| code.name().replace('-', "_")).collect();
+        let codes: Vec<String> =
+            allowed.iter().map(|code| code.name().replace('-', "_")).collect_vec();
         *text += &format!("{margin}#[allow({})]\n", codes.join(", "));
     }
 }

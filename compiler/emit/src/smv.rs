@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Integer, PortId, Role};
 use timing_spec_model::machine::{Design, Machine};
 
@@ -17,7 +18,7 @@ use super::page::Page;
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let circuits = circuits::<Smv>(design)?;
     let file = |circuit: &Circuit| (format!("{}.smv", circuit.name), module(design, circuit));
-    let mut files: Vec<_> = circuits.iter().map(file).collect();
+    let mut files = circuits.iter().map(file).collect_vec();
     if let [monitor, controller] = &circuits[..] {
         let text = [&*main(design, monitor, controller), &files[1].1, &files[0].1].join("\n");
         files.push((names::module(&design.interface, "closed") + ".smv", text));
@@ -184,9 +185,7 @@ fn main(design: &Design, monitor: &Circuit, controller: &Circuit) -> String {
     });
     let instances = [(&control, controller), (&judge, monitor)];
     let instances = instances.map(|(name, module)| format!("{name} : {};", signature(module)));
-    block(&mut page, "VAR", &free.chain(instances).collect::<Vec<_>>(), |page, line| {
-        page.code(line)
-    });
+    block(&mut page, "VAR", &free.chain(instances).collect_vec(), |page, line| page.code(line));
     block(&mut page, "DEFINE", &driven, |page, id| {
         page.code(&format!("{name} := {control}.{name};", name = ports[id.index()]));
     });

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Integer, Type};
 use timing_spec_model::time::{Tick, Time};
 use timing_spec_model::trace::Trace;
@@ -55,7 +56,7 @@ pub fn trace_vcd(trace: &Trace, tick: Option<Tick>, marked: Option<u64>, caption
         }
         Type::Integer(Integer { width, .. }) => declare(&format!("wire {width}"), name),
     };
-    let signals: Vec<String> = trace.names.iter().zip(&trace.types).map(signal).collect();
+    let signals: Vec<String> = trace.names.iter().zip(&trace.types).map(signal).collect_vec();
     let (clock, counter) = (declare("wire 1", "clk"), declare("integer 64", "cycle"));
     let mark = marked.map(|cycle| (u128::from(cycle), declare("wire 1", "marked")));
     dump.push_str("$upscope $end\n$enddefinitions $end\n");

@@ -3,14 +3,13 @@
 //! The front end makes a [`spec::Spec`], the solver makes a [`machine::Design`] of that, and the back
 //! ends write both out. They meet only here, so Cargo compiles them side by side.
 
+pub mod collections;
 pub mod diagnostic;
 pub mod interface;
 pub mod limits;
 pub mod machine;
 pub mod qddc;
 pub mod ratio;
-pub mod sort;
-pub mod sorted;
 pub mod spec;
 pub mod stack;
 pub mod text;

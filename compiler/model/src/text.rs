@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::collections::CollectVec;
+
 /// Bytes that are no text in an encoding that can be told from the file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DecodeError {
@@ -49,7 +51,7 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Decode
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let letters = |word: &str| word.to_lowercase().chars().take(64).collect::<Vec<_>>();
+    let letters = |word: &str| word.to_lowercase().chars().take(64).collect_vec();
     let name = letters(name);
     let scored = candidates.into_iter().map(|word| (edit_distance(&name, &letters(word)), word));
     let (distance, word) = scored.min()?;
@@ -77,7 +79,7 @@ fn edit_distance(a: &[char], b: &[char]) -> usize {
 /// Quotes names and joins them as a sentence would: `` `a`, `b` and `c` ``.
 pub fn listed<T: fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
     const MOST: usize = 12;
-    let mut names: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
+    let mut names: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect_vec();
     if names.len() > MOST {
         let more = names.drain(MOST - 1..).count();
         names.push(format!("{more} more"));

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use crate::collections::CollectVec;
 use crate::interface::{Interface, PortId, Type};
 use crate::text::counted;
 use crate::time::Tick;
@@ -65,9 +66,9 @@ const LINE: usize = 84;
 impl Trace {
     /// A trace of `bool` signals.
     pub fn of_levels(names: Vec<String>, samples: &[Vec<bool>], first_cycle: u64) -> Trace {
-        let values = |sample: &Vec<bool>| sample.iter().map(|&level| level.into()).collect();
+        let values = |sample: &Vec<bool>| sample.iter().map(|&level| level.into()).collect_vec();
         let (types, samples) =
-            (vec![Type::Bool; names.len()], samples.iter().map(values).collect());
+            (vec![Type::Bool; names.len()], samples.iter().map(values).collect_vec());
         Trace { names, types, samples, first_cycle, ..Trace::default() }
     }
 
@@ -145,8 +146,10 @@ impl Trace {
     /// `marked` sample. In a trace with cuts, that gap is labelled with the time of the whole run.
     pub fn columns(&self, longest: usize, marked: Option<usize>) -> Vec<Column> {
         let is_wait = |&cut: &usize| (0..self.names.len()).all(|own| self.is_steady(own, cut));
-        let repeats: Vec<&Cut> =
-            (0..self.cuts.len()).filter(|cut| !is_wait(cut)).map(|cut| &self.cuts[cut]).collect();
+        let repeats: Vec<&Cut> = (0..self.cuts.len())
+            .filter(|cut| !is_wait(cut))
+            .map(|cut| &self.cuts[cut])
+            .collect_vec();
         let repeat = |end: usize| repeats.iter().find(|cut| cut.round.end == end);
         let quiet = |&a: &usize, &b: &usize| {
             self.samples[a] == self.samples[b]
@@ -156,7 +159,7 @@ impl Trace {
         let drawn = |&sample: &usize| Column { sample, gap: None };
         let ends = if self.cuts.is_empty() { RUN_ENDS } else { 1 };
         let mut columns = Vec::new();
-        for run in Vec::from_iter(0..self.samples.len()).chunk_by(quiet) {
+        for run in (0..self.samples.len()).collect_vec().chunk_by(quiet) {
             let last = run[run.len() - 1];
             let cycles = self.cycle(last) - self.cycle(run[0]) + 1;
             if cycles > longest as u64 {

@@ -1,5 +1,6 @@
 //! What a stage makes of a spec, as text for those who work on the compiler. Its form is not stable.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::{Cell, Design, Encoding, Machine};
 use timing_spec_model::qddc::{Printer, Terms, Var};
 use timing_spec_model::spec::Spec;
@@ -29,7 +30,7 @@ pub fn dump(stage: Stage, compiled: &Compiled, encoding: Encoding) -> String {
     let lines = timing_spec_model::stack::with_room(|| match stage {
         Stage::Formulas => formulas(&compiled.spec),
         Stage::Recipes => recipes(&compiled.spec, encoding),
-        Stage::Machines => compiled.design.iter().flat_map(machines).collect(),
+        Stage::Machines => compiled.design.iter().flat_map(machines).collect_vec(),
     });
     lines.into_iter().map(|line| line + "\n").collect()
 }
@@ -44,7 +45,7 @@ fn formulas(spec: &Spec) -> Vec<String> {
         let text = printer.formula(spec.claims[statement].formula, LONGEST_TERM);
         format!("{}: {}", title(spec, statement), text.as_deref().unwrap_or(TOO_LONG))
     };
-    (0..spec.claims.len()).map(line).collect()
+    (0..spec.claims.len()).map(line).collect_vec()
 }
 
 fn recipes(spec: &Spec, encoding: Encoding) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! Runs the stages for one spec that is lowered.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Severity};
 use timing_spec_model::machine::{Design, Machine};
 use timing_spec_model::spec::Spec;
@@ -120,7 +121,7 @@ fn build(
     if options.goal == Goal::Monitor {
         compiled.triggers = (0..spec.claims.len())
             .map(|statement| assemble::trigger(statement, encoder, budget))
-            .collect();
+            .collect_vec();
         compiled.design = Some(design);
         return Ok(());
     }
@@ -158,7 +159,7 @@ fn build(
     #[cfg(feature = "tools")]
     if options.goal == Goal::Explain {
         compiled.examples =
-            (0..spec.claims.len()).map(|statement| analyst.examples(statement)).collect();
+            (0..spec.claims.len()).map(|statement| analyst.examples(statement)).collect_vec();
     }
     (compiled.diagnostics, compiled.skipped) = (analyst.diagnostics, analyst.skipped);
     #[cfg(feature = "tools")]

@@ -1,6 +1,7 @@
 //! Which statements belong together, since they share a signal or a memory.
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Role;
 use timing_spec_model::machine::Drive;
 use timing_spec_model::qddc::{TimerId, Var, Variable};
@@ -42,11 +43,13 @@ impl Subject {
             Subject::Statement(statement) => {
                 let claim = &spec.claims[statement];
                 let named = claim.signals.iter().map(|signal| Var(signal.0));
-                named.chain(terms.free(claim.formula).iter().copied()).collect::<Vec<_>>()
+                named.chain(terms.free(claim.formula).iter().copied()).collect_vec()
             }
-            Subject::Phases(block) => {
-                spec.phases[block].iter().flat_map(|&bit| terms.prop_vars(bit)).copied().collect()
-            }
+            Subject::Phases(block) => spec.phases[block]
+                .iter()
+                .flat_map(|&bit| terms.prop_vars(bit))
+                .copied()
+                .collect_vec(),
         })
     }
 }
@@ -59,7 +62,7 @@ pub(crate) fn tied(
     ties: impl Fn(Role) -> bool,
 ) -> Vec<Vec<Subject>> {
     // Each subject points to an earlier one of its set, or to itself.
-    let mut earlier: Vec<usize> = (0..subjects.len()).collect();
+    let mut earlier: Vec<usize> = (0..subjects.len()).collect_vec();
     let first = |earlier: &[usize], mut index: usize| {
         while earlier[index] != index {
             index = earlier[index];
@@ -97,7 +100,8 @@ pub(crate) fn components(
     statements: &[usize],
     ties: impl Fn(Role) -> bool,
 ) -> Vec<Vec<usize>> {
-    let subjects: Vec<Subject> = statements.iter().copied().map(Subject::Statement).collect();
-    let statements = |set: Vec<Subject>| set.into_iter().filter_map(Subject::statement).collect();
-    tied(spec, &subjects, ties).into_iter().map(statements).collect()
+    let subjects: Vec<Subject> = statements.iter().copied().map(Subject::Statement).collect_vec();
+    let statements =
+        |set: Vec<Subject>| set.into_iter().filter_map(Subject::statement).collect_vec();
+    tied(spec, &subjects, ties).into_iter().map(statements).collect_vec()
 }

@@ -1,5 +1,6 @@
 //! The machines that only the verifier needs.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::Diagnostic;
 use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::machine::{Design, Encoding, Machine};
@@ -34,5 +35,5 @@ fn triggers_with(encoder: &mut Encoder<'_>, budget: &mut Budget) -> Vec<Machine>
         return Vec::new();
     }
     let statements = spec.statements(Kind::can_break).into_iter();
-    statements.filter_map(|statement| assemble::trigger(statement, encoder, budget)).collect()
+    statements.filter_map(|statement| assemble::trigger(statement, encoder, budget)).collect_vec()
 }

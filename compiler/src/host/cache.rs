@@ -4,7 +4,6 @@
 //! the compiler. The compiler is part of the build script, and a new script starts a new cache.
 //! A macro finds the cache only if its own compiler has the same source.
 
-use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -12,29 +11,30 @@ use std::{env, fs, io};
 use super::failed_to;
 use super::list::{fields, pack};
 use crate::SOURCE_HASH;
+use crate::collections::Set;
 
 /// A map from text to text, in a folder.
 pub struct Cache {
     folder: PathBuf,
     /// The files that were read or written.
-    used: BTreeSet<PathBuf>,
+    used: Set<PathBuf>,
 }
 
 impl Cache {
     /// In a macro: the cache that this package's build script left.
     pub fn of_package() -> Option<Cache> {
-        Some(Cache { folder: env::var_os(variable())?.into(), used: BTreeSet::new() })
+        Some(Cache { folder: env::var_os(variable())?.into(), used: Set::new() })
     }
 
     /// In a build script: the cache of its last run, if that was the same executable.
     pub fn open(out: &Path) -> io::Result<Cache> {
-        let mut cache = Cache { folder: out.join("timing-spec-cache"), used: BTreeSet::new() };
+        let mut cache = Cache { folder: out.join("timing-spec-cache"), used: Set::new() };
         let script = env::current_exe().and_then(fs::metadata);
         let stamp =
             script.and_then(|file| Ok(format!("{} {:?}", file.len(), file.modified()?))).ok();
         fs::create_dir_all(&cache.folder).map_err(failed_to("create", &cache.folder))?;
         if stamp.is_none() || cache.get("script") != stamp {
-            cache.used.clear();
+            cache.used = Set::new();
             cache.drop_unused()?;
             cache.put("script", &stamp.unwrap_or_default())?;
         }

@@ -1,5 +1,7 @@
 //! What a spec expands to, and its form in the cache.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::Cache;
 use super::list::{fields, pack, unpack};
 use crate::Compiled;
@@ -49,7 +51,9 @@ struct KeyTokens(Vec<u32>);
 
 impl KeyTokens {
     fn new(body: &Body, index: usize) -> KeyTokens {
-        KeyTokens(body.key_tokens(index).into_iter().flatten().map(|token| token as u32).collect())
+        KeyTokens(
+            body.key_tokens(index).into_iter().flatten().map(|token| token as u32).collect_vec(),
+        )
     }
 
     fn write(&self, diagnostic: &Diagnostic) -> String {
@@ -74,7 +78,7 @@ impl KeyTokens {
             let span = Span { first: token(first)?, last: token(last)? };
             Some(Label { span, message: message.to_owned() })
         };
-        let texts = |packed| Some(unpack(packed)?.into_iter().map(str::to_owned).collect());
+        let texts = |packed| Some(unpack(packed)?.into_iter().map(str::to_owned).collect_vec());
         let [code, main, offset, labels, notes, help] = fields(packed)?;
         let Label { span, message } = label(main)?;
         Some(Diagnostic {

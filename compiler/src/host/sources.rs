@@ -1,10 +1,11 @@
 //! Finds the Rust files of a package.
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use timing_spec_model::sort::Sort;
+use timing_spec_model::collections::{CollectVec, Sort};
+
+use crate::collections::Set;
 
 /// The Rust files of a package, and what to watch for changes to them.
 #[derive(Default)]
@@ -19,7 +20,7 @@ pub struct Sources {
 /// that is missed here only costs time: the macro compiles its specs.
 pub fn find(root: &Path, out: &Path) -> Sources {
     let mut sources = Sources::default();
-    let mut seen = BTreeSet::from_iter(root.canonicalize());
+    let mut seen = Set::from_iter(root.canonicalize());
     let mut top = entries(root);
     top.arrange_by_key(|entry| !entry.ends_with("src"));
     // Watching a folder above the build's own output would run the script for ever.
@@ -33,7 +34,7 @@ pub fn find(root: &Path, out: &Path) -> Sources {
     sources
 }
 
-fn collect(path: &Path, seen: &mut BTreeSet<PathBuf>, files: &mut Vec<PathBuf>) {
+fn collect(path: &Path, seen: &mut Set<PathBuf>, files: &mut Vec<PathBuf>) {
     if path.is_dir() {
         let foreign = ["Cargo.toml", "CACHEDIR.TAG"].iter().any(|mark| path.join(mark).exists());
         // Links can make a circle.
@@ -49,7 +50,7 @@ fn collect(path: &Path, seen: &mut BTreeSet<PathBuf>, files: &mut Vec<PathBuf>) 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let all = fs::read_dir(folder).into_iter().flatten().flatten();
     let visible = all.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    let mut paths: Vec<PathBuf> = visible.map(|entry| entry.path()).collect();
+    let mut paths: Vec<PathBuf> = visible.map(|entry| entry.path()).collect_vec();
     paths.arrange();
     paths
 }

@@ -1,9 +1,9 @@
 //! Reads included files, and notes all on disk that decided which file a name stands for.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use crate::collections::Set;
 use crate::disk::Disk;
 use crate::syntax::Files;
 
@@ -12,14 +12,14 @@ use crate::syntax::Files;
 pub struct Trail {
     root: PathBuf,
     /// The files that were read, by the paths that led to them.
-    pub found: BTreeSet<PathBuf>,
+    pub found: Set<PathBuf>,
     /// The symbolic links on those paths. Cargo goes by the age of a link's target, and so misses
     /// a link that is pointed at an older file.
-    pub links: BTreeSet<PathBuf>,
+    pub links: Set<PathBuf>,
     /// Where a new file would be taken in place of one that was read.
-    pub passed_over: BTreeSet<PathBuf>,
+    pub passed_over: Set<PathBuf>,
     /// Where a file that was not found could be.
-    pub missing: BTreeSet<PathBuf>,
+    pub missing: Set<PathBuf>,
 }
 
 impl Trail {

@@ -1,5 +1,6 @@
 //! What the languages of circuits spell differently, and the printing that they share.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Integer;
 
 use super::{Expr, Relation, Sum, Type, Variable};
@@ -216,6 +217,6 @@ pub trait Notation {
             Expr::All(_) | Expr::Any(_) => Self::operand(part),
             _ => Self::part(part),
         };
-        parts.iter().map(part).collect::<Vec<_>>().join(sign)
+        parts.iter().map(part).collect_vec().join(sign)
     }
 }

@@ -1,7 +1,6 @@
 //! Typed ports: the nets that turn them into signals, and signals back into them.
 
-use std::collections::BTreeMap;
-
+use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::interface;
 use timing_spec_model::interface::{Enum, Interface, PortId, Role, SignalId, Source, Term};
 
@@ -24,7 +23,7 @@ fn legend(ty: &interface::Type) -> Option<String> {
         interface::Type::Integer(integer) => Some(format!("has the range of `{integer}`")),
         interface::Type::Enum(of) => {
             let variants = of.names().zip(0..).map(|(name, code)| format!("{code} for {name}"));
-            Some(format!("is {}", variants.collect::<Vec<_>>().join(", ")))
+            Some(format!("is {}", variants.collect_vec().join(", ")))
         }
     }
 }
@@ -90,7 +89,7 @@ fn comparison(
     least: i128,
     mut variable: impl FnMut(Term) -> Variable,
 ) -> Sum {
-    let terms: Vec<_> = sum.0.iter().map(|&(term, factor)| (variable(term), factor)).collect();
+    let terms = sum.0.iter().map(|&(term, factor)| (variable(term), factor)).collect_vec();
     // A product is made before it is taken away, so the range is the same on both sides of zero.
     let values = sum.values(interface);
     let reach = (*values.end()).max(-values.start());
@@ -115,7 +114,7 @@ impl Builder<'_> {
             let docs = if matches!(port.element, None | Some(0)) { &port.docs } else { "" };
             described(self.port(id).name, port.to_string(), &port.ty, docs)
         });
-        ports.collect()
+        ports.collect_vec()
     }
 
     /// Names every signal, and gives a net to each that follows from a typed port of these roles.
@@ -138,9 +137,8 @@ impl Builder<'_> {
                 }
                 (&Source::Bit { place, .. }, _) => Expr::Bit(variable, place),
                 (Source::AtLeast { sum, least }, _) => {
-                    let variable = |term: Term| {
-                        terms.entry(term).or_insert_with(|| self.port(term.port)).clone()
-                    };
+                    let variable =
+                        |term: Term| terms.or_insert_with(term, || self.port(term.port)).clone();
                     Expr::Reaches(comparison(interface, sum, *least, variable))
                 }
             };
@@ -150,10 +148,10 @@ impl Builder<'_> {
     }
 
     /// A net for each `prev` of an integer. At cycle 0 it is the integer itself.
-    fn earlier_values(&mut self, roles: &[Role]) -> BTreeMap<Term, Variable> {
+    fn earlier_values(&mut self, roles: &[Role]) -> Map<Term, Variable> {
         let mut terms = self.interface.remembered();
         terms.retain(|term| roles.contains(&self.interface.port(term.port).role));
-        let mut nets: BTreeMap<Term, Variable> = BTreeMap::new();
+        let mut nets: Map<Term, Variable> = Map::new();
         if terms.is_empty() {
             return nets;
         }
@@ -177,7 +175,7 @@ impl Builder<'_> {
     pub(super) fn write_outputs(&mut self) {
         for (id, port) in self.interface.ports_of(Role::Output) {
             if let interface::Type::Enum(of) = &port.ty {
-                let bits: Vec<Name> = port.bits().map(|bit| self.signal(bit)).collect();
+                let bits: Vec<Name> = port.bits().map(|bit| self.signal(bit)).collect_vec();
                 self.section.nets.push((self.port(id), code(&self.port(id), of, &bits)));
             }
         }
@@ -190,9 +188,9 @@ impl Builder<'_> {
         let mut bit = |name, place| self.scope.claim(&format!("{name}_bit{place}"));
         blocks
             .map(|(block, name)| {
-                (0..block.of.width()).rev().map(|place| bit(name, place)).collect()
+                (0..block.of.width()).rev().map(|place| bit(name, place)).collect_vec()
             })
-            .collect()
+            .collect_vec()
     }
 
     /// Sets a port for each `phases` block from its bits.
@@ -235,5 +233,5 @@ fn code(port: &Variable, of: &Enum, bits: &[Name]) -> Expr {
         });
         (Expr::all(levels), port.constant(code))
     };
-    Expr::table((0..last).map(row).collect(), port.constant(last))
+    Expr::table((0..last).map(row).collect_vec(), port.constant(last))
 }

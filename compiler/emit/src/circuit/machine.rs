@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Cell, Drive, Logic, Machine, Memory, Test};
 use timing_spec_model::text::counted;
@@ -63,7 +64,7 @@ impl Builder<'_> {
         let feeds = registers.iter().zip(&machine.registers);
         let results: Vec<(Name, &Logic)> = drives
             .chain(feeds.map(|(built, register)| (built.feed.clone(), &register.feed)))
-            .collect();
+            .collect_vec();
         // A bit of a table takes the name of the first result that is nothing else.
         let direct: HashMap<&Logic, &Name> =
             results.iter().rev().map(|(name, logic)| (*logic, name)).collect();
@@ -76,7 +77,8 @@ impl Builder<'_> {
                     values.insert(Test::Bit { cell: index, bit: 0 }, value);
                 }
                 Cell::Table(table) => {
-                    let tests: Vec<Expr> = table.tests.iter().map(|t| values[t].clone()).collect();
+                    let tests: Vec<Expr> =
+                        table.tests.iter().map(|t| values[t].clone()).collect_vec();
                     let state = &states[&(index as usize)];
                     let tables = Tables { table, tests: &tests, state };
                     if table.states.len() > 1 {
@@ -125,7 +127,7 @@ fn rooms(machine: &Machine) -> Vec<u32> {
             _ => 0,
         });
     let largest = limits.max().unwrap_or(0);
-    compared.into_iter().map(|compared| if compared { largest } else { 0 }).collect()
+    compared.into_iter().map(|compared| if compared { largest } else { 0 }).collect_vec()
 }
 
 /// What sidecars call the registers and cells of a machine.
@@ -138,7 +140,7 @@ pub(crate) fn sized(title: &str, machine: &Machine) -> String {
     let tables = machine.tables().map(|table| counted(table.states.len(), "state"));
     let registers = machine.registers.iter().zip(labels(machine).registers);
     let registers = registers.map(|(r, label)| format!("{label} {}", memory::describe(r.memory)));
-    match tables.chain(registers).collect::<Vec<_>>().join(", ") {
+    match tables.chain(registers).collect_vec().join(", ") {
         nothing if nothing.is_empty() => format!("{title}."),
         parts => format!("{title}: {parts}."),
     }
@@ -157,5 +159,5 @@ pub(crate) fn formula(logic: &Logic, test: &impl Fn(Test) -> Expr) -> Expr {
 /// The doc comments of the statements of a monitor.
 pub(crate) fn docs(interface: &Interface, machine: &Machine) -> String {
     let docs = machine.statements().map(|index| interface.statements[index].docs.as_str());
-    docs.filter(|docs| !docs.is_empty()).collect::<Vec<_>>().join("\n")
+    docs.filter(|docs| !docs.is_empty()).collect_vec().join("\n")
 }

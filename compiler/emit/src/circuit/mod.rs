@@ -15,6 +15,7 @@ pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling, signed, sign
 pub(super) use expr::{Expr, Relation, Sum, Type, Variable};
 pub(super) use front::{check_widths, net_type};
 pub(super) use machine::{docs, formula, labels, sized};
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Interface, Kind, Role, SignalId};
 use timing_spec_model::machine::{Controller, Design, Drive};
 use timing_spec_model::text::listed;
@@ -119,7 +120,7 @@ impl Section {
 
 /// The names of some ports, with commas between them.
 pub(super) fn port_list(ports: &[Port]) -> String {
-    ports.iter().map(|port| &*port.name).collect::<Vec<_>>().join(", ")
+    ports.iter().map(|port| &*port.name).collect_vec().join(", ")
 }
 
 /// The monitor of a design, then its controller if it has one.
@@ -145,7 +146,7 @@ pub(super) fn circuits<D: Dialect>(design: &Design) -> Result<Vec<Circuit>, Erro
     };
     let controller = design.controller.iter().map(|controller| builder().controller(controller));
     let circuits = [builder().monitor(design)].into_iter().chain(controller);
-    circuits.map(|circuit| circuit.map_err(too_long)).collect()
+    circuits.map(|circuit| circuit.map_err(too_long)).try_collect_vec()
 }
 
 /// On failure, the name of a machine and the length of its line.
@@ -205,7 +206,7 @@ impl Builder<'_> {
         self.end_section(title.into(), "");
 
         outputs.extend(self.write_phases(&phases));
-        let inputs = Role::ALL.into_iter().flat_map(|role| self.signal_ports(role)).collect();
+        let inputs = Role::ALL.into_iter().flat_map(|role| self.signal_ports(role)).collect_vec();
         Ok(self.finish("monitor", "The monitor", inputs, outputs))
     }
 
@@ -299,7 +300,7 @@ impl Builder<'_> {
         let all = sections.iter().flat_map(|section| section.latches.iter().chain(&section.nets));
         let values: HashMap<_, _> = all.map(|(variable, value)| (&variable.name, value)).collect();
         let mut needed = HashSet::new();
-        let mut pending: Vec<&Name> = outputs.iter().map(|port| &port.name).collect();
+        let mut pending: Vec<&Name> = outputs.iter().map(|port| &port.name).collect_vec();
         while let Some(name) = pending.pop() {
             if let (true, Some(value)) = (needed.insert(name.clone()), values.get(name)) {
                 value.names(&mut pending);
@@ -311,7 +312,7 @@ impl Builder<'_> {
         }
         sections.retain(|section| !(section.is_front && section.nets.is_empty()));
         let unused = inputs.iter().map(|port| port.name.clone()).filter(|n| !needed.contains(n));
-        let (name, unused) = (names::module(interface, part), unused.collect());
+        let (name, unused) = (names::module(interface, part), unused.collect_vec());
         Circuit { name, what, inputs, outputs, sections, unused, scope }
     }
 }

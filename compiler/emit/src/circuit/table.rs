@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::{Node, Table};
 
 use super::{Builder, Expr, Relation, Type, Variable};
@@ -76,7 +77,7 @@ impl Tables<'_> {
                 nodes.len() - 1
             }));
         }
-        (nodes, self.table.states.iter().map(|&root| images[root as usize]).collect())
+        (nodes, self.table.states.iter().map(|&root| images[root as usize]).collect_vec())
     }
 
     /// An expression of bounded size for each node.
@@ -120,7 +121,7 @@ impl Tables<'_> {
 /// Defines the net `name` as one bit of the number of a state, and gives its value.
 pub(super) fn state_bit(builder: &mut Builder<'_>, name: Name, state: &Variable, bit: u32) -> Expr {
     let Type::State(last) = state.ty else { return Expr::Bool(false) };
-    let roots: Vec<usize> = (0..=last as usize).map(|number| number >> bit & 1).collect();
+    let roots: Vec<usize> = (0..=last as usize).map(|number| number >> bit & 1).collect_vec();
     let values = vec![Expr::Bool(false), Expr::Bool(true)];
     let column = Column { result: Variable { name, ty: Type::Bool }, state, roots, values };
     let table = column.table(builder, 0..column.roots.len());
@@ -153,7 +154,7 @@ impl Column<'_> {
         let longest = (0..groups.len()).max_by_key(|&index| groups[index].1.len())?;
         groups[longest..].rotate_left(1);
         let row = |(root, runs): (usize, _)| (Expr::any(runs), self.values[root].clone());
-        Some(groups.into_iter().map(row).collect())
+        Some(groups.into_iter().map(row).collect_vec())
     }
 
     /// A row per range of states, which refers to a table of its own.
@@ -171,7 +172,7 @@ impl Column<'_> {
             }
             (self.state.is(Relation::Below, end as u32), value)
         };
-        states.clone().step_by(step).map(row).collect()
+        states.clone().step_by(step).map(row).collect_vec()
     }
 
     /// Whether the state is in `run`, given that it is in `states`.

@@ -1,6 +1,6 @@
 //! The picture of a statement, in columns. A column is a cycle, except under a stretch.
 
-use timing_spec_model::sort::Sort;
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::spec::waveform::Level;
 
 /// All that is drawn for one statement.
@@ -106,9 +106,9 @@ impl Panel {
 
 /// Each column that has markers, from the left, and their names as one text.
 pub fn by_column<'a>(markers: impl IntoIterator<Item = &'a Marker>) -> Vec<(i64, String)> {
-    let mut markers: Vec<&Marker> = markers.into_iter().collect();
+    let mut markers: Vec<&Marker> = markers.into_iter().collect_vec();
     markers.arrange();
     markers.dedup();
-    let names = |same: &[&Marker]| same.iter().map(|m| &*m.name).collect::<Vec<_>>().join(", ");
-    markers.chunk_by(|a, b| a.at == b.at).map(|same| (same[0].at, names(same))).collect()
+    let names = |same: &[&Marker]| same.iter().map(|m| &*m.name).collect_vec().join(", ");
+    markers.chunk_by(|a, b| a.at == b.at).map(|same| (same[0].at, names(same))).collect_vec()
 }

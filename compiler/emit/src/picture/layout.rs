@@ -3,10 +3,10 @@
 //! What must line up is wished for in order of rank, so that even a diagram that nothing matches
 //! gets a picture with all its cells.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
+use timing_spec_model::collections::{CollectVec, Map, Sort};
 use timing_spec_model::qddc::{Bounds, Formula, Printer, Var, Variable};
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::spec::{Claim, Connective, Liveness, Outline, RowKind, Spec, waveform};
 
@@ -38,7 +38,7 @@ enum Rank {
 pub fn figure(spec: &Spec, statement: usize) -> Figure {
     let claim = &spec.claims[statement];
     let docs = spec.interface.statements[statement].docs.trim();
-    let docs = docs.lines().take_while(|line| !line.trim().is_empty()).collect::<Vec<_>>();
+    let docs = docs.lines().take_while(|line| !line.trim().is_empty()).collect_vec();
     let mut figure = Figure {
         title: format!("{} {}", spec.kind(statement).keyword(), spec.name(statement)),
         docs: words::shortened(docs.join(" ")),
@@ -123,7 +123,7 @@ impl<'a> Layout<'a> {
         let panels = words::operands(operator).iter().map(|&(index, role, label)| {
             self.panel(&mut axis, &operands[index], intervals[index], role, label)
         });
-        let panels = panels.collect();
+        let panels = panels.collect_vec();
         axis.solve(name, panels)
     }
 
@@ -219,7 +219,7 @@ impl<'a> Layout<'a> {
                     let name = Some(words::shortened(name.clone()));
                     let labels = values.iter().map(|value| words::shortened(value.label.clone()));
                     let lane = self.lane(axis, name, cells, (from, to));
-                    drawing.lanes.push(Lane { labels: labels.collect(), ..lane });
+                    drawing.lanes.push(Lane { labels: labels.collect_vec(), ..lane });
                 }
                 &RowKind::Constraint { from: earlier, to: later, cycles } => {
                     let ends = [earlier, later].map(|marker| {
@@ -296,7 +296,7 @@ struct Axis {
     order: Order,
     /// For the second point to lie at least this far after the first.
     wishes: Vec<(Rank, Point, Point, i64)>,
-    markers: BTreeMap<Var, Point>,
+    markers: Map<Var, Point>,
 }
 
 impl Axis {
@@ -312,7 +312,7 @@ impl Axis {
     }
 
     fn marker(&mut self, marker: Var) -> Point {
-        *self.markers.entry(marker).or_insert_with(|| self.order.point())
+        *self.markers.or_insert_with(marker, || self.order.point())
     }
 
     fn wish(&mut self, rank: Rank, from: Point, to: Point, distance: i64) {

@@ -18,6 +18,7 @@ mod words;
 use std::fmt::Write;
 
 use figure::Figure;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::spec::Spec;
 use timing_spec_model::text::counted;
 #[cfg(feature = "tools")]
@@ -73,9 +74,9 @@ fn files(spec: &Spec, ending: &str, write: fn(&Figure) -> String) -> Vec<(String
         let name = format!("{}_{}.{ending}", spec.interface.module(), spec.name(statement));
         (name, write(&layout::figure(spec, statement)))
     };
-    drawn(spec).into_iter().map(file).collect()
+    drawn(spec).into_iter().map(file).collect_vec()
 }
 
 fn drawn(spec: &Spec) -> Vec<usize> {
-    (0..spec.claims.len()).filter(|&index| spec.claims[index].outline.diagrams() > 0).collect()
+    (0..spec.claims.len()).filter(|&index| spec.claims[index].outline.diagrams() > 0).collect_vec()
 }

@@ -2,6 +2,7 @@
 //!
 //! Unlike a graph, this needs no search for a layout, and shows which rule comes first.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Phases;
 
 use super::canvas::{self, Anchor, CHARACTER, Canvas, LINE, MARGIN, ink, rectangle};
@@ -36,7 +37,7 @@ pub fn draw(block: &Phases) -> Canvas {
     let mut y = bottom + SPACE + LINE / 2;
     for arrow in &block.arrows {
         let to = columns[arrow.to];
-        let from: Vec<i64> = block.sources(arrow).iter().map(|&phase| columns[phase]).collect();
+        let from: Vec<i64> = block.sources(arrow).iter().map(|&phase| columns[phase]).collect_vec();
         let (mut lines, mut marks) = (String::new(), String::new());
         for (end, direction) in [(from.first(), 1), (from.last(), -1)] {
             if let Some(end) = end.filter(|&end| (to - end) * direction > 0) {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
-use timing_spec_model::sort::Sort;
+use timing_spec_model::collections::Sort;
 use timing_spec_model::spec::waveform::Level;
 
 use super::canvas::{self, Anchor, CHARACTER, Canvas, LINE, MARGIN, ink, rectangle};

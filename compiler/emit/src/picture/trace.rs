@@ -1,5 +1,6 @@
 //! A trace as waveforms under a row of cycle numbers.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::trace::{Column, Trace};
 
@@ -69,7 +70,7 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
                 Cell { level, stretch: drawn.gap.is_some(), from, to: from + 1 }
             };
             canvas.text(left - 12, top + SWING / 2, Anchor::End, ink::PLAIN, name);
-            let cells: Vec<Cell> = band.iter().zip(0..).map(cell).collect();
+            let cells: Vec<Cell> = band.iter().zip(0..).map(cell).collect_vec();
             wave::draw(&mut canvas, &cells, &labels, left, top, column);
         }
         y = bottom;

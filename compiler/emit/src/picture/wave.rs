@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::spec::waveform::Level;
 
 use super::canvas::{self, Anchor, CHARACTER, Canvas, ink, rectangle};
@@ -43,7 +44,7 @@ pub fn draw(
     let (bottom, middle) = (top + SWING, top + SWING / 2);
     let (mut line, mut high, mut hatching) = (String::new(), String::new(), String::new());
     let runs: Vec<&[Cell]> =
-        cells.chunk_by(|a, b| a.level == b.level && a.level != Level::Steady).collect();
+        cells.chunk_by(|a, b| a.level == b.level && a.level != Level::Steady).collect_vec();
     let height = |run: &[Cell]| match run[0].level {
         Level::High => Some(top),
         Level::Low => Some(bottom),

@@ -4,9 +4,9 @@
 //! a marker gets a hidden node in each lane that has it, an edge from that node to itself carries
 //! its name, and further edges join those nodes.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::spec::waveform::Level;
 
 use super::figure::{Cell, Figure, Lane, Scene, by_column};
@@ -31,7 +31,7 @@ pub fn write(figure: &Figure) -> String {
     let head = string(&captioned(&figure.title, &figure.formula));
     let gaps = cells().any(|cell| cell.stretch).then_some("A gap is 0 or more cycles.");
     let foot = gaps.into_iter().chain(figure.remarks.iter().map(String::as_str));
-    let foot = string(&foot.collect::<Vec<_>>().join(" "));
+    let foot = string(&foot.collect_vec().join(" "));
     format!(
         "{{\n  \"signal\": {},\n  \"edge\": {},\n  \"head\": {{ \"text\": {head} }},\n  \
          \"foot\": {{ \"text\": {foot} }},\n  \"config\": {{ \"hscale\": 2 }}\n}}\n",
@@ -57,7 +57,7 @@ struct Writer {
 }
 
 /// The nodes of one lane, by column.
-type Nodes = BTreeMap<i64, char>;
+type Nodes = Map<i64, char>;
 
 impl Writer {
     fn scene(&mut self, scene: &Scene) {
@@ -86,7 +86,7 @@ impl Writer {
 
     /// A lane that holds only one edge.
     fn arrow(&mut self, name: &str, from: i64, shape: &str, to: i64, label: &str) -> Nodes {
-        let nodes = Nodes::from([from, to].map(|column| (column, self.hidden_node())));
+        let nodes = Nodes::from_iter([from, to].map(|column| (column, self.hidden_node())));
         self.edge(nodes[&from], shape, nodes[&to], label);
         self.add_lane(name, String::new(), &nodes);
         nodes
@@ -116,7 +116,7 @@ impl Writer {
                 Level::Value(value) => Some(string(&lane.labels[value as usize])),
                 level => (level == Level::Steady).then(|| string("")),
             });
-            let _ = write!(members, ", \"data\": [{}]", labels.collect::<Vec<_>>().join(", "));
+            let _ = write!(members, ", \"data\": [{}]", labels.collect_vec().join(", "));
         }
         self.add_lane(lane.name.as_deref().unwrap_or(""), members, &nodes);
     }
@@ -149,7 +149,7 @@ impl Writer {
     }
 
     fn add_lane(&mut self, name: &str, mut members: String, nodes: &Nodes) {
-        if let Some((&last, _)) = nodes.last_key_value() {
+        if let Some((&last, _)) = nodes.iter().next_back() {
             let per = self.cells_in_a_column;
             let node = |cell: i64| nodes.get(&(cell / per)).filter(|_| cell % per == 0);
             let text: String = (0..=last * per).map(|cell| node(cell).unwrap_or(&'.')).collect();

@@ -1,5 +1,6 @@
 //! The text in the picture of a statement.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Bounds, Printer};
 use timing_spec_model::spec::{Claim, Connective, Liveness, Outline};
 use timing_spec_model::time::Tick;
@@ -87,7 +88,7 @@ pub fn formula<'a>(
         Outline::Prefix(prefix, inner) => format!("{prefix}{}", part(inner)),
         Outline::Star(inner) => format!("({})*", formula(inner, printer, name)),
         Outline::Chain(connective, parts) => {
-            parts.iter().map(part).collect::<Vec<_>>().join(match connective {
+            parts.iter().map(part).collect_vec().join(match connective {
                 Connective::Iff => " <=> ",
                 Connective::Implies => " => ",
                 Connective::Or => " || ",

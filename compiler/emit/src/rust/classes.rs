@@ -3,7 +3,8 @@
 //! A statement over many signals usually cares for a few propositions over them. One diagram then
 //! finds a letter's class, and the table needs only a column per class.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 
 use super::moore::{Branch, Diagram, Edge};
 
@@ -19,7 +20,7 @@ pub struct Classes {
 pub fn classes(diagram: &Diagram, budget: usize) -> Option<Classes> {
     let mut search = Search {
         diagram,
-        edges: BTreeMap::new(),
+        edges: FxHashMap::default(),
         pending: Vec::new(),
         found: Classes { classifier: Diagram::default(), columns: Vec::new() },
     };
@@ -37,7 +38,7 @@ pub fn classes(diagram: &Diagram, budget: usize) -> Option<Classes> {
                 }
                 _ => node,
             };
-            search.edge(nodes.iter().map(cofactor).collect())
+            search.edge(nodes.iter().map(cofactor).collect_vec())
         });
         search.found.classifier.branches[index] = Branch { test, low, high };
     }
@@ -47,7 +48,7 @@ pub fn classes(diagram: &Diagram, budget: usize) -> Option<Classes> {
 /// Descends the diagrams of all states together. A node of the classifier is a node per state.
 struct Search<'a> {
     diagram: &'a Diagram,
-    edges: BTreeMap<Vec<Edge>, Edge>,
+    edges: FxHashMap<Vec<Edge>, Edge>,
     /// Branches of the classifier that have no children yet.
     pending: Vec<(usize, Vec<Edge>)>,
     found: Classes,
@@ -71,7 +72,7 @@ impl Search<'_> {
             self.pending.push((index, nodes.clone()));
             Edge::Branch(index as u32)
         } else {
-            columns.push(nodes.iter().map(|&node| self.diagram.leaf(node, 0)).collect());
+            columns.push(nodes.iter().map(|&node| self.diagram.leaf(node, 0)).collect_vec());
             Edge::Leaf(columns.len() as u32 - 1)
         };
         self.edges.insert(nodes, edge);

@@ -1,8 +1,8 @@
 //! The `Controller` struct: its watchers, then its parts.
 
+use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::interface::{Interface, Port, Role, Type};
 use timing_spec_model::machine::Drive;
-use timing_spec_model::sorted::Map;
 
 use super::code::{Code, DERIVE, grouped, joined, parameter};
 use super::machines::{Job, Writer, labeller, write_stored};
@@ -100,7 +100,7 @@ pub fn write<'a>(
     let (fields, past) = (&mut labeller(), &plans.controller_past);
     machines.add_past(past);
     let mut add = |comment: &str, job: Job, plans: &'a [Plan]| -> Vec<Member> {
-        plans.iter().map(|plan| machines.add(plan, (job, past), comment, fields)).collect()
+        plans.iter().map(|plan| machines.add(plan, (job, past), comment, fields)).collect_vec()
     };
     let mut all = add("An assumption on the inputs", Job::Watcher, &plans.watchers);
     all.extend(add("An independent part of the controller", Job::Part, &plans.parts));
@@ -150,7 +150,7 @@ pub fn write<'a>(
 
 fn any_flag(members: &[Member]) -> String {
     let flags = members.iter().filter_map(|member| member.own(Drive::AssumptionBroken));
-    joined(&flags.collect::<Vec<_>>(), '|', "false")
+    joined(&flags.collect_vec(), '|', "false")
 }
 
 /// The parameter of a method that passes the inputs on to the machines.
@@ -197,19 +197,19 @@ fn write_outputs(
     names: &Names,
     driven: &Map<Drive, &Member>,
 ) {
-    let outputs: Vec<_> = interface.ports_of(Role::Output).collect();
+    let outputs = interface.ports_of(Role::Output).collect_vec();
     code.block("Outputs", |code| {
         for elements in outputs.chunk_by(|(_, a), (_, b)| a.name == b.name) {
             let drives = |port: &Port| port.bits().map(Drive::Output);
-            let all: Vec<Drive> = elements.iter().flat_map(|(_, port)| drives(port)).collect();
+            let all: Vec<Drive> = elements.iter().flat_map(|(_, port)| drives(port)).collect_vec();
             let value = match (&elements[0].1.ty, elements[0].1.element) {
                 (Type::Enum(of), element) => {
                     let levels: Vec<String> =
-                        all.iter().map(|&drive| level(drive, driven)).collect();
+                        all.iter().map(|&drive| level(drive, driven)).collect_vec();
                     let each = levels
                         .chunks(of.width() as usize)
                         .map(|own| types::variant(names, of, own));
-                    let each = each.collect::<Vec<_>>().join(", ");
+                    let each = each.collect_vec().join(", ");
                     if element.is_some() { format!("[{each}]") } else { each }
                 }
                 (_, Some(_)) => levels(&all, driven),
@@ -227,7 +227,7 @@ fn level(drive: Drive, driven: &Map<Drive, &Member>) -> String {
 
 /// An array of the values of some drives. If a machine has that very array, it is copied whole.
 fn levels(drives: &[Drive], driven: &Map<Drive, &Member>) -> String {
-    let levels: Vec<String> = drives.iter().map(|&drive| level(drive, driven)).collect();
+    let levels: Vec<String> = drives.iter().map(|&drive| level(drive, driven)).collect_vec();
     let whole = levels[0].strip_suffix("[0]").filter(|array| {
         driven[&drives[0]].lanes == levels.len()
             && levels.iter().enumerate().all(|(lane, level)| *level == format!("{array}[{lane}]"))

@@ -2,11 +2,10 @@
 
 use std::cmp::Reverse;
 
+use timing_spec_model::collections::{CollectVec, Set, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::Kind;
 use timing_spec_model::machine::{Design, Drive};
-use timing_spec_model::sort::Sort;
-use timing_spec_model::sorted::Set;
 use timing_spec_model::spec::Spec;
 use timing_spec_model::text::{counted, listed};
 
@@ -23,7 +22,7 @@ pub fn check_flash(spec: &Spec, design: &Design) -> Option<Diagnostic> {
     let plans = Plans::new(design);
     let monitors = plans.monitors.iter().map(|plan| (plan, "monitor"));
     let controls = plans.watchers.iter().chain(&plans.parts).map(|plan| (plan, "controller"));
-    let mut all: Vec<(&Plan, &str)> = monitors.chain(controls).collect();
+    let mut all: Vec<(&Plan, &str)> = monitors.chain(controls).collect_vec();
     let total = table_bytes(all.iter().map(|(plan, _)| *plan));
     let limit = spec.max_flash.map_or(LARGE_TABLES, |(limit, _)| limit);
     if total <= limit {
@@ -76,7 +75,7 @@ pub fn check_flash(spec: &Spec, design: &Design) -> Option<Diagnostic> {
 
 /// The statements that a machine comes from, with the longest bounds first.
 fn statements_of(spec: &Spec, plan: &Plan) -> Vec<usize> {
-    let mut statements: Vec<usize> = plan.machine.statements().collect();
+    let mut statements: Vec<usize> = plan.machine.statements().collect_vec();
     if statements.is_empty() {
         let outputs = plan.machine.drives.iter().filter_map(|(drive, _)| match drive {
             Drive::Output(signal) => Some(*signal),

@@ -1,5 +1,6 @@
 //! Small machines as Boolean expressions, which need no table and no branch.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::{Logic, Test};
 
 use super::code::{grouped, joined};
@@ -86,7 +87,7 @@ fn fewer_negations(logic: Logic) -> Logic {
     let is_negation = |part: &&Logic| matches!(part, Logic::Not(_));
     match logic {
         Logic::Any(parts) if 2 * parts.iter().filter(is_negation).count() > parts.len() => {
-            !Logic::All(parts.into_iter().map(|part| !part).collect())
+            !Logic::All(parts.into_iter().map(|part| !part).collect_vec())
         }
         logic => logic,
     }
@@ -133,7 +134,7 @@ fn written(logic: &Logic, sign: bool, term: &mut dyn FnMut(Test) -> Term) -> (St
                 (text, true) => format!("({text})"),
                 (text, false) => text,
             });
-            let text = joined(&operands.collect::<Vec<_>>(), operator, "");
+            let text = joined(&operands.collect_vec(), operator, "");
             if sign { (text, true) } else { (format!("!({text})"), false) }
         }
     }

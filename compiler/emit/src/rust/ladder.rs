@@ -4,10 +4,10 @@
 //! machines form a ladder: each letter leads to the next rung, to the first, or to a sink. Such a
 //! machine needs only the number of its rung, and no table.
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::machine::{
     Cell, Drive, Logic, Machine, Memory, Node, Register, Table, Test,
 };
-use timing_spec_model::sort::Sort;
 
 /// The most signals, since every letter is tried.
 const MOST_SIGNALS: usize = 6;
@@ -46,7 +46,7 @@ pub fn as_counter(machine: &Machine) -> Option<Machine> {
     let bounds = bounds.map(|stretch| Test::Register { register: 0, at_least: stretch.first });
     let mut counter = Table {
         name: explorer.table.name.clone(),
-        tests: bounds.chain(signals).collect(),
+        tests: bounds.chain(signals).collect_vec(),
         states: Vec::new(),
         nodes: Vec::new(),
     };

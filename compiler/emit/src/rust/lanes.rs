@@ -5,12 +5,9 @@
 //! and the text of its first member, the *leader*, becomes the body of the loop. What is outside the
 //! loop may read a family only through a *fold*, which is `all` or `any` of one term per lane.
 
-use std::collections::BTreeMap;
-
+use timing_spec_model::collections::{CollectVec, Map, Set, Sort};
 use timing_spec_model::interface::SignalId;
 use timing_spec_model::machine::{Cell, Logic, Machine, Memory, Test};
-use timing_spec_model::sort::Sort;
-use timing_spec_model::sorted::{Map, Set};
 
 /// Fewer lanes are as short without a loop.
 const FEWEST_LANES: usize = 4;
@@ -128,7 +125,7 @@ impl Finder<'_> {
 
     /// Spreads the lanes from the signals. It is only a guess, which the shapes then check.
     fn assign_lanes(&mut self) {
-        let mut open: Vec<Item> = self.items().collect();
+        let mut open: Vec<Item> = self.items().collect_vec();
         for _ in 0..MOST_ROUNDS {
             let before = open.len();
             let mut found = Vec::new();
@@ -147,7 +144,8 @@ impl Finder<'_> {
 
     fn shape(&self, logic: &Logic, lane: u32) -> Shape {
         let each = |parts: &[Logic]| {
-            let mut shapes: Vec<Shape> = parts.iter().map(|part| self.shape(part, lane)).collect();
+            let mut shapes: Vec<Shape> =
+                parts.iter().map(|part| self.shape(part, lane)).collect_vec();
             shapes.arrange();
             shapes
         };
@@ -173,19 +171,16 @@ impl Finder<'_> {
         self.classes = self.lanes.keys().map(|&item| (item, 0)).collect();
         let mut count = 0;
         for _ in 0..MOST_ROUNDS {
-            let mut alike: BTreeMap<_, Vec<Item>> = BTreeMap::new();
+            let mut alike: Map<_, Vec<Item>> = Map::new();
             for (&item, &lane) in self.lanes.iter() {
                 let (logic, kind) = self.logic(item)?;
-                alike
-                    .entry((self.classes[&item], kind, self.shape(logic, lane)))
-                    .or_default()
-                    .push(item);
+                alike.or_default((self.classes[&item], kind, self.shape(logic, lane))).push(item);
             }
             for (class, items) in alike.values().enumerate() {
                 self.classes.extend(items.iter().map(|&item| (item, class)));
             }
             if alike.len() == std::mem::replace(&mut count, alike.len()) {
-                return Some(alike.into_values().collect());
+                return Some(alike.into_values().collect_vec());
             }
         }
         None
@@ -274,7 +269,7 @@ impl Finder<'_> {
                 *lanes.first().filter(|&&lane| lanes.len() == 1 && (lane as usize) < count)?;
             Some((self.shape(part, lane), lane))
         };
-        let shapes: Vec<_> = parts.iter().map(shape).collect();
+        let shapes = parts.iter().map(shape).collect_vec();
         let mut filled: Map<&Shape, Set<u32>> = Map::new();
         shapes.iter().flatten().for_each(|(shape, lane)| {
             _ = filled.or_insert_with(shape, Default::default).insert(*lane)
@@ -285,7 +280,7 @@ impl Finder<'_> {
             }
             _ => Some(self.folded(part, count, add)),
         });
-        join(rest.collect())
+        join(rest.collect_vec())
     }
 }
 

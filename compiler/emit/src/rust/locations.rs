@@ -5,8 +5,7 @@
 //! counter only by the *span* between two of its bounds. It may stay in a span or pass to the next, so
 //! the search finds all that can occur, and perhaps more.
 
-use std::collections::{BTreeMap, BTreeSet};
-
+use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::machine::{
     Cell, Drive, Logic, Machine, Memory, Node, Register, Table, Test,
 };
@@ -57,7 +56,7 @@ enum Tree {
 /// the feeds.
 pub fn as_locations(machine: &Machine) -> Option<Machine> {
     let is_counter = |register: &&Register| matches!(register.memory, Memory::Counter { .. });
-    let counters: Vec<&Register> = machine.registers.iter().filter(is_counter).collect();
+    let counters: Vec<&Register> = machine.registers.iter().filter(is_counter).collect_vec();
     let literals = machine.tests().count();
     let suits = machine.drives.iter().any(|(drive, _)| matches!(drive, Drive::Output(_)))
         && machine.tables().next().is_none()
@@ -73,7 +72,7 @@ pub fn as_locations(machine: &Machine) -> Option<Machine> {
         Test::Bit { .. } | Test::State { .. } => false,
         Test::Signal(_) | Test::Watchers | Test::Lead { .. } => true,
     });
-    let tests: Vec<Test> = asked.collect::<BTreeSet<_>>().into_iter().collect();
+    let tests: Vec<Test> = asked.collect::<Set<_>>().into_iter().collect_vec();
     let trees = merged(&explore(machine, &tests)?);
     if trees.iter().map(Tree::branches).sum::<usize>() > literals {
         return None;
@@ -91,34 +90,34 @@ pub fn as_locations(machine: &Machine) -> Option<Machine> {
         }
         other => other,
     });
-    let tests: Vec<Test> = tests.collect();
+    let tests: Vec<Test> = tests.collect_vec();
     let mut table =
         Table { name: String::new(), tests: Vec::new(), states: Vec::new(), nodes: Vec::new() };
-    table.states = trees.iter().map(|tree| tree.add_to(&mut table, &tests)).collect();
+    table.states = trees.iter().map(|tree| tree.add_to(&mut table, &tests)).collect_vec();
     let registers = counters.into_iter().zip(machine.drives.len() as u32..);
     let registers =
         registers.map(|(counter, bit)| Register { feed: Logic::bit(0, bit), ..counter.clone() });
     let plain =
         Machine::of_table(&machine.name, table, machine.drives.iter().map(|(drive, _)| *drive));
-    Some(Machine { registers: registers.collect(), ..plain }.only(|_| true))
+    Some(Machine { registers: registers.collect_vec(), ..plain }.only(|_| true))
 }
 
 /// The rows of each location that may occur. The first is the start.
 fn explore(machine: &Machine, tests: &[Test]) -> Option<Vec<Vec<Row>>> {
     let free: Vec<Test> =
-        tests.iter().copied().filter(|test| !matches!(test, Test::Register { .. })).collect();
+        tests.iter().copied().filter(|test| !matches!(test, Test::Register { .. })).collect_vec();
     if free.len() > MOST_FREE {
         return None;
     }
     let is_latch = |register: usize| machine.registers[register].memory == Memory::LATCH;
-    let mut locations: BTreeMap<Vec<u32>, usize> = BTreeMap::new();
+    let mut locations: Map<Vec<u32>, usize> = Map::new();
     let mut locate = |place: &Place| {
         let latches = (0..place.len()).filter(|&register| is_latch(register));
         let count = locations.len();
-        *locations.entry(latches.map(|register| place[register]).collect()).or_insert(count)
+        *locations.or_insert_with(latches.map(|register| place[register]).collect_vec(), || count)
     };
     let start = vec![0; machine.registers.len()];
-    let (mut pending, mut seen) = (vec![start.clone()], BTreeSet::from([start]));
+    let (mut pending, mut seen) = (vec![start.clone()], Set::from_iter([start]));
     let mut rows: Vec<Vec<Row>> = Vec::new();
     while let Some(place) = pending.pop() {
         let test = |gates: &[u64], test: Test| match test {
@@ -135,9 +134,9 @@ fn explore(machine: &Machine, tests: &[Test]) -> Option<Vec<Vec<Row>>> {
             gates.push(letters(logic, &|own| test(&gates, own)));
         }
         let value = |logic: &Logic| letters(logic, &|own| test(&gates, own));
-        let drives: Vec<u64> = machine.drives.iter().map(|(_, logic)| value(logic)).collect();
+        let drives: Vec<u64> = machine.drives.iter().map(|(_, logic)| value(logic)).collect_vec();
         let feeds: Vec<u64> =
-            machine.registers.iter().map(|register| value(&register.feed)).collect();
+            machine.registers.iter().map(|register| value(&register.feed)).collect_vec();
 
         let (location, mut left) = (locate(&place), u64::MAX);
         rows.resize_with(rows.len().max(location + 1), Vec::new);
@@ -147,16 +146,16 @@ fn explore(machine: &Machine, tests: &[Test]) -> Option<Vec<Vec<Row>>> {
             let letters =
                 all.fold(left, |alike, set| alike & if is_set(set) { *set } else { !set });
             left &= !letters;
-            let fed: Vec<bool> = feeds.iter().map(is_set).collect();
+            let fed: Vec<bool> = feeds.iter().map(is_set).collect_vec();
             let after = successors(machine, tests, &place, &fed);
             let cleared = (0..fed.len())
                 .filter(|&register| !is_latch(register))
                 .map(|register| fed[register]);
             rows[location].push(Row {
-                tests: tests.iter().map(|&own| test(&[], own)).collect(),
+                tests: tests.iter().map(|&own| test(&[], own)).collect_vec(),
                 letters,
                 next: locate(&after[0]),
-                bits: drives.iter().map(is_set).chain(cleared).collect(),
+                bits: drives.iter().map(is_set).chain(cleared).collect_vec(),
             });
             pending.extend(after.into_iter().filter(|next| seen.insert(next.clone())));
         }
@@ -205,16 +204,16 @@ fn successors(machine: &Machine, tests: &[Test], place: &Place, feeds: &[bool]) 
 fn merged(locations: &[Vec<Row>]) -> Vec<Tree> {
     let (mut classes, mut count) = (vec![0; locations.len()], 1);
     loop {
-        let mut known: BTreeMap<(usize, Tree), usize> = BTreeMap::new();
+        let mut known: Map<(usize, Tree), usize> = Map::new();
         let refined = locations.iter().zip(&classes).map(|(rows, &class)| {
-            let rows: Vec<_> = rows.iter().map(|row| (row, row.letters)).collect();
+            let rows = rows.iter().map(|row| (row, row.letters)).collect_vec();
             let next = known.len();
-            *known.entry((class, Tree::of(&rows, &classes))).or_insert(next)
+            *known.or_insert_with((class, Tree::of(&rows, &classes)), || next)
         });
         // Classes are numbered by their first locations, so they keep their numbers if none splits.
-        classes = refined.collect();
+        classes = refined.collect_vec();
         if known.len() == std::mem::replace(&mut count, known.len()) {
-            return known.into_keys().map(|(_, tree)| tree).collect();
+            return known.into_keys().map(|(_, tree)| tree).collect_vec();
         }
     }
 }
@@ -223,10 +222,10 @@ impl Tree {
     /// Decides between some rows, each with the letters that are left of it. It asks first what
     /// leaves the fewest moves open.
     fn of(rows: &[(&Row, u64)], classes: &[usize]) -> Tree {
-        let mut moves: BTreeMap<(usize, &[bool]), Vec<[bool; 2]>> = BTreeMap::new();
+        let mut moves: Map<(usize, &[bool]), Vec<[bool; 2]>> = Map::new();
         for (row, letters) in rows {
             let blank = || vec![[false; 2]; row.tests.len()];
-            let sides = moves.entry((classes[row.next], &row.bits)).or_insert_with(blank);
+            let sides = moves.or_insert_with((classes[row.next], &row.bits), blank);
             for ([low, high], test) in sides.iter_mut().zip(&row.tests) {
                 (*low, *high) = (*low || letters & !test != 0, *high || letters & test != 0);
             }
@@ -242,7 +241,7 @@ impl Tree {
         };
         let [low, high] = [u64::MAX, 0].map(|flip| {
             let side = rows.iter().map(|&(row, letters)| (row, letters & (row.tests[test] ^ flip)));
-            Tree::of(&side.filter(|(_, letters)| *letters != 0).collect::<Vec<_>>(), classes)
+            Tree::of(&side.filter(|(_, letters)| *letters != 0).collect_vec(), classes)
         });
         if low == high { low } else { Tree::Branch(test, Box::new([low, high])) }
     }

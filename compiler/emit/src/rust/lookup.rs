@@ -1,5 +1,7 @@
 //! Chooses how a table finds its move: the quickest way that is not much larger than the smallest.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::classes::{Classes, classes};
 use super::moore::{Diagram, Edge, Leaf, Moore};
 use super::table::{Table, bytes_for};
@@ -94,7 +96,7 @@ fn by_class(classes: &Classes, tests: usize, entry: impl Fn(u32) -> u32) -> Vec<
     let rows = (0..columns[0].len()).flat_map(|state| columns.iter().map(move |c| c[state]));
     vec![
         if direct { letters(classifier, tests, |class| class) } else { walk },
-        Lookup::Classes(Table { columns: columns.len(), entries: rows.map(entry).collect() }),
+        Lookup::Classes(Table { columns: columns.len(), entries: rows.map(entry).collect_vec() }),
     ]
 }
 
@@ -110,7 +112,7 @@ fn letters(diagram: &Diagram, tests: usize, entry: impl Fn(u32) -> u32) -> Looku
     let row = |&root| (0..columns).map(move |letter| diagram.leaf(root, letter));
     Lookup::Letters(Table {
         columns,
-        entries: diagram.roots.iter().flat_map(row).map(entry).collect(),
+        entries: diagram.roots.iter().flat_map(row).map(entry).collect_vec(),
     })
 }
 
@@ -120,10 +122,10 @@ fn walk(diagram: &Diagram) -> Lookup {
         Edge::Leaf(leaf) => diagram.branches.len() as u32 + leaf,
     };
     let branches = diagram.branches.iter().flat_map(|b| [b.test, number(b.low), number(b.high)]);
-    let roots: Vec<u32> = diagram.roots.iter().copied().map(number).collect();
+    let roots: Vec<u32> = diagram.roots.iter().copied().map(number).collect_vec();
     Lookup::Walk {
         roots: (roots != [0]).then(|| Table::row(roots)),
-        branches: Table { columns: 3, entries: branches.collect() },
+        branches: Table { columns: 3, entries: branches.collect_vec() },
     }
 }
 

@@ -1,9 +1,9 @@
 //! The private module `machines`: a struct for each machine, and their tables.
 
 use heck::ToUpperCamelCase;
+use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::interface::{Interface, Source};
 use timing_spec_model::machine::{Drive, Machine, Memory, Test};
-use timing_spec_model::sorted::{Map, Set};
 
 use super::code::{Code, DERIVE, grouped, parameter};
 use super::lanes::Item;
@@ -150,7 +150,7 @@ impl<'a> Writer<'a> {
                 reads(&|t| matches!(t, Test::Register { register, .. } if register == index));
             parameter(&labels.registers[index as usize], used)
         });
-        let taps: Vec<String> = taps.collect();
+        let taps: Vec<String> = taps.collect_vec();
         let mut close = ") {".to_owned();
         if !taps.is_empty() {
             let bits = paired(&vec!["bool".to_owned(); taps.len()]);
@@ -161,7 +161,7 @@ impl<'a> Writer<'a> {
         let kept = plan.kept.iter().map(|(&drive, &kept)| (drive, access(plan, labels, kept)));
         let kept: Map<Drive, Option<String>> = kept.collect();
         let drives: Vec<String> =
-            kept.values().flatten().map(|own| format!("self.{own}")).collect();
+            kept.values().flatten().map(|own| format!("self.{own}")).collect_vec();
         let own_fields = own_fields(plan, labels);
         let code = &mut self.items;
         code.line(&format!("\n// {comment}\n{DERIVE}"));
@@ -173,7 +173,7 @@ impl<'a> Writer<'a> {
         code.blank();
         code.block(&format!("impl {rust_type}"), |code| {
             let starts = own_fields.iter().map(|(label, _, start)| format!("{label}: {start}"));
-            code.list("pub const START: Self = Self { ", &Vec::from_iter(starts), ",", " };");
+            code.list("pub const START: Self = Self { ", &starts.collect_vec(), ",", " };");
             code.line("\n#[inline]");
             code.list("pub fn step(", &parameters, ",", &close);
             code.indented(|code| code.line(body.trim_end()));
@@ -188,7 +188,7 @@ impl<'a> Writer<'a> {
         write_counters(code, &rust_type, plan, labels);
 
         let types: Vec<String> =
-            lines().map(|(register, _)| storage(register.memory).rust).collect();
+            lines().map(|(register, _)| storage(register.memory).rust).collect_vec();
         let lines = (!types.is_empty())
             .then(|| (fields.label(&format!("{field}_lines"), ""), paired(&types)));
         Member {
@@ -219,7 +219,7 @@ impl<'a> Writer<'a> {
             }
             if interface.has_outputs() {
                 let digits = format!("{:016x}", fingerprint(interface, &items));
-                let groups: Vec<&str> = (0..4).map(|group| &digits[4 * group..][..4]).collect();
+                let groups: Vec<&str> = (0..4).map(|group| &digits[4 * group..][..4]).collect_vec();
                 code.line(&format!("\npub const FINGERPRINT: u64 = 0x{};", groups.join("_")));
             }
         });
@@ -228,7 +228,7 @@ impl<'a> Writer<'a> {
 
 /// FNV-1a of all that gives a saved state its meaning.
 fn fingerprint(interface: &Interface, machines: &str) -> u64 {
-    let signals: Vec<String> = interface.signals.iter().map(ToString::to_string).collect();
+    let signals: Vec<String> = interface.signals.iter().map(ToString::to_string).collect_vec();
     let tick = interface.tick.map(|tick| tick.to_string()).unwrap_or_default();
     let heading = format!("{} {tick} {}", interface.name, signals.join(" "));
     let bytes = heading.bytes().chain(machines.bytes());
@@ -239,7 +239,7 @@ fn fingerprint(interface: &Interface, machines: &str) -> u64 {
 
 /// Lets the runtime save and restore the fields of a struct.
 pub fn write_stored<'a>(code: &mut Code, rust_type: &str, fields: impl Iterator<Item = &'a str>) {
-    let fields: Vec<&str> = fields.collect();
+    let fields: Vec<&str> = fields.collect_vec();
     code.blank();
     code.block(&format!("impl rt::Stored for {rust_type}"), |code| {
         let tape = parameter("tape", !fields.is_empty());
@@ -281,7 +281,7 @@ fn own_fields<'a>(plan: &Plan, labels: &'a Labels) -> Vec<(&'a str, String, Stri
             (label.as_str(), rust, start.to_owned())
         }
     });
-    states.chain(registers).collect()
+    states.chain(registers).collect_vec()
 }
 
 /// What follows the machine and a dot to read a drive, unless that is always false.
@@ -307,7 +307,7 @@ fn access(plan: &Plan, labels: &Labels, kept: Kept) -> Option<String> {
 fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels) {
     let registers = plan.machine.registers.iter().zip(0..);
     let counters = registers.filter(|(r, _)| matches!(r.memory, Memory::Counter { .. }));
-    let counters: Vec<u32> = counters.map(|(_, index)| index).collect();
+    let counters: Vec<u32> = counters.map(|(_, index)| index).collect_vec();
     let place = |register: u32| counters.binary_search(&register).ok();
     let comparison = |test: Test| match test {
         Test::Register { register, at_least } => {
@@ -320,7 +320,7 @@ fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels
         _ => None,
     };
     let tests: Set<Test> = plan.machine.tests().collect();
-    let comparisons: Vec<String> = tests.into_iter().filter_map(comparison).collect();
+    let comparisons: Vec<String> = tests.into_iter().filter_map(comparison).collect_vec();
     let label = |index: u32| &labels.registers[index as usize];
     let mut arrays: Map<Item, Map<u32, String>> = Map::new();
     let view = |&index: &u32| match plan.lanes.members.get(&Item::Register(index)) {
@@ -330,7 +330,7 @@ fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels
         }
         None => format!("self.{}.view()", label(index)),
     };
-    let views: Vec<String> = counters.iter().map(view).collect();
+    let views: Vec<String> = counters.iter().map(view).collect_vec();
 
     let count = counters.len();
     code.blank();
@@ -338,7 +338,7 @@ fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels
         code.list("const COMPARISONS: &'static [rt::Comparison] = &[", &comparisons, ",", "];");
         code.line("\n#[inline]");
         code.block(&format!("fn counters(&mut self) -> [rt::CounterView<'_>; {count}]"), |code| {
-            for elements in arrays.into_values().map(|lanes| Vec::from_iter(lanes.into_values())) {
+            for elements in arrays.into_values().map(|lanes| lanes.into_values().collect_vec()) {
                 code.list("let [", &elements, ",", &format!("] = &mut self.{};", elements[0]));
             }
             code.list("[", &views, ",", "]");

@@ -1,7 +1,7 @@
 //! How the monitor and the controller use their machines.
 
+use timing_spec_model::collections::Map;
 use timing_spec_model::machine::Drive;
-use timing_spec_model::sorted::Map;
 
 use super::code::Code;
 

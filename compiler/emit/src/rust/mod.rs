@@ -35,6 +35,7 @@ use machines::Job;
 use names::module_identifier;
 use past::Past;
 use plan::Plan;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Controller, Design, Machine, Memory};
 pub use verifier::for_verifier;
@@ -127,7 +128,7 @@ impl Plans {
     fn of(interface: &Interface, monitors: &[Machine], controller: Option<&Controller>) -> Self {
         let names = names::Names::new(interface);
         let plans = |machines: &[Machine]| -> Vec<Plan> {
-            machines.iter().map(|machine| Plan::new(machine, &names)).collect()
+            machines.iter().map(|machine| Plan::new(machine, &names)).collect_vec()
         };
         let (watchers, parts) =
             controller.map(|own| (plans(&own.watchers), plans(&own.parts))).unwrap_or_default();

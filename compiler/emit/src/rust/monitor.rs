@@ -1,5 +1,6 @@
 //! The `Monitor` struct: a machine per statement, and the verdict.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Interface, Kind};
 use timing_spec_model::machine::Drive;
 
@@ -119,7 +120,7 @@ pub fn write<'a>(
     let add = |plan: &'a Plan| {
         machines.add(plan, (Job::Monitor, past), &judged(interface, &plan.machine), fields)
     };
-    let judges: Vec<Member> = plans.monitors.iter().map(add).collect();
+    let judges: Vec<Member> = plans.monitors.iter().map(add).collect_vec();
 
     code.blank();
     code.docs("Judges a trace, one sample at a time.");
@@ -155,7 +156,8 @@ pub fn write<'a>(
 }
 
 fn write_step(code: &mut Code, interface: &Interface, past: &Past, judges: &[Member]) {
-    let batches = if judges.len() > BATCH { judges.chunks(BATCH).collect() } else { Vec::new() };
+    let batches =
+        if judges.len() > BATCH { judges.chunks(BATCH).collect_vec() } else { Vec::new() };
     let (argument, declared) = (past.rust_type())
         .map_or_else(Default::default, |name| (", past", format!(", past: machines::{name}")));
     code.line("\n/// Takes the sample of one cycle, and gives the verdict so far.\n#[inline]");
@@ -167,7 +169,7 @@ fn write_step(code: &mut Code, interface: &Interface, past: &Past, judges: &[Mem
         } else {
             let calls =
                 (0..batches.len()).map(|number| format!("self.batch_{number}(sample{argument})"));
-            code.line(&format!("let kinds = {};", joined(&Vec::from_iter(calls), '|', "0")));
+            code.line(&format!("let kinds = {};", joined(&calls.collect_vec(), '|', "0")));
             code.line(
                 "let (assume, require, ensure) = (kinds & 1 != 0, kinds & 2 != 0, kinds & 4 != 0);",
             );
@@ -193,7 +195,7 @@ fn write_advance(code: &mut Code, interface: &Interface, judges: &[Member]) {
         let flags = judges.iter().flat_map(|judge| {
             drives_of(interface, judge, kind).filter_map(|drive| judge.own(drive))
         });
-        let any = joined(&flags.collect::<Vec<_>>(), '|', "false");
+        let any = joined(&flags.collect_vec(), '|', "false");
         code.line(&format!("let {} = {any};", kind.keyword()));
     }
 }
@@ -221,7 +223,7 @@ fn write_hold(code: &mut Code, interface: &Interface, past: &Past, judges: &[Mem
             let broken = KINDS.map(|kind| {
                 let flags = drives_of(interface, judge, kind);
                 let flags = flags.filter_map(|drive| judge.read("machine", drive));
-                joined(&flags.collect::<Vec<_>>(), '|', "false")
+                joined(&flags.collect_vec(), '|', "false")
             });
             let stepper = judge.stepper(&format!("[{}]", broken.join(", ")));
             let arguments = [judge.borrowed("&mut "), "cycles".to_owned(), stepper];

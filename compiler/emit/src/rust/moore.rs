@@ -1,5 +1,6 @@
 //! Moves a table's flag into its state, so that the state is all there is to store.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::{Node, Table};
 
 /// A node of a [`Diagram`].
@@ -74,10 +75,10 @@ impl Moore {
                 entered[entry(*next, bits)] = true;
             }
         }
-        let kept: Vec<usize> = (0..2 * states).filter(|&entry| entered[entry]).collect();
+        let kept: Vec<usize> = (0..2 * states).filter(|&entry| entered[entry]).collect_vec();
         let number = |entry: usize| kept.partition_point(|&other| other < entry) as u32;
 
-        let others: Vec<usize> = (0..table.width()).filter(|&i| Some(i) != flag).collect();
+        let others: Vec<usize> = (0..table.width()).filter(|&i| Some(i) != flag).collect_vec();
         let (mut branches, mut leaves) = (Vec::new(), Vec::new());
         let mut edges: Vec<Edge> = Vec::with_capacity(table.nodes.len());
         for node in &table.nodes {
@@ -89,13 +90,13 @@ impl Moore {
                 }
                 Node::Leaf { next, bits } => {
                     let next = number(entry(*next, bits));
-                    leaves.push(Leaf { next, bits: others.iter().map(|&i| bits[i]).collect() });
+                    leaves.push(Leaf { next, bits: others.iter().map(|&i| bits[i]).collect_vec() });
                     Edge::Leaf(leaves.len() as u32 - 1)
                 }
             });
         }
         let roots = kept.iter().map(|entry| edges[table.states[entry % states] as usize]);
-        let diagram = Diagram { roots: roots.collect(), branches };
+        let diagram = Diagram { roots: roots.collect_vec(), branches };
         Moore { diagram, leaves, flagged: number(states), bits: others }
     }
 

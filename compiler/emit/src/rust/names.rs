@@ -1,8 +1,8 @@
 //! The user's names as Rust identifiers.
 
 use heck::ToUpperCamelCase;
+use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::interface::{Enum, Interface, Kind, PortId, SignalId, Type, module_name};
-use timing_spec_model::sorted::{Map, Set};
 
 /// Keywords of any edition that can be raw identifiers.
 pub const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
@@ -45,10 +45,10 @@ impl Names {
         let enums = interface.enums.iter().map(|of| {
             let siblings: Set<&str> = of.names().collect();
             let variants = of.names().map(|name| apart(name, OWN_MEMBERS, &siblings));
-            (of.name.clone(), (apart(&of.name, OWN_ITEMS, &types), variants.collect()))
+            (of.name.clone(), (apart(&of.name, OWN_ITEMS, &types), variants.collect_vec()))
         });
         let blocks: Set<&str> = interface.phases.iter().map(|block| &*block.name).collect();
-        let phases = interface.phases.iter().map(|block| field(&block.name, &blocks)).collect();
+        let phases = interface.phases.iter().map(|block| field(&block.name, &blocks)).collect_vec();
 
         let observes = interface.statements.iter().filter(|s| s.kind == Kind::Observe);
         let observed: Set<&str> = observes.map(|s| &*s.name).collect();
@@ -63,8 +63,9 @@ impl Names {
             }
             name
         });
-        let (ports, elements, enums) = (ports.collect(), elements.collect(), enums.collect());
-        Names { ports, elements, enums, phases, statements: statements.collect() }
+        let (ports, elements, enums) =
+            (ports.collect_vec(), elements.collect_vec(), enums.collect());
+        Names { ports, elements, enums, phases, statements: statements.collect_vec() }
     }
 
     /// The field that holds a port, or its array.

@@ -1,7 +1,7 @@
 //! The earlier values of integers, which a monitor or a controller keeps for its machines.
 
+use timing_spec_model::collections::{CollectVec, Set};
 use timing_spec_model::interface::{Interface, Source, Term};
-use timing_spec_model::sorted::Set;
 
 use super::code::{Code, DERIVE};
 use super::machines::write_stored;
@@ -39,7 +39,7 @@ impl Past {
             }
         }
         let bytes = |term: Term| (term, u64::from(interface.port(term.port).ty.width() / 8));
-        Past { of, terms: Set::from_iter(terms).into_iter().map(bytes).collect() }
+        Past { of, terms: Set::from_iter(terms).into_iter().map(bytes).collect_vec() }
     }
 
     /// The name of its struct in the module `machines`, unless there is none.
@@ -125,7 +125,7 @@ impl Past {
             });
         });
         if self.of == "Inputs" {
-            let fields: Vec<String> = self.terms.iter().map(|&(term, _)| field(term)).collect();
+            let fields: Vec<String> = self.terms.iter().map(|&(term, _)| field(term)).collect_vec();
             write_stored(
                 code,
                 &name,

@@ -1,7 +1,7 @@
 //! Decides how a machine is stored, before any text is written.
 
+use timing_spec_model::collections::{Map, Set};
 use timing_spec_model::machine::{Cell, Drive, Logic, Machine, Memory, Register, Test};
-use timing_spec_model::sorted::{Map, Set};
 
 use super::formula::formulas;
 use super::ladder::as_counter;

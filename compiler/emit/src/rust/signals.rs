@@ -1,5 +1,6 @@
 //! The structs of signals: `Sample`, `Inputs`, `Outputs`, `Observed` and `Phases`.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Integer, Interface, Kind, Role, Type};
 use timing_spec_model::machine::Drive;
 
@@ -27,7 +28,7 @@ impl Field<'_> {
     /// What follows the name to reach each port.
     fn suffixes(&self) -> Vec<String> {
         match self.length {
-            Some(length) => (0..length).map(|element| format!("[{element}]")).collect(),
+            Some(length) => (0..length).map(|element| format!("[{element}]")).collect_vec(),
             None => vec![String::new()],
         }
     }
@@ -58,7 +59,7 @@ pub fn write(code: &mut Code, interface: &Interface, names: &Names) {
         keyword: statement.kind.keyword(),
     });
     let docs = "Whether each `observe` statement holds at one cycle.";
-    write_struct(code, names, "Observed", docs, &observed.collect::<Vec<_>>());
+    write_struct(code, names, "Observed", docs, &observed.collect_vec());
     if !interface.phases.is_empty() {
         let blocks = interface.phases.iter().enumerate().map(|(index, block)| Field {
             identifier: names.phases(index),
@@ -69,7 +70,7 @@ pub fn write(code: &mut Code, interface: &Interface, names: &Names) {
             keyword: "phases",
         });
         let docs = "The phase of each `phases` block at one cycle.";
-        write_struct(code, names, "Phases", docs, &blocks.collect::<Vec<_>>());
+        write_struct(code, names, "Phases", docs, &blocks.collect_vec());
     }
 }
 
@@ -89,8 +90,8 @@ pub fn write_phases(
     code.block("pub const fn phases(&self) -> Phases", |code| {
         code.block("Phases", |code| {
             for (own, block) in interface.phases.iter().zip(0..) {
-                let levels: Vec<_> =
-                    (0..own.of.width()).map(|bit| level(Drive::Phase { block, bit })).collect();
+                let levels =
+                    (0..own.of.width()).map(|bit| level(Drive::Phase { block, bit })).collect_vec();
                 let value = types::variant(names, &own.of, &levels);
                 code.line(&format!("{}: {value},", names.phases(block as usize)));
             }
@@ -99,7 +100,7 @@ pub fn write_phases(
 }
 
 fn port_fields<'a>(interface: &'a Interface, names: &'a Names, roles: &[Role]) -> Vec<Field<'a>> {
-    let ports: Vec<_> = roles.iter().flat_map(|&role| interface.ports_of(role)).collect();
+    let ports = roles.iter().flat_map(|&role| interface.ports_of(role)).collect_vec();
     let declarations = ports.chunk_by(|(_, a), (_, b)| a.name == b.name);
     let fields = declarations.map(|elements| {
         let (id, port) = elements[0];
@@ -112,7 +113,7 @@ fn port_fields<'a>(interface: &'a Interface, names: &'a Names, roles: &[Role]) -
             keyword: port.role.keyword(),
         }
     });
-    fields.collect()
+    fields.collect_vec()
 }
 
 fn write_struct(code: &mut Code, names: &Names, name: &str, docs: &str, fields: &[Field]) {
@@ -158,7 +159,7 @@ fn write_names(code: &mut Code, fields: &[Field]) {
             _ => format!("{:?}", format!("{}{suffix}[{place}]", field.name)),
         })
     });
-    code.list("const NAMES: &'static [&'static str] = &[", &names.collect::<Vec<_>>(), ",", "];");
+    code.list("const NAMES: &'static [&'static str] = &[", &names.collect_vec(), ",", "];");
     code.blank();
 }
 
@@ -168,11 +169,11 @@ fn write_literal(code: &mut Code, fields: &[Field], value: impl Fn(&Field, usize
     let initializers = fields.iter().map(|field| {
         let values =
             field.suffixes().into_iter().zip(&mut indices).map(|(_, index)| value(field, index));
-        let values = values.collect::<Vec<_>>().join(", ");
+        let values = values.collect_vec().join(", ");
         let (open, close) = if field.length.is_some() { ("[", "]") } else { ("", "") };
         format!("{}: {open}{values}{close}", field.identifier)
     });
-    code.list("Self { ", &initializers.collect::<Vec<_>>(), ",", " }");
+    code.list("Self { ", &initializers.collect_vec(), ",", " }");
 }
 
 /// A `match` with an arm for each port.
@@ -220,7 +221,7 @@ fn write_values(code: &mut Code, names: &Names, fields: &[Field]) {
         write_match(code, fields, "rt::Option::None", |field, suffix| {
             let signed = matches!(field.ty, Type::Integer(Integer { signed: true, .. }));
             let variants: Vec<&str> =
-                if let Type::Enum(of) = &field.ty { of.names().collect() } else { Vec::new() };
+                if let Type::Enum(of) = &field.ty { of.names().collect_vec() } else { Vec::new() };
             let name = format!("{}{suffix}", field.name);
             format!("rt::port({name:?}, {}, {signed}, &{variants:?})", field.ty.width())
         });
@@ -257,7 +258,7 @@ fn write_join(code: &mut Code, names: &Names, [inputs, outputs, hidden]: [&[Fiel
     let initializers: Vec<String> = (inputs.iter().map(|field| copied("inputs", field)))
         .chain(outputs.iter().map(|field| copied("outputs", field)))
         .chain(hidden.iter().map(low))
-        .collect();
+        .collect_vec();
     code.blank();
     code.block("impl Sample", |code| {
         code.docs("The sample of a controller's cycle.");

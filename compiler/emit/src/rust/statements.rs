@@ -1,5 +1,6 @@
 //! The enum of the statements that can break.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Interface, Kind, Statement};
 
 use super::code::Code;
@@ -46,7 +47,7 @@ fn kind(kind: Kind) -> &'static str {
 pub fn write(code: &mut Code, interface: &Interface, names: &Names) {
     let all = interface.statements.iter().enumerate();
     let variants: Vec<(&str, &Statement)> =
-        all.filter(|(_, s)| s.kind.can_break()).map(|(i, s)| (names.statement(i), s)).collect();
+        all.filter(|(_, s)| s.kind.can_break()).map(|(i, s)| (names.statement(i), s)).collect_vec();
 
     code.blank();
     code.docs("An `assume`, `require` or `ensure` statement. It displays as its name in the spec.");
@@ -61,7 +62,8 @@ pub fn write(code: &mut Code, interface: &Interface, names: &Names) {
     code.blank();
     code.block("impl Statement", |code| {
         code.docs("Every statement, in declared order.");
-        let all: Vec<String> = variants.iter().map(|(name, _)| format!("Self::{name}")).collect();
+        let all: Vec<String> =
+            variants.iter().map(|(name, _)| format!("Self::{name}")).collect_vec();
         code.list("pub const ALL: &'static [Self] = &[", &all, ",", "];");
         let mut method = |docs: &str, signature: &str, value: &dyn Fn(&Statement) -> String| {
             code.line(&format!("\n/// {docs}\n#[inline]\n#[must_use]"));

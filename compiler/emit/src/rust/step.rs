@@ -1,8 +1,8 @@
 //! Writes the body of a machine's `step`: a `let` for each cell, then the new contents.
 
+use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Cell, Logic, Memory, Test};
-use timing_spec_model::sorted::{Map, Set};
 
 use super::code::{Code, joined};
 use super::formula::{Term, expression};
@@ -47,7 +47,7 @@ impl<'a> Step<'a, '_> {
             let folds = lanes.folds.iter().copied();
             let folds: Vec<u32> = folds
                 .filter(|&fold| stages[fold as usize] == stage && self.is_read(fold, 0))
-                .collect();
+                .collect_vec();
             blocks.push(self.lanes_loop(&folds, stage == last_loop));
             for cell in cells().filter(|&cell| stages[cell as usize] == stage) {
                 if !lanes.members.contains_key(&Item::Cell(cell)) && !lanes.folds.contains(&cell) {
@@ -110,7 +110,7 @@ impl<'a> Step<'a, '_> {
             self.read.remove(&Test::Bit { cell, bit: 0 });
             text
         });
-        let gates: String = gates.collect::<Vec<_>>().into_iter().rev().collect();
+        let gates: String = gates.collect_vec().into_iter().rev().collect();
         self.in_loop = false;
         if !lines.is_empty() {
             code.block(&format!("for i in 0..{}", lanes.count), |code| {
@@ -166,7 +166,7 @@ impl<'a> Step<'a, '_> {
         let table: &'a TablePlan = &self.plan.tables[&cell];
         let has_next = self.locals.contains_key(&(cell, "next".to_owned()));
         let read = table.moore.bits.iter().enumerate();
-        let read: Vec<_> = read.filter(|(_, bit)| self.is_read(cell, **bit as u32)).collect();
+        let read = read.filter(|(_, bit)| self.is_read(cell, **bit as u32)).collect_vec();
         match &table.form {
             Form::Formulas(formulas) => {
                 if has_next {
@@ -209,7 +209,8 @@ impl<'a> Step<'a, '_> {
         tests: &[Test],
         words: &Set<usize>,
     ) {
-        let tests: Vec<String> = tests.iter().map(|&t| self.expression(&Logic::Test(t))).collect();
+        let tests: Vec<String> =
+            tests.iter().map(|&t| self.expression(&Logic::Test(t))).collect_vec();
         let (table, label) = (&self.plan.tables[&cell], &self.labels.cells[cell as usize]);
         let state = match table.kept_bits {
             _ if table.moore.states() == 1 => "0".to_owned(),
@@ -226,7 +227,7 @@ impl<'a> Step<'a, '_> {
                 Lookup::Letters(table) => {
                     let bits =
                         tests.iter().zip(0..).map(|(test, i)| format!("rt::bit({test}, {i})"));
-                    let letter = joined(&bits.collect::<Vec<_>>(), '|', "0");
+                    let letter = joined(&bits.collect_vec(), '|', "0");
                     code.line(&format!("let letter = {letter};"));
                     format!("rt::cell(&{}, {row}, letter)", self.statics.name(table))
                 }

@@ -1,5 +1,7 @@
 //! Constant tables of the narrowest integers.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::code::{Code, grouped};
 
 /// Rows of equal length.
@@ -28,10 +30,10 @@ impl Table {
         let (bits, columns) = (self.entry_bytes() * 8, self.columns);
         let rows = self.entries.len() / columns;
         let open = format!("static {name}: [[u{bits}; {columns}]; {rows}] = [");
-        let numbers = |row: &[u32]| row.iter().map(|&entry| grouped(entry)).collect::<Vec<_>>();
+        let numbers = |row: &[u32]| row.iter().map(|&entry| grouped(entry)).collect_vec();
         let rows = self.entries.chunks(columns).map(numbers);
         if columns <= 8 {
-            let rows: Vec<String> = rows.map(|row| format!("[{}]", row.join(", "))).collect();
+            let rows: Vec<String> = rows.map(|row| format!("[{}]", row.join(", "))).collect_vec();
             code.list(&open, &rows, ",", "];");
         } else {
             code.between(&open, "];", |code| rows.for_each(|row| code.list("[", &row, ",", "],")));

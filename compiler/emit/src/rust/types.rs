@@ -1,5 +1,6 @@
 //! The user's enums, and the expressions that turn ports into signals and back.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Enum, Integer, Interface, SignalId, Source, Sum, Term, Type};
 
 use super::code::Code;
@@ -40,7 +41,7 @@ rt::defmt_format!({name}, format_variant);"
 }
 
 fn write_methods(code: &mut Code, of: &Enum, variants: &[String]) {
-    let all: Vec<String> = variants.iter().map(|variant| format!("Self::{variant}")).collect();
+    let all: Vec<String> = variants.iter().map(|variant| format!("Self::{variant}")).collect_vec();
     code.docs("Every variant, in declared order.");
     code.list("pub const ALL: &'static [Self] = &[", &all, ",", "];");
     code.line("\n/// The name as in the spec.\n#[inline]\n#[must_use]");
@@ -67,7 +68,7 @@ fn write_methods(code: &mut Code, of: &Enum, variants: &[String]) {
 pub fn variant(names: &Names, of: &Enum, levels: &[String]) -> String {
     let bits = levels.iter().zip((0..levels.len()).rev());
     let bits: Vec<String> =
-        bits.map(|(level, place)| format!("rt::bit({level}, {place})")).collect();
+        bits.map(|(level, place)| format!("rt::bit({level}, {place})")).collect_vec();
     format!("{}::from_code({})", names.enumeration(of).0, bits.join(" | "))
 }
 

@@ -2,6 +2,7 @@
 //!
 //! They are immediate ones in a clocked block, which is what open tools accept.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Kind;
 use timing_spec_model::machine::Design;
 
@@ -38,8 +39,7 @@ pub fn file(design: &Design, monitor: &Circuit) -> (String, String) {
         page.line("/* verilator lint_on UNUSED */");
     }
     let wires = monitor.inputs.iter().chain(&monitor.outputs).map(|port| &*port.name);
-    let wires: Vec<_> =
-        ["clk", "rst"].into_iter().chain(wires).map(|w| format!(".{w}({w})")).collect();
+    let wires = ["clk", "rst"].into_iter().chain(wires).map(|w| format!(".{w}({w})")).collect_vec();
     page.code(&format!("{} {} ({});", monitor.name, scope.claim("monitor"), wires.join(", ")));
     page.gap();
     page.line("always @(posedge clk) if (!rst) begin");

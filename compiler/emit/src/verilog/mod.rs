@@ -5,6 +5,7 @@ mod words;
 
 use std::collections::HashSet;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Integer, Interface};
 use timing_spec_model::machine::Design;
 
@@ -18,7 +19,7 @@ use super::page::Page;
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let circuits = circuits::<Verilog>(design)?;
     let file = |circuit: &Circuit| (format!("{}.v", circuit.name), module(design, circuit));
-    Ok(circuits.iter().map(file).chain([checker::file(design, &circuits[0])]).collect())
+    Ok(circuits.iter().map(file).chain([checker::file(design, &circuits[0])]).collect_vec())
 }
 
 struct Verilog;
@@ -95,7 +96,7 @@ fn module(design: &Design, circuit: &Circuit) -> String {
         .inputs
         .iter()
         .filter(|port| circuit.unused.contains(&port.name) || is_only_picked_from(circuit, port));
-    let unused: Vec<&str> = clock.chain(unused.map(|port| &*port.name)).collect();
+    let unused: Vec<&str> = clock.chain(unused.map(|port| &*port.name)).collect_vec();
     if !unused.is_empty() {
         page.gap();
         page.remark("No output depends on these. Linters know the name.");

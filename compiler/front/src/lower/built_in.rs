@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::{Call, Parameter, PropId, Var, Variable};
 use timing_spec_model::spec::Outline;
@@ -87,7 +88,7 @@ impl<'a> Expander<'a> {
             Parameter::Prop(prop) => Some(self.terms.prop_vars(*prop)),
             Parameter::Bound(_) => None,
         });
-        let read: Vec<Var> = props.flatten().copied().collect();
+        let read: Vec<Var> = props.flatten().copied().collect_vec();
         self.refuse_bound_names(name, mentions, &read, span)?;
 
         let signal = read.iter().find_map(|&var| match *self.terms.variable(var) {

@@ -3,6 +3,7 @@
 //! Each `=` starts a value, which lasts through the `.` after it. Its label fixes it, or else it is
 //! only steady.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::Type;
 use timing_spec_model::qddc::{Bounds, FormulaId, Lift, PropId, Terms, Var};
@@ -37,7 +38,7 @@ impl<'a> Expander<'a> {
         ty: &Type,
         scope: &Scope<'a>,
     ) -> Outcome<Vec<Labelled>> {
-        let captions: Vec<&str> = labels.iter().filter_map(Label::caption).collect();
+        let captions: Vec<&str> = labels.iter().filter_map(Label::caption).collect_vec();
         let mut readings = caption::read(&captions, ty).into_iter();
         self.each(labels, |this, label| {
             let expr = match label {
@@ -185,7 +186,7 @@ pub(super) fn translate(
         };
         let (run, after) = rest.split_at(length);
         rest = after;
-        let drawn_as = |level| run.iter().map(|cell| cell.at_level(level)).collect::<Vec<_>>();
+        let drawn_as = |level| run.iter().map(|cell| cell.at_level(level)).collect_vec();
         let fixed = level.and_then(Level::value).and_then(|value| values[value as usize].is);
         match (first, fixed, stable) {
             (_, Some(_), _) => pieces.extend(translate_cells(terms, fixed, &drawn_as(Level::High))),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::interface::PortId;
 use timing_spec_model::qddc::{Edge, Prop};
@@ -43,7 +44,7 @@ impl<'a> Expander<'a> {
     /// The definitions that the scope sees.
     pub fn definitions_in(&self, scope: &Scope<'a>) -> Vec<&'a Definition> {
         let seen = self.definitions.iter().filter(move |((level, _), _)| *level <= scope.level);
-        seen.map(|(_, definition)| *definition).collect()
+        seen.map(|(_, definition)| *definition).collect_vec()
     }
 
     pub fn name(&mut self, name: &'a str, span: Span, scope: &Scope<'a>) -> Outcome<Value<'a>> {
@@ -267,7 +268,7 @@ impl<'a> Expander<'a> {
             format!("`{name}` is recursive: it is defined in terms of itself"),
         );
         if distance > 0 {
-            let through: Vec<_> = scope.callers().take(distance).map(|c| &c.name.text).collect();
+            let through = scope.callers().take(distance).map(|c| &c.name.text).collect_vec();
             error = error
                 .note(format!("it gets here through {}", listed(through.iter().rev().take(8))));
         }

@@ -4,10 +4,10 @@
 
 use std::sync::Arc;
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::interface::Enum;
 use timing_spec_model::qddc::{Prop, PropId, Wording};
-use timing_spec_model::sort::Sort;
 use timing_spec_model::text::listed;
 
 use super::expand::{Expander, Failed, Outcome};
@@ -88,7 +88,7 @@ impl<'a> Expander<'a> {
         if places.len() == choice.of.variants.len() {
             return self.terms.add_prop(Prop::Const(true));
         }
-        let each = places.iter().map(|&place| self.is_variant(choice, place)).collect();
+        let each = places.iter().map(|&place| self.is_variant(choice, place)).collect_vec();
         let prop = self.terms.add_prop(Prop::Or(each));
         let text = self.interface.spell_among(&choice.text, &choice.of, &places);
         self.terms.word(prop, Wording::Comparison(text))
@@ -100,7 +100,7 @@ impl<'a> Expander<'a> {
             choice.bits.iter().rev().zip(0..).map(|(&bit, n)| (bit, place >> n & 1 == 1));
         if place + 1 < choice.of.variants.len() {
             let level = |(bit, high)| if high { bit } else { terms.add_prop(Prop::Not(bit)) };
-            let levels = bits.map(level).collect();
+            let levels = bits.map(level).collect_vec();
             return terms.add_prop(Prop::And(levels));
         }
         // The code is at least `place`, which its lowest zeros have no say in.
@@ -124,7 +124,7 @@ impl<'a> Expander<'a> {
 
     fn same_meaning(&mut self, a: &Choice, b: &Choice) -> PropId {
         let pairs = a.bits.iter().zip(&b.bits);
-        let agree = pairs.map(|(&a, &b)| self.terms.add_prop(Prop::Iff(a, b))).collect();
+        let agree = pairs.map(|(&a, &b)| self.terms.add_prop(Prop::Iff(a, b))).collect_vec();
         let mut same = self.terms.add_prop(Prop::And(agree));
         let count = a.of.variants.len();
         if count < 1 << a.bits.len() {
@@ -141,7 +141,7 @@ impl<'a> Expander<'a> {
             let before = self.terms.prev(bit);
             if choice.computed { before } else { self.terms.after_start(before, bit) }
         };
-        let bits = choice.bits.iter().map(earlier).collect();
+        let bits = choice.bits.iter().map(earlier).collect_vec();
         Choice { bits, text: format!("prev({})", choice.text), ..choice.clone() }
     }
 

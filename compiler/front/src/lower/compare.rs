@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::{Edge, Prop, PropId, Wording};
 
@@ -149,7 +150,7 @@ impl<'a> Expander<'a> {
             Member::Range(range) => {
                 let upper = if range.inclusive { Relation::AtMost } else { Relation::Less };
                 let start = range.start.iter().map(|start| (Relation::AtLeast, start));
-                start.chain(range.end.iter().map(|end| (upper, end))).collect()
+                start.chain(range.end.iter().map(|end| (upper, end))).collect_vec()
             }
         };
         let each = self.each(comparisons, |this, (relation, expr)| {

@@ -1,11 +1,11 @@
 //! The declarations of a spec.
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Interface, Role, Source, Statement};
 use timing_spec_model::limits;
 use timing_spec_model::qddc::Variable;
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::{Claim, Spec};
 
 use super::expand::Expander;
@@ -95,7 +95,7 @@ fn expand(
             let roles = source.ports().into_iter().map(|port| expander.interface.port(port).role);
             (roles.fold(Role::Input, Role::max), source.clone())
         };
-        return Err(expander.compared.keys().map(with_role).collect());
+        return Err(expander.compared.keys().map(with_role).collect_vec());
     }
 
     let expansion = expander.expansion();
@@ -135,7 +135,7 @@ impl<'a> Expander<'a> {
     }
 
     pub fn refuse_duplicates(&mut self, names: impl IntoIterator<Item = &'a Name>) {
-        let mut names: Vec<&Name> = names.into_iter().collect();
+        let mut names: Vec<&Name> = names.into_iter().collect_vec();
         names.arrange_by_key(|name| name.span);
         let mut first = FxHashMap::default();
         for name in names {

@@ -1,5 +1,6 @@
 //! Diagrams to QDDC: the paper's ξ.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::{Bounds, FormulaId, Lift, Prop, PropId, Terms, Var};
 use timing_spec_model::spec::waveform::Cell;
@@ -112,7 +113,7 @@ pub(super) fn translate_cells(
 ) -> Vec<FormulaId> {
     let runs = cells
         .chunk_by(|a, b| level(a, subject).is_some() && level(a, subject) == level(b, subject));
-    runs.map(|run| translate_run(terms, subject, run)).collect()
+    runs.map(|run| translate_run(terms, subject, run)).collect_vec()
 }
 
 /// What a cell asks of each of its cycles, if neighbours that ask the same may be merged with it.

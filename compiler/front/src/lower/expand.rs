@@ -1,9 +1,9 @@
 //! Expressions to values.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Enum, Interface, PortId, SignalId, Source};
 use timing_spec_model::limits;
@@ -37,7 +37,7 @@ pub(super) struct Expander<'a> {
     /// Those outside the spec come first.
     pub enums: Vec<(Level, Arc<Enum>)>,
     /// The comparisons and bits of integers, each with its signal if that is declared.
-    pub compared: BTreeMap<Source, Option<SignalId>>,
+    pub compared: Map<Source, Option<SignalId>>,
     /// How many of them have none.
     pub undeclared: usize,
     pub blocks: Blocks<'a>,
@@ -51,7 +51,7 @@ pub(super) struct Expander<'a> {
     /// The first use of each port in it.
     pub uses: FxHashMap<PortId, Span>,
     /// The signals that it reads.
-    pub read: BTreeSet<SignalId>,
+    pub read: Set<SignalId>,
     pub triggers: Vec<Trigger>,
     /// Of the formulas whose surroundings are still being expanded.
     pub outlines: Vec<Outline>,
@@ -83,14 +83,14 @@ impl<'a> Expander<'a> {
             definitions: FxHashMap::default(),
             signals: FxHashMap::default(),
             enums: Vec::new(),
-            compared: BTreeMap::new(),
+            compared: Map::new(),
             undeclared: 0,
             blocks: Blocks::default(),
             incomplete,
             replacement,
             claim: Claim::default(),
             uses: FxHashMap::default(),
-            read: BTreeSet::new(),
+            read: Set::new(),
             triggers: Vec::new(),
             outlines: Vec::new(),
             frame: Frame::default(),
@@ -178,8 +178,8 @@ impl<'a> Expander<'a> {
         items: impl IntoIterator<Item = I>,
         mut each: impl FnMut(&mut Self, I) -> Outcome<T>,
     ) -> Outcome<Vec<T>> {
-        let outcomes: Vec<_> = items.into_iter().map(|item| each(self, item)).collect();
-        outcomes.into_iter().collect()
+        let outcomes = items.into_iter().map(|item| each(self, item)).collect_vec();
+        outcomes.into_iter().try_collect_vec()
     }
 
     pub fn prop(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<PropId> {
@@ -255,11 +255,12 @@ impl<'a> Expander<'a> {
                 }
             }
             ExprKind::Chain(connective, parts) => {
-                return self.chain(*connective, parts.iter().map(|part| (part, scope)).collect());
+                return self
+                    .chain(*connective, parts.iter().map(|part| (part, scope)).collect_vec());
             }
             ExprKind::Over(connective, binders, body) => {
                 let scopes = self.repetitions(binders, scope)?;
-                let parts = scopes.iter().map(|(_, scope)| (&**body, scope)).collect();
+                let parts = scopes.iter().map(|(_, scope)| (&**body, scope)).collect_vec();
                 return self.chain(*connective, parts);
             }
             ExprKind::Lift(lift, inner) => {
@@ -319,7 +320,8 @@ impl<'a> Expander<'a> {
         }
         if connective == Connective::And && values.iter().flatten().any(Value::is_formula) {
             let plain = plain.into_iter().filter_map(|index| values[index].as_ref().ok());
-            let plain = plain.filter_map(|value| self.trigger_of_plain(&value.meaning)).collect();
+            let plain =
+                plain.filter_map(|value| self.trigger_of_plain(&value.meaning)).collect_vec();
             self.note_conjunction(earlier, plain);
         }
         self.connect(connective, values, earlier)

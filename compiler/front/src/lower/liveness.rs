@@ -3,6 +3,7 @@
 //! Each says that there is no counterexample. Every operand occurs once in the result, but for the
 //! `C` of `follows` and `triggers`, which occurs twice.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Lift, Terms, Var};
 use timing_spec_model::spec::{Liveness, Operand, Operator};
 
@@ -42,13 +43,13 @@ impl<'a> Expander<'a> {
         }
         let order = kind.placing_order();
         let nominals =
-            self.settle(order.iter().map(|&i| std::mem::take(&mut frames[i])).collect())?;
-        let mut operands = operands.into_iter().collect::<Outcome<Vec<_>>>()?;
+            self.settle(order.iter().map(|&i| std::mem::take(&mut frames[i])).collect_vec())?;
+        let mut operands = operands.into_iter().try_collect_vec()?;
         for (&index, nominals) in order.iter().zip(nominals) {
             operands[index].nominals = nominals;
         }
 
-        let in_order: Vec<&Operand> = order.iter().map(|&index| &operands[index]).collect();
+        let in_order: Vec<&Operand> = order.iter().map(|&index| &operands[index]).collect_vec();
         let counterexample = counterexample(&mut self.terms, kind, &in_order);
         if let Some(trigger) = trigger(&mut self.terms, kind, in_order[0]) {
             self.set_trigger(earlier, Trigger::Match(trigger));
@@ -184,7 +185,7 @@ fn onset(terms: &mut Terms, forbidden: FormulaId) -> Option<FormulaId> {
             Some(terms.chop(parts[..parts.len() - 1].iter().copied()))
         }
         Formula::Or(parts) => {
-            let onsets: Vec<_> = parts.into_iter().filter_map(|part| onset(terms, part)).collect();
+            let onsets = parts.into_iter().filter_map(|part| onset(terms, part)).collect_vec();
             (!onsets.is_empty()).then(|| terms.or(onsets))
         }
         _ if terms.lengths(forbidden).min == 0 => None,

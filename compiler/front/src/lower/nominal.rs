@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::{Var, Variable};
 
@@ -164,7 +165,7 @@ impl<'a> Expander<'a> {
             vars.dedup();
             vars
         };
-        let anywhere = set(frames.iter().flat_map(|frame| frame.own.clone()).collect());
+        let anywhere = set(frames.iter().flat_map(|frame| frame.own.clone()).collect_vec());
         let mut placed = Vec::new();
         let mut nominals = Vec::new();
         let mut outcome = Ok(());
@@ -221,7 +222,7 @@ impl<'a> Expander<'a> {
             Variable::Nominal(name) => Some(name.clone()),
             _ => None,
         };
-        nominals.iter().filter_map(name).collect()
+        nominals.iter().filter_map(name).collect_vec()
     }
 
     /// Reports a name that means nothing.

@@ -3,12 +3,12 @@
 //! A condition may read any block under `prev`, its own too. Such a `prev` becomes a latch, and is
 //! expanded again once all blocks are known, to say what the latch stores.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use heck::ToUpperCamelCase;
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::{CollectVec, Set};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Arrow, Enum, Phases, Variant, raw};
 use timing_spec_model::limits;
@@ -29,9 +29,9 @@ pub(super) struct Blocks<'a> {
     /// Of those that are worked out. The next one is being expanded.
     sequences: Vec<Outcome<Sequence>>,
     /// What the rules of each read, and the blocks among that.
-    reads: Vec<(Claim, BTreeSet<usize>)>,
+    reads: Vec<(Claim, Set<usize>)>,
     /// The blocks that the statement or the block so far reads.
-    mentioned: BTreeSet<usize>,
+    mentioned: Set<usize>,
     /// Inside a `prev`: whether its argument so far reads a block that is not yet worked out.
     too_early: Option<bool>,
     postponed: Vec<Postponed<'a>>,
@@ -70,15 +70,15 @@ impl<'a> Expander<'a> {
                 } else {
                     docs.clone()
                 },
-                variants: names.iter().map(variant).collect(),
+                variants: names.iter().map(variant).collect_vec(),
             });
             let place = |name: &ast::Name| of.position(&name.text).unwrap_or_default();
             let arrow = |rule: &ast::Rule| Arrow {
-                from: rule.from.iter().map(place).collect(),
+                from: rule.from.iter().map(place).collect_vec(),
                 to: place(&rule.to),
                 guard: rule.guard.clone(),
             };
-            let arrows = block.rules.iter().map(arrow).collect();
+            let arrows = block.rules.iter().map(arrow).collect_vec();
             self.enums.push((Level::Spec, Arc::clone(&of)));
             self.interface.phases.push(Phases { name: name.clone(), docs, of, arrows });
         }
@@ -137,7 +137,7 @@ impl<'a> Expander<'a> {
         both
     }
 
-    fn reads_of_rules(&mut self) -> (Claim, BTreeSet<usize>) {
+    fn reads_of_rules(&mut self) -> (Claim, Set<usize>) {
         self.note_reads();
         self.refuse_hidden(
             "a rule of a `phases` block",
@@ -223,8 +223,8 @@ impl<'a> Expander<'a> {
             Meaning::Choice(choice) if too_early => choice.bits.len(),
             _ => return Ok((value, None)),
         };
-        let latches: Vec<_> = (0..width).map(|_| self.terms.open_latch("earlier")).collect();
-        let bits: Vec<_> = latches.iter().map(|&latch| self.terms.latched(latch)).collect();
+        let latches = (0..width).map(|_| self.terms.open_latch("earlier")).collect_vec();
+        let bits = latches.iter().map(|&latch| self.terms.latched(latch)).collect_vec();
         let block = self.blocks.sequences.len();
         self.blocks.postponed.push(Postponed { block, argument, scope: scope.clone(), latches });
         let earlier = match &value.meaning {
@@ -256,8 +256,8 @@ impl<'a> Expander<'a> {
 
 impl Blocks<'_> {
     /// Adds to a claim what these blocks read, and those that they mention in turn.
-    fn add_reads(&self, mut blocks: BTreeSet<usize>, claim: &mut Claim) {
-        let mut pending: Vec<usize> = blocks.iter().copied().collect();
+    fn add_reads(&self, mut blocks: Set<usize>, claim: &mut Claim) {
+        let mut pending: Vec<usize> = blocks.iter().copied().collect_vec();
         while let Some((reads, mentioned)) = pending.pop().and_then(|block| self.reads.get(block)) {
             claim.take_on(reads);
             pending.extend(mentioned.iter().filter(|&&other| blocks.insert(other)));

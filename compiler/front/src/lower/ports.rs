@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Enum, Integer, PortId, Role, SignalId, Source, Type, Variant};
 use timing_spec_model::limits;
@@ -31,7 +32,7 @@ impl<'a> Expander<'a> {
                 name: name.text.clone(),
                 docs: docs.clone(),
             };
-            let variants = variants.iter().take(limits::VARIANTS).map(variant).collect();
+            let variants = variants.iter().take(limits::VARIANTS).map(variant).collect_vec();
             let made = Arc::new(Enum { name: name.text.clone(), docs: docs.clone(), variants });
             self.interface.enums.extend((level == Level::Spec).then(|| Arc::clone(&made)));
             self.enums.push((level, made));
@@ -135,7 +136,7 @@ impl<'a> Expander<'a> {
         self.uses.entry(id).or_insert(span);
         let port = self.interface.port(id);
         let ty = port.ty.clone();
-        let bits: Vec<PropId> = port.bits().map(|bit| self.signal(bit)).collect();
+        let bits: Vec<PropId> = port.bits().map(|bit| self.signal(bit)).collect_vec();
         match ty {
             Type::Bool => Meaning::Prop(bits[0]),
             Type::Integer(_) => Meaning::Sum(Linear::of(id)),

@@ -3,6 +3,7 @@
 //! `exists u. scount u = 1 && A` is how plain QDDC places a nominal. It is read as one, since later
 //! stages build far smaller automata for a nominal than for a free signal.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Prop, Terms, Var, Variable};
 use timing_spec_model::spec::Connective;
 
@@ -56,7 +57,7 @@ impl<'a> Expander<'a> {
             }
         };
         match &body.kind {
-            ExprKind::Chain(Connective::And, parts) => parts.iter().filter_map(once).collect(),
+            ExprKind::Chain(Connective::And, parts) => parts.iter().filter_map(once).collect_vec(),
             ExprKind::Quantified { universal: false, names, body } => {
                 let mut found = self.counted_once(body, scope);
                 found.retain(|name| names.iter().all(|inner| inner.text != *name));
@@ -87,7 +88,7 @@ fn without_counts(terms: &mut Terms, nominals: &[Var], formula: FormulaId) -> Fo
         }
         Formula::And(_) | Formula::Exists(..) => {
             let parts = terms.formula(formula).parts().into_iter();
-            let parts = parts.map(|part| without_counts(terms, nominals, part)).collect();
+            let parts = parts.map(|part| without_counts(terms, nominals, part)).collect_vec();
             terms.with_parts(formula, parts)
         }
         _ => formula,

@@ -3,8 +3,7 @@
 //! The latches hold the number of the last cycle's phase. The timer is cleared in the cycle that
 //! enters a phase, and so is one behind the cycles for which the phase has lasted.
 
-use std::collections::BTreeSet;
-
+use timing_spec_model::collections::{CollectVec, Set};
 use timing_spec_model::interface::{Phases, raw};
 use timing_spec_model::qddc::{Prop, PropId, TimerId, Wording};
 use timing_spec_model::spec::{Phase, Rule};
@@ -27,12 +26,12 @@ impl<'a> Expander<'a> {
     pub fn sequence(&mut self, written: &'a ast::Phases, block: &Phases) -> Outcome<Sequence> {
         let guards = self.each(&written.rules, Self::guard)?;
         let width = block.of.width();
-        let latches: Vec<_> = (0..width)
+        let latches = (0..width)
             .map(|bit| self.terms.open_latch(&format!("{}_{}", block.name, width - 1 - bit)))
-            .collect();
+            .collect_vec();
         let last = Choice {
             of: block.of.clone(),
-            bits: latches.iter().map(|&latch| self.terms.latched(latch)).collect(),
+            bits: latches.iter().map(|&latch| self.terms.latched(latch)).collect_vec(),
             text: format!("prev({})", raw(&block.name)),
             computed: true,
         };
@@ -47,7 +46,7 @@ impl<'a> Expander<'a> {
             let sources = block.sources(arrow);
             let from_first = sources.contains(&0);
             times_first |= from_first && after > 1;
-            let rivals: BTreeSet<usize> =
+            let rivals: Set<usize> =
                 sources.iter().flat_map(|&phase| rules_from[phase].iter().copied()).collect();
             self.spend(sources.len() + rivals.len(), &Scope::of_spec())?;
             sources.iter().for_each(|&phase| rules_from[phase].push(rules.len()));
@@ -57,7 +56,7 @@ impl<'a> Expander<'a> {
             let own = self.terms.add_prop(Prop::And(vec![from, waited, condition]));
             let unbeaten =
                 rivals.into_iter().map(|rival| self.terms.add_prop(Prop::Not(ready[rival])));
-            let applies = Prop::And(unbeaten.chain([own]).collect());
+            let applies = Prop::And(unbeaten.chain([own]).collect_vec());
             ready.push(own);
             let (allowed, applies) = (rule.allowed.clone(), self.terms.add_prop(applies));
             rules.push(Rule { span: rule.span, allowed, after, condition, applies });
@@ -67,7 +66,7 @@ impl<'a> Expander<'a> {
         let stays = self.terms.add_prop(Prop::Not(entered));
         let entering = |wanted: &dyn Fn(usize) -> bool| -> Vec<PropId> {
             let all = rules.iter().zip(&block.arrows);
-            all.filter(|(_, arrow)| wanted(arrow.to)).map(|(rule, _)| rule.applies).collect()
+            all.filter(|(_, arrow)| wanted(arrow.to)).map(|(rule, _)| rule.applies).collect_vec()
         };
         let mut current = Choice { bits: Vec::new(), text: raw(&block.name), ..last.clone() };
         for ((&latch, &before), place) in latches.iter().zip(&last.bits).zip((0..width).rev()) {
@@ -77,8 +76,7 @@ impl<'a> Expander<'a> {
             self.terms.set_next(latch, bit);
             current.bits.push(bit);
             let set = (0..block.of.variants.len()).filter(|phase| phase >> place & 1 == 1);
-            let text =
-                self.interface.spell_among(&current.text, &block.of, &set.collect::<Vec<_>>());
+            let text = self.interface.spell_among(&current.text, &block.of, &set.collect_vec());
             self.terms.word(bit, Wording::Comparison(text));
         }
         self.terms.word(entered, Wording::Call(format!("entered({})", current.text)));
@@ -97,7 +95,7 @@ impl<'a> Expander<'a> {
             entered: self.terms.add_prop(Prop::Or(entering(&|phase| phase == place))),
             current: self.among(&current, vec![place]),
         };
-        let phases = written.names().into_iter().enumerate().map(phase).collect();
+        let phases = written.names().into_iter().enumerate().map(phase).collect_vec();
         self.check_variables()?;
         Ok(Sequence { current, entered, phases, rules })
     }

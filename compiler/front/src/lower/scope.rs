@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use once_cell::sync::Lazy;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::Span;
 use timing_spec_model::qddc::Var;
 
@@ -13,7 +14,7 @@ use crate::syntax::ast::{Definition, Expr};
 /// The patterns that are in scope everywhere. Their comments would take most of the time to read.
 pub(super) static LIBRARY: Lazy<Body> = Lazy::new(|| {
     let code = include_str!("library.tspec").lines().filter(|line| !line.starts_with("//"));
-    Body::from_text(&code.collect::<Vec<_>>().join("\n"))
+    Body::from_text(&code.collect_vec().join("\n"))
 });
 
 /// Where a definition stands. Its body sees that level and those before it.

@@ -1,8 +1,8 @@
 //! Statements to claims.
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Kind, Role};
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::Claim;
 
 use super::expand::{Expander, Failed};
@@ -20,7 +20,7 @@ impl<'a> Expander<'a> {
         let operands = self.claim.operators.iter().flat_map(|operator| &operator.operands);
         let placed =
             operands.flat_map(|operand| &operand.nominals).chain(nominals.iter().flatten());
-        let placed: Vec<_> = placed.copied().collect();
+        let placed = placed.copied().collect_vec();
         if let (Ok(formula), Ok(nominals), Ok(())) =
             (formula, nominals, self.refuse_unplaced(&placed))
         {
@@ -43,14 +43,14 @@ impl<'a> Expander<'a> {
     pub fn begin(&mut self, span: Span, allowed: &[Code]) {
         self.claim = Claim { span, allowed: allowed.to_vec(), ..Claim::default() };
         self.uses.clear();
-        self.read.clear();
+        self.read = Default::default();
         self.triggers.clear();
         self.outlines.clear();
     }
 
     pub fn note_reads(&mut self) {
-        self.claim.signals = self.read.iter().copied().collect();
-        self.claim.ports = self.uses.keys().copied().collect();
+        self.claim.signals = self.read.iter().copied().collect_vec();
+        self.claim.ports = self.uses.keys().copied().collect_vec();
         self.claim.ports.arrange();
     }
 

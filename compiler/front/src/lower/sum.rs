@@ -4,6 +4,7 @@
 //! signal together with those of all smaller constants of that sum. So whatever levels a game or a
 //! search gives the signals, they mean some value of the sum, and nothing has to be assumed.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Integer, Interface, PortId, Source, Sum, Term, Type};
 use timing_spec_model::limits;
@@ -141,7 +142,7 @@ impl Expander<'_> {
         }
         let divisor = sum.0.iter().fold(0, |divisor, &(_, factor)| gcd(divisor, factor.abs()));
         let sign = sum.0[0].1.signum();
-        let reduced = Sum(sum.0.iter().map(|&(term, n)| (term, sign * n / divisor)).collect());
+        let reduced = Sum(sum.0.iter().map(|&(term, n)| (term, sign * n / divisor)).collect_vec());
         let least = (least + divisor - 1).div_euclid(divisor);
         if sign < 0 {
             let above = self.at_least(&reduced, 1 - least, span)?;
@@ -167,10 +168,10 @@ impl Expander<'_> {
         let first = Source::AtLeast { sum: sum.clone(), least: i128::MIN };
         let own = Source::AtLeast { sum, least };
         let mut prop = self.compared_signal(own.clone(), span)?;
-        let lower: Vec<_> = self.compared.range(first..own).filter_map(|(_, id)| *id).collect();
+        let lower = self.compared.range(first..own).iter().filter_map(|(_, id)| *id).collect_vec();
         if !lower.is_empty() {
             let levels =
-                lower.into_iter().map(|signal| self.signal(signal)).chain([prop]).collect();
+                lower.into_iter().map(|signal| self.signal(signal)).chain([prop]).collect_vec();
             prop = self.terms.add_prop(Prop::And(levels));
         }
         Ok(self.terms.word(prop, Wording::Comparison(text)))

@@ -3,6 +3,7 @@
 //! A timer counts the cycles since the one *after* its last `clear`. So in the cycle that comes n
 //! after an event that clears it, it has counted n − 1.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Call, LatchId, Parameter, Prop, PropId, Terms};
 
 /// The timer or latch that a call stands for, with registers that are called `name`.
@@ -43,11 +44,11 @@ impl Circuit<'_> {
     }
 
     fn all(&mut self, parts: impl IntoIterator<Item = PropId>) -> PropId {
-        self.terms.add_prop(Prop::And(parts.into_iter().collect()))
+        self.terms.add_prop(Prop::And(parts.into_iter().collect_vec()))
     }
 
     fn any(&mut self, parts: impl IntoIterator<Item = PropId>) -> PropId {
-        self.terms.add_prop(Prop::Or(parts.into_iter().collect()))
+        self.terms.add_prop(Prop::Or(parts.into_iter().collect_vec()))
     }
 
     fn differ(&mut self, a: PropId, b: PropId) -> PropId {
@@ -137,7 +138,7 @@ impl Circuit<'_> {
     /// A binary count of the cycles before this one, which stops at `k`. So it is `k` as soon as
     /// it has all the ones of `k`, and at least `k - 1` if it has those of `k - 1`.
     fn counted(&mut self, e: PropId, reset: PropId, k: u32) -> PropId {
-        let bits: Vec<_> = (0..=k.ilog2()).map(|bit| self.bit(&format!("_{bit}"))).collect();
+        let bits = (0..=k.ilog2()).map(|bit| self.bit(&format!("_{bit}"))).collect_vec();
         let ones = |number: u32| {
             let places = bits.iter().zip(0..);
             places.filter(move |(_, place)| number >> place & 1 == 1).map(|(bit, _)| bit.1)

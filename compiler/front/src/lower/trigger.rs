@@ -1,6 +1,7 @@
 //! When a statement is put to the test.
 
 use rustc_hash::FxHashSet;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Formula, FormulaId, Lift, Prop, PropId, Terms, Variable};
 
 use super::expand::Expander;
@@ -81,7 +82,7 @@ impl Expander<'_> {
             Trigger::Premise(formula) => Some(formula),
             Trigger::Needless => None,
         };
-        let matched: Vec<_> = triggers.into_iter().filter_map(so_far).collect();
+        let matched = triggers.into_iter().filter_map(so_far).collect_vec();
         self.claim.occasion = (!matched.is_empty()).then(|| terms.or(matched));
         self.claim.trigger = self.claim.occasion.filter(|_| !is_needless);
     }

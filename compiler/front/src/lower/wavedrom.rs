@@ -1,6 +1,7 @@
 //! WaveDrom files to diagrams: lanes find their signals, and labels their tick.
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::qddc::{Bounds, FormulaId, Var, Variable};
 use timing_spec_model::spec::waveform::Cell;
@@ -72,7 +73,7 @@ impl<'a> Expander<'a> {
                 Some((lane, subject)) => match self.bus_type(&subject) {
                     None => RowKind::Waveform { subject: Some(self.expect_prop(subject)?), cells },
                     Some(ty) => {
-                        let all: Vec<&str> = lane.labels().collect();
+                        let all: Vec<&str> = lane.labels().collect_vec();
                         let readings = caption::read(&all, &ty);
                         let place = format!("{}: lane `{lane}`: ", drawn.name.text);
                         let labels = self.each(&row.values, |this, &value| {
@@ -96,7 +97,7 @@ impl<'a> Expander<'a> {
         kinds.extend(added?);
 
         let row = |(span, kind)| Row { span, formula: translate(&mut self.terms, &kind), kind };
-        let rows: Vec<Row> = kinds.into_iter().map(row).collect();
+        let rows: Vec<Row> = kinds.into_iter().map(row).collect_vec();
         let formula = self.terms.and(rows.iter().map(|row| row.formula));
         self.claim.diagrams.push(Diagram { span, rows });
         Ok(self.terms.place(&gaps, formula))
@@ -115,8 +116,11 @@ impl<'a> Expander<'a> {
             .into_iter()
             .filter(|d| d.parameters.is_empty() && !d.constant);
         let signals = self.signals.keys().copied().filter(|_| scope.level == Level::Spec);
-        let known: Vec<&str> =
-            plain.map(|d| d.name.text.as_str()).chain(signals).chain(scope.local_names()).collect();
+        let known: Vec<&str> = plain
+            .map(|d| d.name.text.as_str())
+            .chain(signals)
+            .chain(scope.local_names())
+            .collect_vec();
 
         let mut unmapped = Vec::new();
         let lanes = drawn.file.lanes.iter().zip(&drawn.lanes).enumerate();

@@ -3,6 +3,7 @@
 //! Propositions, formulas and numbers share one tree, since only the arguments of a `def` tell
 //! them apart. A chain of one operator is one node, so that depth follows only the brackets.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Span};
 use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::qddc::Lift;
@@ -91,7 +92,7 @@ impl Phases {
     pub fn names(&self) -> Vec<&Name> {
         let mut seen = rustc_hash::FxHashSet::default();
         let all = self.rules.iter().flat_map(|rule| rule.from.iter().chain([&rule.to]));
-        all.filter(|name| seen.insert(&name.text)).collect()
+        all.filter(|name| seen.insert(&name.text)).collect_vec()
     }
 }
 
@@ -295,9 +296,9 @@ impl Expr {
         let ends = |range: &'a Range| range.start.iter().chain(&range.end);
         let in_row = |row: &'a Row| match &row.kind {
             RowKind::Waveform { subject, labels, .. } => {
-                subject.iter().chain(labels.iter().filter_map(Label::value)).collect::<Vec<_>>()
+                subject.iter().chain(labels.iter().filter_map(Label::value)).collect_vec()
             }
-            RowKind::Constraint { bounds, .. } => bounds.iter().map(|(_, n)| n).collect(),
+            RowKind::Constraint { bounds, .. } => bounds.iter().map(|(_, n)| n).collect_vec(),
         };
         let inner: Vec<&Expr> = match &self.kind {
             ExprKind::Error
@@ -320,22 +321,22 @@ impl Expr {
             ExprKind::Among(subject, members) => {
                 let values = |member: &'a Member| match member {
                     Member::One(value) => vec![value],
-                    Member::Range(range) => ends(range).collect(),
+                    Member::Range(range) => ends(range).collect_vec(),
                 };
-                std::iter::once(&**subject).chain(members.iter().flat_map(values)).collect()
+                std::iter::once(&**subject).chain(members.iter().flat_map(values)).collect_vec()
             }
-            ExprKind::Call(_, parts) | ExprKind::Chain(_, parts) => parts.iter().collect(),
+            ExprKind::Call(_, parts) | ExprKind::Chain(_, parts) => parts.iter().collect_vec(),
             ExprKind::Arithmetic(first, rest) => {
-                std::iter::once(&**first).chain(rest.iter().map(|(_, part)| part)).collect()
+                std::iter::once(&**first).chain(rest.iter().map(|(_, part)| part)).collect_vec()
             }
             ExprKind::Over(_, binders, body) => {
-                binders.iter().flat_map(|binder| ends(&binder.range)).chain([&**body]).collect()
+                binders.iter().flat_map(|binder| ends(&binder.range)).chain([&**body]).collect_vec()
             }
-            ExprKind::Liveness(_, operands) => operands.iter().map(|o| &o.formula).collect(),
-            ExprKind::Diagram(rows) => rows.iter().flat_map(in_row).collect(),
+            ExprKind::Liveness(_, operands) => operands.iter().map(|o| &o.formula).collect_vec(),
+            ExprKind::Diagram(rows) => rows.iter().flat_map(in_row).collect_vec(),
             ExprKind::WaveDrom(drawn) => {
                 let mapped = drawn.lanes.iter().flat_map(|lane| &lane.mapped);
-                mapped.chain(drawn.constraints.iter().flat_map(in_row)).collect()
+                mapped.chain(drawn.constraints.iter().flat_map(in_row)).collect_vec()
             }
         };
         for expr in inner {
@@ -347,7 +348,7 @@ impl Expr {
 impl Definition {
     /// As in `lags(p, q, n)`.
     pub fn signature(&self) -> String {
-        let parameters: Vec<&str> = self.parameters.iter().map(|p| p.text.as_str()).collect();
+        let parameters: Vec<&str> = self.parameters.iter().map(|p| p.text.as_str()).collect_vec();
         format!("{}({})", self.name.text, parameters.join(", "))
     }
 }

@@ -5,8 +5,8 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
-use timing_spec_model::sort::Sort;
 use timing_spec_model::time::Tick;
 use timing_spec_model::{limits, text};
 
@@ -75,7 +75,7 @@ impl Body {
                     body.add_tokens(file, tokens);
                     body
                 })
-                .collect(),
+                .collect_vec(),
             Err(error) => {
                 body.refuse(file, error);
                 vec![body]
@@ -106,7 +106,7 @@ impl Body {
         let end = tokens.last().map_or_else(proc_macro2::Span::call_site, |(_, span)| *span);
         tokens.push((TokenKind::End, end));
         let mut body = Body::default();
-        let spans = tokens.iter().map(|(_, span)| *span).collect();
+        let spans = tokens.iter().map(|(_, span)| *span).collect_vec();
         body.sources.tokens.extend(tokens.into_iter().map(|(kind, _)| Token { kind, place: None }));
         if body.within_token_limit() {
             body.parse(files, path, 0);
@@ -155,11 +155,11 @@ impl Body {
     /// position among them is valid in any body that has the same key.
     pub fn key_tokens(&self, spec: usize) -> Vec<Range<usize>> {
         let others = self.specs.iter().enumerate().filter(|(index, _)| *index != spec);
-        let mut others: Vec<Span> = others.map(|(_, (other, _))| other.span).collect();
+        let mut others: Vec<Span> = others.map(|(_, (other, _))| other.span).collect_vec();
         others.arrange();
         let starts = std::iter::once(0).chain(others.iter().map(|span| span.last as usize + 1));
         let ends = others.iter().map(|span| span.first as usize).chain([self.sources.tokens.len()]);
-        starts.zip(ends).map(|(start, end)| start..end).collect()
+        starts.zip(ends).map(|(start, end)| start..end).collect_vec()
     }
 
     fn parse(&mut self, files: &mut dyn Files, path: &Path, start: usize) {

@@ -1,5 +1,6 @@
 //! What the label of a bus cell says of its value.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Type;
 use timing_spec_model::text::nearest;
 
@@ -27,7 +28,7 @@ pub(crate) fn plain(text: &str) -> String {
 pub(crate) fn read(labels: &[&str], ty: &Type) -> Vec<Reading> {
     let is_padded = |label: &&str| label.len() > 1 && label.starts_with('0') && is_bare(label);
     let is_padded = labels.iter().any(is_padded);
-    labels.iter().map(|label| read_one(label, is_padded, ty)).collect()
+    labels.iter().map(|label| read_one(label, is_padded, ty)).collect_vec()
 }
 
 /// Where some label `is_padded` with zeros, bare digits need not be decimal.

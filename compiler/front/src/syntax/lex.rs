@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
+use timing_spec_model::collections::CollectVec;
 
 use super::source::TokenKind;
 use crate::lexer::OwnLexer;
@@ -79,7 +80,7 @@ pub(super) fn rust_file(text: &str) -> Result<Vec<Lexed>, LexError> {
 
 fn with_bytes(stream: TokenStream, end: Range<usize>) -> Lexed {
     let tokens = flatten(stream).into_iter().map(|(kind, span)| (kind, span.byte_range()));
-    tokens.chain([(TokenKind::End, end)]).collect()
+    tokens.chain([(TokenKind::End, end)]).collect_vec()
 }
 
 /// The tokens of a stream, with brackets as tokens of their own.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::Delimiter;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 
 /// A file that was read.
@@ -88,7 +89,7 @@ impl Sources {
     /// The files that were read but not lexed, such as those of WaveDrom, whatever their endings.
     pub(super) fn files_without_tokens(&self) -> impl Iterator<Item = &File> {
         let ends = self.tokens.iter().filter(|token| token.kind == TokenKind::End);
-        let lexed: Vec<usize> = ends.filter_map(|end| Some(end.place.as_ref()?.0)).collect();
+        let lexed: Vec<usize> = ends.filter_map(|end| Some(end.place.as_ref()?.0)).collect_vec();
         let others = (0..self.files.len()).filter(move |file| !lexed.contains(file));
         others.map(|file| &*self.files[file])
     }

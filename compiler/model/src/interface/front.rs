@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Interface, PortId};
-use crate::sort::Sort;
+use crate::collections::{CollectVec, Sort};
 
 /// What a signal says of the ports.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,7 +29,7 @@ impl Source {
     pub fn ports(&self) -> Vec<PortId> {
         match self {
             Source::Bit { port, .. } => vec![*port],
-            Source::AtLeast { sum, .. } => sum.0.iter().map(|(term, _)| term.port).collect(),
+            Source::AtLeast { sum, .. } => sum.0.iter().map(|(term, _)| term.port).collect_vec(),
         }
     }
 }
@@ -57,11 +57,11 @@ pub struct Sum(pub Vec<(Term, i128)>);
 impl Sum {
     /// The sum of any terms, with equal ones gathered.
     pub fn of(terms: impl IntoIterator<Item = (Term, i128)>) -> Sum {
-        let mut terms: Vec<_> = terms.into_iter().collect();
+        let mut terms = terms.into_iter().collect_vec();
         terms.arrange();
         let gathered = terms.chunk_by(|a, b| a.0 == b.0);
         let gathered = gathered.map(|same| (same[0].0, same.iter().map(|(_, n)| n).sum()));
-        Sum(gathered.filter(|&(_, factor)| factor != 0).collect())
+        Sum(gathered.filter(|&(_, factor)| factor != 0).collect_vec())
     }
 
     /// From its least value to its greatest. Each part of it stays within this range too, since

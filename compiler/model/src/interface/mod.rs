@@ -17,7 +17,7 @@ pub use phases::{Arrow, Phases};
 pub use port::{Enum, Integer, Port, PortId, Type, Variant};
 pub use spelling::{RESERVED, raw};
 
-use crate::sort::Sort;
+use crate::collections::{CollectVec, Sort};
 use crate::time::Tick;
 
 /// The declarations of a spec. Every stage after `syntax` refers to them by index.
@@ -76,7 +76,7 @@ impl Interface {
     /// The ports that these signals read, in order.
     pub fn ports_behind(&self, signals: impl IntoIterator<Item = SignalId>) -> Vec<PortId> {
         let sources = signals.into_iter().map(|signal| &self.signal(signal).source);
-        let mut ports: Vec<PortId> = sources.flat_map(Source::ports).collect();
+        let mut ports: Vec<PortId> = sources.flat_map(Source::ports).collect_vec();
         ports.arrange();
         ports.dedup();
         ports

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Enum;
+use crate::collections::CollectVec;
 
 /// A value that monitor and controller both compute and tell. It is no part of a sample.
 #[derive(Clone, Debug)]
@@ -35,6 +36,6 @@ impl Phases {
             [] => *place != arrow.to,
             _ => arrow.from.contains(place),
         };
-        (0..self.of.variants.len()).filter(is_source).collect()
+        (0..self.of.variants.len()).filter(is_source).collect_vec()
     }
 }

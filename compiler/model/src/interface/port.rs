@@ -5,6 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::{Role, SignalId};
+use crate::collections::CollectVec;
 
 /// An index into [`Interface::ports`](super::Interface::ports).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -173,7 +174,7 @@ impl Enum {
 
     /// The place of the variant with this name in any case. Case matters only to tell two apart.
     pub fn position_in_any_case(&self, name: &str) -> Option<usize> {
-        let lower = |text: &str| text.chars().flat_map(char::to_lowercase).collect::<Vec<_>>();
+        let lower = |text: &str| text.chars().flat_map(char::to_lowercase).collect_vec();
         self.position(name).or_else(|| {
             let name = lower(name);
             let mut alike = self.names().enumerate().filter(|(_, own)| lower(own) == name);

@@ -1,6 +1,7 @@
 //! Ports, variants and comparisons as text of the language.
 
 use super::{Enum, Interface, PortId, SignalId, Source, Sum, Term, Type};
+use crate::collections::CollectVec;
 
 /// Words that mean something on their own. The other keywords do only before a bracket.
 pub const RESERVED: [&str; 9] =
@@ -34,7 +35,7 @@ impl Interface {
                 format!("{subject} != {}", variant(gap.unwrap_or(chosen.len())))
             }
             _ => {
-                let names: Vec<String> = chosen.iter().map(|&place| variant(place)).collect();
+                let names: Vec<String> = chosen.iter().map(|&place| variant(place)).collect_vec();
                 format!("{subject} in [{}]", names.join(", "))
             }
         }
@@ -52,7 +53,7 @@ impl Interface {
     pub fn spell_comparison(&self, sum: &Sum, operator: &str, constant: i128) -> String {
         let side = |sign: i128| {
             let terms = sum.0.iter().map(|&(term, factor)| (term, sign * factor));
-            self.spell_sum(&Sum(terms.filter(|&(_, factor)| factor > 0).collect()))
+            self.spell_sum(&Sum(terms.filter(|&(_, factor)| factor > 0).collect_vec()))
         };
         let (left, right) = (side(1), side(-1));
         let left = if left.is_empty() { "0" } else { &left };
@@ -111,11 +112,11 @@ impl Interface {
             };
             let codes = (0..1 << of.width()).filter(fits);
             let mut places: Vec<usize> =
-                codes.map(|code| code.min(of.variants.len() - 1)).collect();
+                codes.map(|code| code.min(of.variants.len() - 1)).collect_vec();
             places.dedup();
             format!("`{}`", self.spell_among(&port.to_string(), of, &places))
         };
-        ports.into_iter().map(describe).collect()
+        ports.into_iter().map(describe).collect_vec()
     }
 
     /// A proposition that is true where a signal is, and needs no parentheses around it.
@@ -129,7 +130,7 @@ impl Interface {
                 Type::Integer(_) => format!("{}[{place}]", self.mention(port)),
                 Type::Enum(of) => {
                     let set = (0..of.variants.len()).filter(|code| code >> place & 1 == 1);
-                    let set: Vec<usize> = set.collect();
+                    let set: Vec<usize> = set.collect_vec();
                     format!("({})", self.spell_among(&self.mention(port), of, &set))
                 }
             },

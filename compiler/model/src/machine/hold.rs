@@ -9,7 +9,7 @@
 //! every hour, so the places at which one search has left something out feed the next search.
 
 use super::{Machine, MachineRun, Memory, Test};
-use crate::sort::Sort;
+use crate::collections::{CollectVec, Sort};
 
 /// A hold of no more cycles is quicker by plain steps.
 const SHORT: u64 = 4;
@@ -105,7 +105,7 @@ impl Holder {
             matches!(machine.registers[counter].memory, Memory::Counter { .. })
                 .then_some(Comparison { counter, over, at_least })
         });
-        let mut comparisons: Vec<Comparison> = comparisons.collect();
+        let mut comparisons: Vec<Comparison> = comparisons.collect_vec();
         comparisons.arrange();
         comparisons.dedup();
         Holder { comparisons, searches: Vec::new() }

@@ -25,6 +25,7 @@ pub use run::MachineRun;
 #[cfg(feature = "tools")]
 pub use whole::{ControllerRun, MonitorRun, Verdict};
 
+use crate::collections::CollectVec;
 use crate::interface::{Interface, SignalId};
 
 /// How machines keep their state.
@@ -270,13 +271,15 @@ impl Logic {
         match self {
             Logic::Test(test) => vec![*test],
             Logic::Not(inner) => inner.tests(),
-            Logic::All(parts) | Logic::Any(parts) => parts.iter().flat_map(Logic::tests).collect(),
+            Logic::All(parts) | Logic::Any(parts) => {
+                parts.iter().flat_map(Logic::tests).collect_vec()
+            }
         }
     }
 
     /// The same function of other tests.
     pub fn map(&self, change: &impl Fn(Test) -> Test) -> Logic {
-        let each = |parts: &[Logic]| parts.iter().map(|part| part.map(change)).collect();
+        let each = |parts: &[Logic]| parts.iter().map(|part| part.map(change)).collect_vec();
         match self {
             Logic::Test(test) => Logic::Test(change(*test)),
             Logic::Not(inner) => Logic::Not(inner.map(change).into()),
@@ -332,7 +335,7 @@ impl Machine {
     /// The machine that is one table, whose first bits are `drives`.
     pub fn of_table(name: &str, table: Table, drives: impl IntoIterator<Item = Drive>) -> Machine {
         let drives = drives.into_iter().zip(0..).map(|(drive, bit)| (drive, Logic::bit(0, bit)));
-        let (cells, drives) = (vec![Cell::Table(table)], drives.collect());
+        let (cells, drives) = (vec![Cell::Table(table)], drives.collect_vec());
         Machine { name: name.to_owned(), registers: Vec::new(), cells, drives }
     }
 

@@ -3,6 +3,7 @@
 use super::hold::Holder;
 use super::line::Line;
 use super::{Cell, Logic, Machine, Memory, Test};
+use crate::collections::CollectVec;
 
 /// One machine, part of the way through a trace.
 #[derive(Clone, Debug)]
@@ -40,7 +41,7 @@ impl<'a> MachineRun<'a> {
             machine,
             states: vec![0; cells.len()],
             values: vec![0; registers.len()],
-            lines: lines.filter_map(|(index, r)| Some((index, Line::new(r.memory)?))).collect(),
+            lines: lines.filter_map(|(index, r)| Some((index, Line::new(r.memory)?))).collect_vec(),
             tallies: vec![0; drives.len()],
             drives: vec![false; drives.len()],
             coming: Move {
@@ -81,7 +82,12 @@ impl<'a> MachineRun<'a> {
     pub fn state(&self) -> Vec<u64> {
         let runs = self.lines.iter().flat_map(|(_, line)| line.contents());
         let runs = runs.map(|(bit, length)| 2 * length as u64 + u64::from(bit));
-        self.states.iter().chain(&self.values).map(|&number| number.into()).chain(runs).collect()
+        self.states
+            .iter()
+            .chain(&self.values)
+            .map(|&number| number.into())
+            .chain(runs)
+            .collect_vec()
     }
 
     /// Finds the coming move.

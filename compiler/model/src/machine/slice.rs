@@ -1,7 +1,7 @@
 //! The part of a machine that some of its drives depend on.
 
 use super::{Cell, Design, Drive, Logic, Machine, Monitor, Test};
-use crate::sort::Sort;
+use crate::collections::{CollectVec, Sort};
 
 impl Design {
     /// A machine of its own for each statement that has a monitor, in declared order.
@@ -12,7 +12,7 @@ impl Design {
                 machine: machine.only(|drive| drive == Drive::Statement(statement)),
             })
         });
-        let mut monitors: Vec<Monitor> = split.collect();
+        let mut monitors: Vec<Monitor> = split.collect_vec();
         monitors.arrange_by_key(|monitor| monitor.statement);
         monitors
     }
@@ -24,7 +24,7 @@ impl Machine {
         let drives = || self.drives.iter().filter(|(drive, _)| wanted(*drive));
         let mut cells = vec![false; self.cells.len()];
         let mut registers = vec![false; self.registers.len()];
-        let mut pending: Vec<Test> = drives().flat_map(|(_, logic)| logic.tests()).collect();
+        let mut pending: Vec<Test> = drives().flat_map(|(_, logic)| logic.tests()).collect_vec();
         while let Some(test) = pending.pop() {
             let read = match test {
                 Test::Signal(_) | Test::Watchers => continue,
@@ -60,9 +60,9 @@ impl Machine {
         };
         let part = Machine {
             name: self.name.clone(),
-            registers: kept(&self.registers, &registers).cloned().collect(),
-            cells: kept(&self.cells, &cells).cloned().collect(),
-            drives: drives().cloned().collect(),
+            registers: kept(&self.registers, &registers).cloned().collect_vec(),
+            cells: kept(&self.cells, &cells).cloned().collect_vec(),
+            drives: drives().cloned().collect_vec(),
         };
         part.mapped(&moved)
     }
@@ -83,7 +83,7 @@ impl Machine {
 
     /// A watcher for a controller, which tells whether any statement of this monitor is broken.
     pub fn into_watcher(mut self) -> Machine {
-        let mut flags: Vec<Logic> = self.drives.into_iter().map(|(_, logic)| logic).collect();
+        let mut flags: Vec<Logic> = self.drives.into_iter().map(|(_, logic)| logic).collect_vec();
         let any = if flags.len() == 1 { flags.remove(0) } else { Logic::Any(flags) };
         self.drives = vec![(Drive::AssumptionBroken, any)];
         self
@@ -98,5 +98,5 @@ fn kept<'a, T>(items: &'a [T], keep: &'a [bool]) -> impl Iterator<Item = &'a T> 
 fn places(keep: &[bool]) -> Vec<u32> {
     let count =
         |before: &mut u32, &keep: &bool| Some(std::mem::replace(before, *before + u32::from(keep)));
-    keep.iter().scan(0, count).collect()
+    keep.iter().scan(0, count).collect_vec()
 }

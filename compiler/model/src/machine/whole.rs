@@ -1,8 +1,8 @@
 //! Runs all the machines of a monitor or a controller together.
 
 use super::{Controller, Design, Drive, Machine, MachineRun};
+use crate::collections::{CollectVec, Sort};
 use crate::interface::Kind;
-use crate::sort::Sort;
 
 /// What a monitor says of the trace so far.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,7 +73,7 @@ pub struct MonitorRun<'a> {
 impl<'a> MonitorRun<'a> {
     /// The monitors before the first sample.
     pub fn new(design: &'a Design) -> Self {
-        let machines = design.monitors.iter().map(MachineRun::new).collect();
+        let machines = design.monitors.iter().map(MachineRun::new).collect_vec();
         let flags = vec![false; design.interface.statements.len()];
         MonitorRun {
             design,
@@ -141,8 +141,8 @@ impl<'a> ControllerRun<'a> {
     /// The controller before the first sample.
     pub fn new(controller: &'a Controller) -> Self {
         ControllerRun {
-            watchers: controller.watchers.iter().map(MachineRun::new).collect(),
-            parts: controller.parts.iter().map(MachineRun::new).collect(),
+            watchers: controller.watchers.iter().map(MachineRun::new).collect_vec(),
+            parts: controller.parts.iter().map(MachineRun::new).collect_vec(),
             ahead: vec![0; controller.parts.len()],
             phases: Phases::new(&controller.parts),
         }
@@ -214,6 +214,6 @@ impl<'a> ControllerRun<'a> {
 
     /// Everything that bears on the future. Runs of one controller are alike if these are equal.
     pub fn state(&self) -> Vec<u64> {
-        self.watchers.iter().chain(&self.parts).flat_map(MachineRun::state).collect()
+        self.watchers.iter().chain(&self.parts).flat_map(MachineRun::state).collect_vec()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::derived::Parameter;
 use super::{Bounds, Edge, Formula, FormulaId, Prop, PropId, Terms, Var, Variable};
+use crate::collections::CollectVec;
 use crate::interface::Interface;
 use crate::qddc::Lift;
 
@@ -245,7 +246,7 @@ fn measure(
     };
     let comparisons: Vec<(&str, u64)> = match bounds.fixed() {
         Some(only) => vec![("=", only)],
-        None => lower.into_iter().chain(bounds.max.map(|max| ("<=", max))).collect(),
+        None => lower.into_iter().chain(bounds.max.map(|max| ("<=", max))).collect_vec(),
     };
     let own = if comparisons.len() == 1 { Binding::Measure } else { Binding::And };
     sink.grouped(own < context, |sink| {

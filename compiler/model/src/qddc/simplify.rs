@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::terms::sorted;
 use super::{Bounds, Formula, FormulaId, Lift, Prop, PropId, Terms, Var};
+use crate::collections::CollectVec;
 
 /// A longer list is not merged into one around it, which would take quadratic time.
 const FLATTEN_UP_TO: usize = 256;
@@ -71,7 +72,7 @@ impl Terms {
             let own = same(self.formula(part)).then(|| self.formula(part).parts());
             own.filter(|own| own.len() <= FLATTEN_UP_TO).unwrap_or_else(|| vec![part])
         };
-        parts.into_iter().flat_map(inner).collect()
+        parts.into_iter().flat_map(inner).collect_vec()
     }
 
     fn list(

@@ -6,6 +6,7 @@ use super::bounds::Bounds;
 use super::derived::Memories;
 use super::forms::{Edge, Formula, FormulaId, Prop, PropId, Var, Variable};
 use super::print::Wording;
+use crate::collections::CollectVec;
 use crate::qddc::Lift;
 
 /// What is known of a formula from its shape alone.
@@ -290,14 +291,14 @@ impl Terms {
             _ => None,
         };
         match self.prop(prop) {
-            Prop::And(parts) => parts.iter().filter_map(nominal).collect(),
-            _ => nominal(&prop).into_iter().collect(),
+            Prop::And(parts) => parts.iter().filter_map(nominal).collect_vec(),
+            _ => nominal(&prop).into_iter().collect_vec(),
         }
     }
 }
 
 pub(super) fn sorted(vars: impl IntoIterator<Item = Var>) -> Vec<Var> {
-    let mut vars: Vec<Var> = vars.into_iter().collect();
+    let mut vars: Vec<Var> = vars.into_iter().collect_vec();
     vars.sort_unstable();
     vars.dedup();
     vars

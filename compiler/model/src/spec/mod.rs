@@ -8,10 +8,10 @@ use std::ops::Range;
 pub use outline::{Connective, Liveness, Outline};
 use waveform::Cell;
 
+use crate::collections::{CollectVec, Sort};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::{Interface, Kind, PortId, SignalId};
 use crate::qddc::{Bounds, FormulaId, PropId, Terms, Var};
-use crate::sort::Sort;
 
 /// A spec after lowering. If there were errors, only its interface means anything.
 #[derive(Clone, Debug)]
@@ -53,7 +53,7 @@ impl Spec {
 
     /// The statements whose kind is `wanted`, in order.
     pub fn statements(&self, wanted: impl Fn(Kind) -> bool) -> Vec<usize> {
-        (0..self.claims.len()).filter(|&statement| wanted(self.kind(statement))).collect()
+        (0..self.claims.len()).filter(|&statement| wanted(self.kind(statement))).collect_vec()
     }
 }
 

@@ -1,6 +1,7 @@
 //! What occurs while the controller runs, and what never does.
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::Diagnostic;
 use timing_spec_model::interface::{Kind, Role, SignalId};
 use timing_spec_model::spec::Spec;
@@ -63,7 +64,7 @@ impl ClosedLoop {
         let mut inputs = arena.signals(|var| role(spec, var) == Role::Input);
         inputs.retain(|&place| signal_at(spec, arena, place).is_some());
         let waits = arena.counters.iter().map(|counter| 2 * u64::from(counter.limit) + 4);
-        let waits: Vec<u64> = waits.chain([1, 2, 12]).collect();
+        let waits: Vec<u64> = waits.chain([1, 2, 12]).collect_vec();
         let (start, mut seed, mut idle) = (Play::new(arena, wanted.to_vec()), 1u64, 0);
         let mut below = |count: usize| {
             seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
@@ -129,7 +130,7 @@ impl ClosedLoop {
         let mut findings =
             Findings { power_up: power_up(spec, self, budget)?, ..Default::default() };
         let (decisions, sets) = (&self.strategy.decisions, &mut self.game.arena.sets);
-        let outputs: Vec<_> = decisions.iter().map(|decision| decision.output).collect();
+        let outputs = decisions.iter().map(|decision| decision.output).collect_vec();
         let mut wanted = self.game.extras.clone();
         for decision in decisions {
             let high = decision.place.map_or(Set::EMPTY, |place| sets.bit(place));
@@ -139,7 +140,7 @@ impl ClosedLoop {
         possible.retain(|&set| set != Set::EMPTY);
         let mut seen = self.wander(spec, &possible, budget).into_iter();
         let seen: Vec<bool> =
-            wanted.iter().map(|&set| set != Set::EMPTY && seen.next() == Some(true)).collect();
+            wanted.iter().map(|&set| set != Set::EMPTY && seen.next() == Some(true)).collect_vec();
         if !seen.contains(&false) {
             return Ok(findings);
         }
@@ -165,7 +166,7 @@ impl ClosedLoop {
         findings
             .blocks
             .extend(group.phases.iter().map(|&own| Unreached::new(spec, own, &mut occurs)));
-        let levels: Vec<bool> = occurs.collect();
+        let levels: Vec<bool> = occurs.collect_vec();
         let fixed = outputs.into_iter().zip(levels.chunks(2)).filter(|(_, own)| own[0] != own[1]);
         findings.constants.extend(fixed.map(|(output, own)| (output, own[1])));
         Ok(findings)
@@ -201,8 +202,8 @@ impl Analyst<'_, '_> {
         };
         let findings = self.attempt(steps, skipped, |encoder, budget| {
             let seen = group.statements.iter().copied().filter(|&own| !mentions_hidden(spec, own));
-            let triggers = triggers(&seen.collect::<Vec<_>>(), encoder, budget);
-            let mut extras: Vec<_> = triggers.iter().map(|own| (own.root, "trigger")).collect();
+            let triggers = triggers(&seen.collect_vec(), encoder, budget);
+            let mut extras = triggers.iter().map(|own| (own.root, "trigger")).collect_vec();
             extras.extend(group.phases.iter().flat_map(|&block| phases::roots(spec, block)));
             let examine = |mut closed: ClosedLoop, budget: &mut Budget| {
                 closed.examine((spec, &group), (&triggers, is_watched), budget)

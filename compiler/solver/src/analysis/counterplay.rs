@@ -1,6 +1,6 @@
 //! How the environment defeats every controller.
 
-use timing_spec_model::sort::Sort;
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::spec::Spec;
 
 use super::explain::{Line, Referee};
@@ -47,7 +47,7 @@ fn play(
         let lost = game.lost(budget)?;
         let (plays, reactive) = branches(&referee, (&mut game, &lost), budget)?;
         let judge = |play| referee.judge(&mut game.arena, (play, Set::ALL), (0, 0), budget);
-        let lines = plays.into_iter().map(judge).collect::<Result<_, _>>()?;
+        let lines = plays.into_iter().map(judge).try_collect_vec()?;
         Ok(CounterPlay { reactive, lines })
     })
 }
@@ -82,7 +82,7 @@ fn branches(
         plays.push((play, inputs));
     }
     plays.arrange_by_key(|(play, _)| play.cycle());
-    Ok((plays.into_iter().map(|(play, _)| play).collect(), true))
+    Ok((plays.into_iter().map(|(play, _)| play).collect_vec(), true))
 }
 
 impl CounterPlay {
@@ -103,7 +103,7 @@ impl CounterPlay {
                 return [heading.to_owned()]
                     .into_iter()
                     .chain(lines.iter().zip(1..).map(branch))
-                    .collect();
+                    .collect_vec();
             }
         };
         vec![format!("{heading}:\n{}", self.lines[0].describe(spec))]

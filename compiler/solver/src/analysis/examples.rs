@@ -1,5 +1,6 @@
 //! Short traces that show what a statement means.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::trace::Trace;
 
 use super::witness::{draw, first_match, witness};
@@ -27,8 +28,7 @@ impl Analyst<'_, '_> {
             let can_break = spec.kind(statement).can_break();
             let mut roots = vec![if can_break { Root::Fails } else { Root::Holds }(claim.formula)];
             roots.extend(claim.occasion.filter(|_| can_break).map(|own| first_match(own, encoder)));
-            let roots: Vec<_> =
-                roots.into_iter().map(|root| (root, spec.name(statement))).collect();
+            let roots = roots.into_iter().map(|root| (root, spec.name(statement))).collect_vec();
             Ok(Arena::solving(&roots, encoder, budget, |mut arena, sets, budget| {
                 let arena = &mut arena;
                 let shown = |arena: &Arena, play: Option<Play>, budget: &mut Budget| {
@@ -60,7 +60,7 @@ fn exercising(
         let own = arena.latches_in(&arena.cone(&[breaks], budget)?);
         let automata = arena.units.iter().flat_map(|unit| unit.latches.clone());
         let latches = automata.filter(|latch| own.contains(latch));
-        let busy = latches.map(|latch| arena.latches[latch].next).collect();
+        let busy = latches.map(|latch| arena.latches[latch].next).collect_vec();
         (arena.ever("triggered", trigger, budget)?, !arena.sets.any(busy, budget)?)
     } else {
         let mut free = arena.signals(|_| true);

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::interface::{Kind, Role, SignalId};
 use timing_spec_model::qddc::Prop;
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::Spec;
 use timing_spec_model::trace::{Cut, Trace};
 
@@ -77,7 +77,7 @@ impl<'a> Referee<'a> {
         if !hidden.is_empty() {
             let assumed = game.flags.iter().filter(|&&(own, _)| spec.kind(own) == Kind::Assume);
             let assumed = assumed.map(|&(_, flag)| flag).chain([excused]);
-            let assumed = arena.sets.any(assumed.collect(), budget)?;
+            let assumed = arena.sets.any(assumed.collect_vec(), budget)?;
             excused = arena.ever("excused", assumed, budget)?;
         }
         let (mut violations, mut threats) = (Vec::new(), Vec::new());
@@ -155,7 +155,7 @@ impl<'a> Referee<'a> {
             let covered = play.cube(arena, &needed, budget)?;
             open = arena.sets.and(open, !covered, budget)?;
             let level = |&place| Some((signal_at(self.spec, arena, place)?, play.bit(place)));
-            let mut outputs: Vec<_> = needed.iter().filter_map(level).collect();
+            let mut outputs = needed.iter().filter_map(level).collect_vec();
             outputs.arrange();
             losses.push(Loss { outputs, statement, other_hidden });
         }
@@ -165,7 +165,7 @@ impl<'a> Referee<'a> {
             .filter(|(_, (own, _))| losses.iter().all(|loss| loss.statement != *own))
             .map(|(mark, &(own, _))| (own, marked(&shown, mark, since)))
             .filter(|(_, cycles)| !cycles.is_empty())
-            .collect();
+            .collect_vec();
         let told = shown.steps.iter().filter(|step| step.cycle() >= since).count();
         shown.forget(told.saturating_add(earlier));
         let trace = draw(self.spec, (arena, &mut shown), &self.signals, budget)?;
@@ -185,7 +185,8 @@ impl<'a> Referee<'a> {
     ) -> Result<Play, Refused> {
         let seen = [&self.inputs[..], &self.outputs].concat();
         let (script, _) = play.script(arena, (&seen, self.now), budget)?;
-        let violated = arena.sets.any(self.violations.iter().map(|own| own.1).collect(), budget)?;
+        let violated =
+            arena.sets.any(self.violations.iter().map(|own| own.1).collect_vec(), budget)?;
         let is_last = arena.sets.at_least(self.now, play.cycle() as i64)?;
         let timely = arena.sets.same(violated, is_last, budget)?;
         let within = arena.sets.and(script, timely, budget)?;
@@ -205,7 +206,7 @@ fn generalize(
 ) -> Budgeted<Vec<Place>> {
     let mut needed = arena.sets.support(&[escapes], budget)?;
     for place in needed.clone() {
-        let rest: Vec<Place> = needed.iter().copied().filter(|&other| other != place).collect();
+        let rest: Vec<Place> = needed.iter().copied().filter(|&other| other != place).collect_vec();
         let cube = play.cube(arena, &rest, budget)?;
         if arena.sets.and(cube, escapes, budget)? == Set::EMPTY {
             needed = rest;
@@ -233,7 +234,8 @@ impl Line {
     /// The statements that have a hand in the loss, in order.
     pub(super) fn statements(&self) -> Vec<usize> {
         let losses = self.losses.iter().map(|loss| loss.statement);
-        let mut all: Vec<usize> = losses.chain(self.ruled_out.iter().map(|own| own.0)).collect();
+        let mut all: Vec<usize> =
+            losses.chain(self.ruled_out.iter().map(|own| own.0)).collect_vec();
         all.sort_unstable();
         all.dedup();
         all
@@ -311,5 +313,5 @@ fn listed_cycles(ranges: &[RangeInclusive<u64>]) -> String {
     });
     let plural = if matches!(ranges, [only] if only.start() == only.end()) { "" } else { "s" };
     let more = if ranges.len() > LISTED { " and more" } else { "" };
-    format!("cycle{plural} {}{more}", each.collect::<Vec<_>>().join(", "))
+    format!("cycle{plural} {}{more}", each.collect_vec().join(", "))
 }

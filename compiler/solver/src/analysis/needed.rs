@@ -3,9 +3,8 @@
 //! A search gives every signal some level, also one that nothing hangs on. Were that taken as a
 //! demand on the integers, a real trace could seem to need values that cannot occur together.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::interface::{Role, SignalId, Type};
 use timing_spec_model::qddc::{Formula, FormulaId, Prop, PropId, Terms, Var, Variable};
 use timing_spec_model::spec::Spec;
@@ -14,7 +13,7 @@ use timing_spec_model::spec::Spec;
 pub(super) struct Needs<'a> {
     spec: &'a Spec,
     /// Those that a formula, a `prev`, a latch or a timer reads.
-    roots: BTreeSet<PropId>,
+    roots: Set<PropId>,
 }
 
 impl<'a> Needs<'a> {
@@ -23,10 +22,10 @@ impl<'a> Needs<'a> {
         let terms = &spec.terms;
         let claims =
             spec.claims.iter().filter(|claim| claim.signals.iter().all(|s| signals.contains(s)));
-        let mut formulas: Vec<FormulaId> = claims.map(|claim| claim.formula).collect();
+        let mut formulas: Vec<FormulaId> = claims.map(|claim| claim.formula).collect_vec();
         let free: Vec<Var> =
-            formulas.iter().flat_map(|&formula| terms.free(formula)).copied().collect();
-        let mut roots = BTreeSet::new();
+            formulas.iter().flat_map(|&formula| terms.free(formula)).copied().collect_vec();
+        let mut roots = Set::new();
         for var in terms.with_sources(&free) {
             match *terms.variable(var) {
                 Variable::Prev(of) | Variable::Window { of, .. } => _ = roots.insert(of),
@@ -50,16 +49,12 @@ impl<'a> Needs<'a> {
 
     /// Some of the `levels` of a cycle. Whatever the others are, and whatever the outputs and the
     /// past, each proposition is as it is with all of them.
-    pub fn at(
-        &self,
-        levels: &BTreeMap<SignalId, bool>,
-        is_first: bool,
-    ) -> BTreeMap<SignalId, bool> {
+    pub fn at(&self, levels: &Map<SignalId, bool>, is_first: bool) -> Map<SignalId, bool> {
         let (terms, known) = (&self.spec.terms, FxHashMap::default());
         let mut cycle = Cycle { spec: self.spec, terms, levels, is_first, known };
         let (mut pending, mut seen) =
-            (Vec::from_iter(self.roots.iter().copied()), FxHashSet::default());
-        let mut needed = BTreeMap::new();
+            (self.roots.iter().copied().collect_vec(), FxHashSet::default());
+        let mut needed = Map::new();
         while let Some(prop) = pending.pop() {
             if let &Prop::Var(var) = terms.prop(prop)
                 && let &Variable::Signal(signal) = terms.variable(var)
@@ -70,10 +65,10 @@ impl<'a> Needs<'a> {
             // One part that decides the whole is enough, and best is one that asks nothing of integers.
             let deciding =
                 parts.iter().filter(|&&(part, by)| by.is_some() && cycle.value(part) == by);
-            let deciding: Vec<PropId> = deciding.map(|&(part, _)| part).collect();
+            let deciding: Vec<PropId> = deciding.map(|&(part, _)| part).collect_vec();
             let read = match deciding.into_iter().rev().min_by_key(|&part| self.comparisons(part)) {
                 Some(part) => vec![part],
-                None => parts.into_iter().map(|(part, _)| part).collect(),
+                None => parts.into_iter().map(|(part, _)| part).collect_vec(),
             };
             pending.extend(read.into_iter().filter(|&part| seen.insert(part)));
         }
@@ -101,8 +96,8 @@ fn parts(terms: &Terms, prop: PropId) -> Vec<(PropId, Option<bool>)> {
     match *terms.prop(prop) {
         Prop::Const(_) | Prop::Var(_) => Vec::new(),
         Prop::Not(inner) | Prop::Edge { meaning: inner, .. } => vec![(inner, None)],
-        Prop::And(ref parts) => parts.iter().map(|&part| (part, Some(false))).collect(),
-        Prop::Or(ref parts) => parts.iter().map(|&part| (part, Some(true))).collect(),
+        Prop::And(ref parts) => parts.iter().map(|&part| (part, Some(false))).collect_vec(),
+        Prop::Or(ref parts) => parts.iter().map(|&part| (part, Some(true))).collect_vec(),
         Prop::Implies(a, b) => vec![(a, Some(false)), (b, Some(true))],
         Prop::Iff(a, b) => vec![(a, None), (b, None)],
     }
@@ -111,7 +106,7 @@ fn parts(terms: &Terms, prop: PropId) -> Vec<(PropId, Option<bool>)> {
 struct Cycle<'a> {
     spec: &'a Spec,
     terms: &'a Terms,
-    levels: &'a BTreeMap<SignalId, bool>,
+    levels: &'a Map<SignalId, bool>,
     is_first: bool,
     known: FxHashMap<PropId, Option<bool>>,
 }
@@ -123,7 +118,8 @@ impl Cycle<'_> {
             return value;
         }
         let parts = parts(self.terms, prop);
-        let values: Vec<Option<bool>> = parts.iter().map(|&(part, _)| self.value(part)).collect();
+        let values: Vec<Option<bool>> =
+            parts.iter().map(|&(part, _)| self.value(part)).collect_vec();
         let is_decided =
             parts.iter().zip(&values).any(|((_, by), value)| by == value && by.is_some());
         let is_known = is_decided || values.iter().all(Option::is_some);

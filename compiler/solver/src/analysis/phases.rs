@@ -1,5 +1,6 @@
 //! Phases that are never entered, and rules that never apply.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::{Role, Type};
 use timing_spec_model::spec::Spec;
@@ -39,9 +40,9 @@ impl Unreached {
     /// Takes from `occurs` an answer for each of the block's [`roots`].
     pub fn new(spec: &Spec, block: usize, occurs: &mut impl Iterator<Item = bool>) -> Unreached {
         let own = &spec.blocks[block];
-        let mut is_entered: Vec<bool> = occurs.take(own.phases.len()).collect();
+        let mut is_entered: Vec<bool> = occurs.take(own.phases.len()).collect_vec();
         is_entered[0] = true;
-        Unreached { block, is_entered, applies: occurs.take(own.rules.len()).collect() }
+        Unreached { block, is_entered, applies: occurs.take(own.rules.len()).collect_vec() }
     }
 
     /// The game's extras are the block's [`roots`], and then the rule's condition.
@@ -55,7 +56,8 @@ impl Unreached {
         let Game { arena, extras, .. } = &mut closed.game;
         let (phases, rules) = extras[..extras.len() - 1].split_at(self.is_entered.len());
         let sources = block.sources(&block.arrows[rule]);
-        let inside = arena.sets.any(sources.iter().map(|&own| phases[own]).collect(), budget)?;
+        let inside =
+            arena.sets.any(sources.iter().map(|&own| phases[own]).collect_vec(), budget)?;
         // A latch starts as false, and the block in its first phase.
         let starts_inside = sources.contains(&0);
         let (latch, stored) = arena.add_latch("source")?;
@@ -107,7 +109,7 @@ impl Analyst<'_, '_> {
         let is_wanted = |rule: &usize| !is_allowed(&written.rules[*rule].allowed);
 
         let missed: Vec<usize> =
-            (0..written.phases.len()).filter(|&phase| !found.is_entered[phase]).collect();
+            (0..written.phases.len()).filter(|&phase| !found.is_entered[phase]).collect_vec();
         let rule = barred.iter().copied().find(is_wanted);
         if !missed.is_empty() && (barred.is_empty() || rule.is_some()) {
             let names = listed(missed.iter().map(|&phase| &block.of.variants[phase].name));
@@ -148,7 +150,7 @@ impl Analyst<'_, '_> {
         let skipped = || format!("why a rule of `{name}` never applies");
         let condition = rules[rule].condition;
         let instead = self.attempt(steps, skipped, |encoder, budget| {
-            let mut extras: Vec<_> = roots(spec, found.block).collect();
+            let mut extras = roots(spec, found.block).collect_vec();
             extras.push((Root::Prop(condition), name));
             Ok(Game::solving(group, &extras, encoder, budget, |game, budget| {
                 found.instead((spec, rule), ClosedLoop::new(spec, (group, game), budget)?.0, budget)

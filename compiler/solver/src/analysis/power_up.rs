@@ -3,6 +3,7 @@
 //! Hardware has its outputs off before cycle 0, but the language sees no edge there. So the
 //! controller's first move is judged as a second one, after the same inputs with the outputs off.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::{Role, SignalId, Type};
 use timing_spec_model::spec::Spec;
@@ -53,9 +54,10 @@ pub(super) fn power_up(
         }
 
         // The outputs to name are a least set whose edges are enough.
-        let mut rising: Vec<Place> = outputs.iter().copied().filter(|&o| play.bit(o)).collect();
+        let mut rising: Vec<Place> = outputs.iter().copied().filter(|&o| play.bit(o)).collect_vec();
         for output in rising.clone() {
-            let rest: Vec<Place> = rising.iter().copied().filter(|&own| own != output).collect();
+            let rest: Vec<Place> =
+                rising.iter().copied().filter(|&own| own != output).collect_vec();
             let [early, late] = twice(arena, &start, (fails, &rest), budget)?;
             if play.is_in(arena, late) && !play.is_in(arena, early) {
                 rising = rest;
@@ -65,11 +67,11 @@ pub(super) fn power_up(
         let level = |own: &Option<Place>| own.is_some_and(|place| play.bit(place));
         let rises = |own: &Option<Place>| own.is_some_and(|place| rising.contains(&place));
         let samples = [
-            places.iter().map(|own| level(own) && !rises(own)).collect(),
-            places.iter().map(level).collect(),
+            places.iter().map(|own| level(own) && !rises(own)).collect_vec(),
+            places.iter().map(level).collect_vec(),
         ];
         let named = claim.signals.iter().zip(&places).filter(|(_, own)| rises(own));
-        let named: Vec<SignalId> = named.map(|(&signal, _)| signal).collect();
+        let named: Vec<SignalId> = named.map(|(&signal, _)| signal).collect_vec();
         warnings.extend(warning(spec, statement, &named, &samples));
     }
     Ok(warnings)
@@ -124,7 +126,7 @@ fn warning(
         own if own.ty == Type::Bool => format!("!{own}"),
         own => format!("{own} == {}", own.ty.show(0)),
     });
-    let off = off.collect::<Vec<_>>().join(" && ");
+    let off = off.collect_vec().join(" && ");
     let warning = Diagnostic::new(Code::PowerUp, claim.span, message)
         .note(format!("nothing rises or changes in cycle 0, so the controller may start like this:\n{alone}"))
         .note(format!("after a cycle with {outputs} off, the same would break `{name}`:\n{as_edge}"))

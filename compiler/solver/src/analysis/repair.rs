@@ -2,10 +2,10 @@
 
 use std::iter::successors;
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::interface::Kind;
 use timing_spec_model::ratio::gcd;
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::{Literal, Spec};
 
 use super::names;
@@ -42,7 +42,7 @@ impl Repair {
         };
         let users: Vec<usize> = (0..spec.claims.len())
             .filter(|&s| spec.claims[s].literals.contains(&self.literal))
-            .collect();
+            .collect_vec();
         let (new, old) = (written(self.value), written(self.literal.value));
         format!("it is realizable with {new} in place of {old} in {}", names(spec, &users))
     }
@@ -82,7 +82,7 @@ pub(super) fn repairs(
     let involved =
         spec.statements(|kind| kind == Kind::Assume).into_iter().chain(conflict.iter().copied());
     let mut literals: Vec<Literal> =
-        involved.flat_map(|s| spec.claims[s].literals.clone()).collect();
+        involved.flat_map(|s| spec.claims[s].literals.clone()).collect_vec();
     literals.arrange();
     literals.dedup();
     let long = literals.iter().map(|literal| literal.value).filter(|&value| value >= LONG);
@@ -102,8 +102,8 @@ pub(super) fn repairs(
         let next = |&last: &i128| {
             (last < farthest).then(|| if last < ONE_BY_ONE { last + 1 } else { 2 * last })
         };
-        let steps: Vec<_> = successors(Some(1), next).map(|distance| move |_| distance).collect();
-        let steps: Vec<&dyn Fn(i128) -> i128> = steps.iter().map(|step| step as _).collect();
+        let steps = successors(Some(1), next).map(|distance| move |_| distance).collect_vec();
+        let steps: Vec<&dyn Fn(i128) -> i128> = steps.iter().map(|step| step as _).collect_vec();
         search.gallop(&literals, &steps, found, budget);
     }
     found.arrange_by_key(|repair| repair.value.abs_diff(repair.literal.value));
@@ -120,7 +120,7 @@ impl Search<'_> {
         budget: &mut Budget,
     ) {
         let both = |&literal: &Literal| [1, -1].map(|sign| Direction { literal, sign, near: 0 });
-        let mut directions: Vec<Direction> = literals.iter().flat_map(both).collect();
+        let mut directions: Vec<Direction> = literals.iter().flat_map(both).collect_vec();
         for step in steps {
             let mut working = Vec::new();
             for direction in std::mem::take(&mut directions) {

@@ -3,12 +3,13 @@
 //! Games and searches take comparisons of different sums as independent. To show a trace, real values
 //! are found by Fourier and Motzkin's elimination, which is also what proves that there are none.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashMap;
+use timing_spec_model::collections::{CollectVec, Map, Set, Sort};
 use timing_spec_model::interface::{Interface, PortId, SignalId, Source, Type};
 use timing_spec_model::ratio::gcd;
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::Spec;
 use timing_spec_model::text::listed;
 use timing_spec_model::trace::{Cut, Trace};
@@ -39,19 +40,19 @@ pub(super) fn trace(
     let may_drift = !cuts.is_empty() && signals.iter().any(looks_back);
     let levels = || Trace { cuts: cuts.to_vec(), ..Trace::of_levels(Vec::new(), samples, 0) };
     if may_drift && let Some(uncut) = levels().uncut(LONGEST) {
-        let levels = |sample: &Vec<i128>| sample.iter().map(|&level| level == 1).collect();
-        let samples: Vec<Vec<bool>> = uncut.samples.iter().map(levels).collect();
+        let levels = |sample: &Vec<i128>| sample.iter().map(|&level| level == 1).collect_vec();
+        let samples: Vec<Vec<bool>> = uncut.samples.iter().map(levels).collect_vec();
         return trace(spec, signals, (&samples, &[]));
     }
-    let places: BTreeMap<SignalId, usize> = signals.iter().copied().zip(0..).collect();
+    let places: Map<SignalId, usize> = signals.iter().copied().zip(0..).collect();
     let level = |cycle: usize, signal| places.get(&signal).is_some_and(|&at| samples[cycle][at]);
     let is_integer = |port: &PortId| matches!(interface.port(*port).ty, Type::Integer(_));
     let compares = |signal: &SignalId| is_integer(&interface.signal(*signal).source.ports()[0]);
-    let compared: Vec<SignalId> = places.keys().copied().filter(compares).collect();
+    let compared: Vec<SignalId> = places.keys().copied().filter(compares).collect_vec();
     let mut ports = interface.ports_behind(signals.iter().copied());
 
     let mut system = System { interface, unknowns: BTreeMap::new() };
-    let (needs, mut needed) = (Needs::new(spec, signals), BTreeMap::new());
+    let (needs, mut needed) = (Needs::new(spec, signals), FxHashMap::default());
     let cycles = if compared.is_empty() { &[] } else { samples };
     let stated = cycles.iter().enumerate().try_for_each(|(cycle, sample)| {
         let levels = || signals.iter().copied().zip(sample.iter().copied()).collect();
@@ -70,7 +71,7 @@ pub(super) fn trace(
         Ok(values) => (values, &[][..], String::new()),
         Err(failure) => {
             ports.retain(|port| !is_integer(port));
-            (BTreeMap::new(), &compared[..], failure.describe(interface, &levels()))
+            (Values::default(), &compared[..], failure.describe(interface, &levels()))
         }
     };
     let sample = |cycle: usize| {
@@ -79,9 +80,10 @@ pub(super) fn trace(
             None => interface.port(port).decode(|bit| level(cycle, bit)),
         };
         let levels = as_levels.iter().map(|&signal| level(cycle, signal).into());
-        ports.iter().map(value).chain(levels).collect()
+        ports.iter().map(value).chain(levels).collect_vec()
     };
-    let mut trace = Trace::of_ports(interface, &ports, (0..samples.len()).map(sample).collect(), 0);
+    let mut trace =
+        Trace::of_ports(interface, &ports, (0..samples.len()).map(sample).collect_vec(), 0);
     trace.names.extend(as_levels.iter().map(|&signal| interface.signal(signal).to_string()));
     trace.types.resize(trace.names.len(), Type::Bool);
     Trace { remark, cuts: cuts.to_vec(), ..trace }
@@ -90,11 +92,11 @@ pub(super) fn trace(
 /// A port at a cycle.
 type Unknown = (usize, PortId);
 /// The first few of the signals that an inequality follows from, each at a cycle and with its level.
-type Reasons = BTreeSet<(usize, SignalId, bool)>;
+type Reasons = Set<(usize, SignalId, bool)>;
 /// Unknowns in order, each with its factor.
 type Terms = Vec<(Unknown, i128)>;
 
-type Values = BTreeMap<Unknown, i128>;
+type Values = FxHashMap<Unknown, i128>;
 
 /// Between these two values, none has the bits that are fixed for an unknown.
 struct Gap {
@@ -116,7 +118,7 @@ impl Failure {
                 "This trace may need values that cannot occur together".to_owned()
             }
             Failure::Impossible(reasons) => {
-                let reasons: Vec<_> = reasons.iter().collect();
+                let reasons = reasons.iter().collect_vec();
                 let cycles = reasons.chunk_by(|a, b| a.0 == b.0).map(|same| {
                     let each = same
                         .iter()
@@ -124,7 +126,7 @@ impl Failure {
                     format!("{} at cycle {}", listed(each), trace.cycle(same[0].0))
                 });
                 let more = if reasons.len() == NAMED { ", and perhaps more" } else { "" };
-                let cycles = cycles.collect::<Vec<_>>().join(", ");
+                let cycles = cycles.collect_vec().join(", ");
                 format!("This trace needs values that cannot occur together: {cycles}{more}")
             }
         };
@@ -140,7 +142,7 @@ impl Failure {
 #[derive(Clone, Default)]
 struct Bucket {
     /// The inequalities `terms >= least` in which it comes first.
-    inequalities: BTreeMap<Terms, (i128, Reasons)>,
+    inequalities: Map<Terms, (i128, Reasons)>,
     /// The bits that are fixed in its distance from the least value of its type, and those that are 1.
     mask: i128,
     ones: i128,
@@ -162,7 +164,7 @@ impl System<'_> {
         signals: &[SignalId],
         level: impl Fn(SignalId) -> Option<bool>,
     ) -> Result<(), Failure> {
-        let mut ports = BTreeSet::new();
+        let mut ports = Set::new();
         for &signal in signals {
             let source = &self.interface.signal(signal).source;
             ports.extend(source.ports());
@@ -180,7 +182,7 @@ impl System<'_> {
                     let terms = sum.0.iter().map(|&(term, factor)| {
                         ((cycle.saturating_sub(term.age as usize), term.port), sign * factor)
                     });
-                    self.add(terms.collect(), least, [(cycle, signal, high)].into())?;
+                    self.add(terms.collect_vec(), least, Set::from_iter([(cycle, signal, high)]))?;
                 }
             }
         }
@@ -199,15 +201,19 @@ impl System<'_> {
         terms.arrange();
         let gathered = terms.chunk_by(|a, b| a.0 == b.0);
         let gathered = gathered.map(|same| (same[0].0, same.iter().map(|(_, n)| n).sum::<i128>()));
-        let mut terms: Terms = gathered.filter(|&(_, factor)| factor != 0).collect();
+        let mut terms: Terms = gathered.filter(|&(_, factor)| factor != 0).collect_vec();
         let Some(&(first, _)) = terms.first() else {
             return if least <= 0 { Ok(()) } else { Err(Failure::Impossible(reasons)) };
         };
         let divisor = terms.iter().fold(0, |divisor, &(_, factor)| gcd(divisor, factor.abs()));
         terms.iter_mut().for_each(|(_, factor)| *factor /= divisor);
         let least = -(-least).div_euclid(divisor);
-        let known = self.unknowns.entry(first).or_default().inequalities.entry(terms);
-        let known = known.or_insert((i128::MIN, Reasons::new()));
+        let known = self
+            .unknowns
+            .entry(first)
+            .or_default()
+            .inequalities
+            .or_insert_with(terms, || (i128::MIN, Reasons::new()));
         if least > known.0 {
             *known = (least, reasons);
         }
@@ -233,13 +239,13 @@ impl System<'_> {
                     };
                     let terms = scaled(below, m).zip(scaled(above, n)).ok_or(Failure::Undecided)?;
                     let least = times(*a, m).zip(times(*b, n)).ok_or(Failure::Undecided)?;
-                    let reasons = first.union(second).copied().take(NAMED).collect();
+                    let reasons = first_few(first.iter().chain(second.iter()).copied().collect());
                     self.add([terms.0, terms.1].concat(), least.0 + least.1, reasons)?;
                 }
             }
             eliminated.push((unknown, bucket));
         }
-        let mut values = BTreeMap::new();
+        let mut values = Values::default();
         for (unknown @ (cycle, port), bucket) in eliminated.iter().rev() {
             let all = self.interface.port(*port).ty.values();
             let (low, high) = bucket.bounds(all.clone(), &values).ok_or(Failure::Undecided)?;
@@ -277,7 +283,7 @@ impl System<'_> {
                 return Err(Failure::Undecided);
             }
         }
-        Err(Failure::Impossible(reasons.into_iter().take(NAMED).collect()))
+        Err(Failure::Impossible(first_few(reasons)))
     }
 }
 
@@ -285,7 +291,7 @@ impl Bucket {
     /// The least and the greatest of `all` that fit the `values` of the later unknowns, if any does.
     fn bounds(&self, all: RangeInclusive<i128>, values: &Values) -> Option<(i128, i128)> {
         let (mut low, mut high) = all.into_inner();
-        for (terms, (least, _)) in &self.inequalities {
+        for (terms, (least, _)) in self.inequalities.iter() {
             let slack = terms[1..].iter().try_fold(-least, |slack, (unknown, factor)| {
                 slack.checked_add(factor.checked_mul(*values.get(unknown)?)?)
             })?;
@@ -296,6 +302,10 @@ impl Bucket {
         }
         (low <= high).then_some((low, high))
     }
+}
+
+fn first_few(reasons: Reasons) -> Reasons {
+    reasons.into_iter().take(NAMED).collect()
 }
 
 /// The least number from `start` on whose bits in `mask` are `ones`. It may have up to 66 bits.

@@ -1,15 +1,14 @@
 //! Specs that can be met, but hardly as their author meant.
 
 use std::cell::Cell;
-use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::{CollectVec, Map, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::{Kind, PortId, Role, SignalId, Type};
 use timing_spec_model::machine;
 use timing_spec_model::machine::{Logic, Monitor, Node};
 use timing_spec_model::qddc::{FormulaId, Lift, Prop, Terms, Var, Variable};
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::{Diagram, Liveness, Operator, Row, RowKind};
 use timing_spec_model::text::listed;
 
@@ -104,7 +103,7 @@ impl Analyst<'_, '_> {
                 let empty: Vec<usize> = diagrams
                     .filter(|(_, diagram)| self.empty_diagram(statement, diagram))
                     .map(|(index, _)| index)
-                    .collect();
+                    .collect_vec();
                 for operator in &claim.operators {
                     let first = &operator.operands[operator.kind.placing_order()[0]];
                     let explained = empty.iter().any(|diagram| first.diagrams.contains(diagram));
@@ -155,7 +154,7 @@ impl Analyst<'_, '_> {
 
     fn empty_diagram(&mut self, statement: usize, diagram: &Diagram) -> bool {
         let spec = self.spec;
-        let rows: Vec<&Row> = diagram.rows.iter().collect();
+        let rows: Vec<&Row> = diagram.rows.iter().collect_vec();
         let skipped =
             || format!("whether anything matches a diagram of `{}`", spec.name(statement));
         let clash = self.attempt(LOCAL_STEPS, skipped, |encoder, budget| {
@@ -182,7 +181,7 @@ impl Analyst<'_, '_> {
                     format!("{} - {}", printer.name(*to), printer.name(*from))
                 }
             })
-            .collect();
+            .collect_vec();
         let verdict = if clash.len() == 1 { "cannot hold" } else { "cannot hold together" };
         if !clash.is_empty() {
             warning.message += &format!(": {} {verdict}", listed(&described));
@@ -224,7 +223,7 @@ impl Analyst<'_, '_> {
 
     /// Warns of the outputs all of whose bits have a `fixed` level.
     pub(super) fn warn_of_constants(&mut self, fixed: &FxHashMap<SignalId, bool>) {
-        let mut by_value: BTreeMap<(i128, String), Vec<PortId>> = BTreeMap::new();
+        let mut by_value: Map<(i128, String), Vec<PortId>> = Map::new();
         for (id, port) in self.spec.interface.ports_of(Role::Output) {
             if port.bits().all(|bit| fixed.contains_key(&bit)) {
                 let value = port.decode(|bit| fixed[&bit]);
@@ -232,7 +231,7 @@ impl Analyst<'_, '_> {
                     Type::Bool => if value == 0 { "low" } else { "high" }.to_owned(),
                     ty => format!("`{}`", ty.show(value)),
                 };
-                by_value.entry((value, shown)).or_default().push(id);
+                by_value.or_default((value, shown)).push(id);
             }
         }
         for ((_, value), ports) in by_value {
@@ -256,7 +255,7 @@ impl Analyst<'_, '_> {
             allows(spec, &spec.declarations[signal.index()].1, code)
                 || users.any(|claim| claim.allowed.contains(&code))
         };
-        let mut signals: Vec<PortId> = signals.filter(|signal| !allowed(signal)).collect();
+        let mut signals: Vec<PortId> = signals.filter(|signal| !allowed(signal)).collect_vec();
         signals.arrange();
         let span = |signal: &PortId| spec.declarations[signal.index()].0;
         for array in signals.chunk_by(|a, b| span(a) == span(b)) {

@@ -1,5 +1,6 @@
 //! What decided one output in one cycle.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Kind, PortId, SignalId, Type};
 use timing_spec_model::qddc::Var;
 use timing_spec_model::spec::Spec;
@@ -32,7 +33,7 @@ pub struct Question<'a> {
 pub fn why(spec: &Spec, question: &Question<'_>, mut budget: Budget) -> Budgeted<String> {
     timing_spec_model::stack::with_room(move || {
         let (encoder, budget) = (&mut Encoder::new(spec, Encoding::Smallest), &mut budget);
-        let bits: Vec<SignalId> = spec.interface.port(question.output).bits().collect();
+        let bits: Vec<SignalId> = spec.interface.port(question.output).bits().collect_vec();
         let group = Group { timely: true, ..group_of(&bits, encoder, budget)? };
         let extras = [Referee::stopwatch(encoder)];
         Ok(Game::solving(&group, &extras, encoder, budget, |mut game, budget| {
@@ -51,7 +52,7 @@ fn replay(
     (ClosedLoop { game, strategy }, referee): (&ClosedLoop, &Referee<'_>),
 ) -> Budgeted<Play> {
     let count = question.inputs.first().ok_or(Exhausted)?.0.len() as u32;
-    let places = places(spec, &game.arena, &Vec::from_iter((0..count).map(SignalId)));
+    let places = places(spec, &game.arena, &(0..count).map(SignalId).collect_vec());
     let last = question.inputs.iter().map(|own| own.1).sum::<u64>() - 1;
     let (mut play, budget) =
         (Play::new(&game.arena, referee.threats.clone()), &mut Budget::steps(u64::MAX));
@@ -109,7 +110,7 @@ fn answer(
             let alive = play.options_of(&mut game.arena, (alive, &referee.outputs), budget)?;
             play.pick(&game.arena, if alive == Set::EMPTY { other } else { alive })?;
             let line = referee.refute((game, lost), (play, other), CONTEXT, budget)?;
-            let line = line.about(spec, &Vec::from_iter(port.bits())).delayed(question.first_cycle);
+            let line = line.about(spec, &port.bits().collect_vec()).delayed(question.first_cycle);
             let how = if alive == Set::EMPTY {
                 format!(". With it {otherwise}:")
             } else {
@@ -165,7 +166,7 @@ fn other_than(
     budget: &mut Budget,
 ) -> Budgeted<Set> {
     let port = spec.interface.port(output);
-    let (bits, mut codes): (Vec<SignalId>, _) = (port.bits().collect(), Vec::new());
+    let (bits, mut codes): (Vec<SignalId>, _) = (port.bits().collect_vec(), Vec::new());
     let places = places(spec, &game.arena, &bits);
     for code in 0..1usize << bits.len() {
         let level = |bit: SignalId| code >> (bit.0 - bits[0].0) & 1 == 1;
@@ -174,7 +175,7 @@ fn other_than(
             let literal = |(&bit, place): (&SignalId, &Option<_>)| {
                 place.map(|place| if level(bit) { sets.bit(place) } else { !sets.bit(place) })
             };
-            let literals = bits.iter().zip(&places).filter_map(literal).collect();
+            let literals = bits.iter().zip(&places).filter_map(literal).collect_vec();
             codes.push(sets.all(literals, budget)?);
         }
     }

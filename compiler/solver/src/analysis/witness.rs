@@ -1,5 +1,6 @@
 //! Plays that lead somewhere, and how they are drawn.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::SignalId;
 use timing_spec_model::qddc::{FormulaId, Terms, Var};
 use timing_spec_model::spec::Spec;
@@ -65,7 +66,7 @@ pub(super) fn places(spec: &Spec, arena: &Arena, signals: &[SignalId]) -> Vec<Op
     for place in arena.signals(|_| true) {
         signal_at(spec, arena, place).into_iter().for_each(|own| all[own.index()] = Some(place));
     }
-    signals.iter().map(|signal| all[signal.index()]).collect()
+    signals.iter().map(|signal| all[signal.index()]).collect_vec()
 }
 
 /// Makes the move that is picked, and gives these signals of the play.
@@ -77,8 +78,9 @@ pub(super) fn draw(
 ) -> Result<Trace, Exhausted> {
     play.advance(arena, 0, budget)?;
     let places = places(spec, arena, signals);
-    let sample = |step: &Step| places.iter().map(|own| own.is_some_and(|p| step.bit(p))).collect();
-    let samples: Vec<Vec<bool>> = play.steps.iter().map(sample).collect();
+    let sample =
+        |step: &Step| places.iter().map(|own| own.is_some_and(|p| step.bit(p))).collect_vec();
+    let samples: Vec<Vec<bool>> = play.steps.iter().map(sample).collect_vec();
     let trace = values::trace(spec, signals, (&samples, &play.cuts));
     Ok(Trace { first_cycle: play.steps[0].cycle(), ..trace })
 }

@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
+use timing_spec_model::collections::Sort;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::qddc::{FormulaId, Printer};
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::Spec;
 
 use crate::automata::TooLarge;

@@ -1,8 +1,9 @@
 //! Sets of an arena as gates, with the registers that they read.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::machine::{Cell, Drive, Logic, Machine, Memory, Register, Table, Test};
 use timing_spec_model::qddc::{Terms, Variable};
 
@@ -41,7 +42,7 @@ pub(crate) struct Circuit<'a> {
     clocks: FxHashMap<Clock, u32>,
     /// The registers that have no feed yet, with that of each memory that they stand for, and the
     /// moves on which it matters.
-    unfed: BTreeMap<u32, Vec<(Set, Set)>>,
+    unfed: Map<u32, Vec<(Set, Set)>>,
     /// The register for the latches that are set on these of the moves that can occur.
     twins: FxHashMap<Set, Test>,
     /// The memories that a table feeds, each with its bit, and the cell of that table.
@@ -171,8 +172,7 @@ impl<'a> Circuit<'a> {
         budget: &mut Budget,
     ) -> Budgeted<Demands> {
         let sets = &mut self.arena.sets;
-        let read =
-            sets.support(&wanted.iter().flat_map(|&(a, b)| [a, b]).collect::<Vec<_>>(), budget)?;
+        let read = sets.support(&wanted.iter().flat_map(|&(a, b)| [a, b]).collect_vec(), budget)?;
         let others = (0..self.arena.slots.len() as u32)
             .map(Place)
             .filter(|own| read.binary_search(own).is_err());
@@ -196,12 +196,12 @@ impl<'a> Circuit<'a> {
         let size = sets.size(least, budget)? + sets.size(most, budget)?;
         let steps = SEARCH_STEPS + STEPS_PER_NODE * size as u64;
         let thorough = budget.within(steps, |budget| sets.between(least, most, budget));
-        let mut found = Vec::from_iter(thorough);
+        let mut found = thorough.into_iter().collect_vec();
         if found.is_empty() || size <= LARGEST_FORMULA {
             found.push(sets.roughly_between(least, most, budget)?);
         }
-        let sized = found.into_iter().map(|set| Ok((sets.size(set, budget)?, set)));
-        let sized = sized.collect::<Budgeted<Vec<_>>>()?;
+        let sized = found.into_iter().map(|set| sets.size(set, budget).map(|size| (size, set)));
+        let sized = sized.try_collect_vec()?;
         Ok(sized.into_iter().min_by_key(|&(size, _)| size).map_or(least, |(_, set)| set))
     }
 
@@ -225,7 +225,7 @@ impl<'a> Circuit<'a> {
             |(products, _): &(Vec<Product>, bool)| products.iter().map(Vec::len).sum::<usize>();
         let logic = if let Some((products, negated)) = formulas.into_iter().min_by_key(length) {
             let products = products.iter().map(|product| self.factors(product, budget));
-            let products: Vec<Vec<Logic>> = products.collect::<Budgeted<_>>()?;
+            let products: Vec<Vec<Logic>> = products.try_collect_vec()?;
             budget.spend(products.iter().map(Vec::len).sum::<usize>().pow(2) / 16)?;
             let sum = formula(products);
             if negated { opposite(sum) } else { sum }
@@ -243,7 +243,7 @@ impl<'a> Circuit<'a> {
         let factor = |&(atom, answer): &(Atom, bool)| {
             self.test(atom, budget).map(|test| if answer { test } else { opposite(test) })
         };
-        product.iter().map(factor).collect()
+        product.iter().map(factor).try_collect_vec()
     }
 
     fn table(&mut self, name: &str, folded: &Folded, budget: &mut Budget) -> Budgeted<Table> {
@@ -354,7 +354,7 @@ impl<'a> Circuit<'a> {
         };
         let tries = if self.given.contains_key(&place) { 0 } else { SHARING_TRIES };
         let candidates: Vec<u32> =
-            self.unfed.keys().copied().filter(is_counter).take(tries).collect();
+            self.unfed.keys().copied().filter(is_counter).take(tries).collect_vec();
         for register in candidates {
             let both = [&self.unfed[&register][..], &[feed]].concat();
             let [cleared, kept] = self.demands(&both, self.care, budget)?;
@@ -390,7 +390,9 @@ impl<'a> Circuit<'a> {
                 let table = self.table(&self.arena.units[unit].name.clone(), &folded, budget)?;
                 cells.insert(unit as u32, self.machine.cells.len() as u32);
                 self.cell(Cell::Table(table));
-            } else if let Some((register, feeds)) = next.and_then(|r| self.unfed.remove_entry(&r)) {
+            } else if let Some((register, feeds)) =
+                next.and_then(|r| Some((r, self.unfed.remove(&r)?)))
+            {
                 let name = self.machine.registers[register as usize].name.clone();
                 let demands = self.demands(&feeds, self.care, budget)?;
                 self.machine.registers[register as usize].feed =

@@ -1,7 +1,6 @@
 //! Sums of products, with what they have in common taken out.
 
-use std::collections::BTreeMap;
-
+use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::machine::{Logic, Test};
 
 /// A sum of products of tests, some of them negated, as one short formula.
@@ -57,8 +56,8 @@ fn factored(mut products: Vec<Vec<Logic>>) -> Logic {
     }
     let mut terms = Vec::new();
     loop {
-        let mut uses: BTreeMap<&Logic, usize> = BTreeMap::new();
-        products.iter().flatten().for_each(|factor| *uses.entry(factor).or_default() += 1);
+        let mut uses: Map<&Logic, usize> = Map::new();
+        products.iter().flatten().for_each(|factor| *uses.or_default(factor) += 1);
         let shared = uses.into_iter().filter(|&(_, uses)| uses > 1).max_by_key(|&(_, uses)| uses);
         let Some(common) = shared.map(|(factor, _)| factor.clone()) else { break };
         let (mut with, without): (Vec<_>, _) =
@@ -67,21 +66,21 @@ fn factored(mut products: Vec<Vec<Logic>>) -> Logic {
         terms.push(all(vec![common, factored(with)]));
         products = without;
     }
-    let mut terms: Vec<Logic> = products.into_iter().map(all).chain(terms).collect();
+    let mut terms: Vec<Logic> = products.into_iter().map(all).chain(terms).collect_vec();
     if terms.len() == 1 { terms.remove(0) } else { Logic::Any(terms) }
 }
 
 fn all(factors: Vec<Logic>) -> Logic {
     let inner = |factor| if let Logic::All(inner) = factor { inner } else { vec![factor] };
-    let mut factors: Vec<Logic> = factors.into_iter().flat_map(inner).collect();
+    let mut factors: Vec<Logic> = factors.into_iter().flat_map(inner).collect_vec();
     if factors.len() == 1 { factors.remove(0) } else { Logic::All(factors) }
 }
 
 /// The opposite, with the negations at the tests.
 pub(super) fn opposite(logic: Logic) -> Logic {
     match logic {
-        Logic::All(parts) => Logic::Any(parts.into_iter().map(opposite).collect()),
-        Logic::Any(parts) => Logic::All(parts.into_iter().map(opposite).collect()),
+        Logic::All(parts) => Logic::Any(parts.into_iter().map(opposite).collect_vec()),
+        Logic::Any(parts) => Logic::All(parts.into_iter().map(opposite).collect_vec()),
         other => !other,
     }
 }

@@ -11,6 +11,7 @@ mod monitors;
 pub(crate) use blame::Blamed;
 pub(crate) use circuit::Circuit;
 pub(crate) use monitors::{dfa_states, monitors, trigger};
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::{Node, Table, Test};
 
 use crate::automata::{Automaton, Label, Level};
@@ -32,8 +33,8 @@ pub(crate) fn table(
     });
     Table {
         name: name.to_owned(),
-        tests: levels.iter().map(|&level| test(level)).collect(),
+        tests: levels.iter().map(|&level| test(level)).collect_vec(),
         states: automaton.roots.to_vec(),
-        nodes: nodes.collect(),
+        nodes: nodes.collect_vec(),
     }
 }

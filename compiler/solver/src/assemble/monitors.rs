@@ -1,5 +1,6 @@
 //! A machine for each statement, or for several that share a timer or a latch.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Kind, SignalId};
 use timing_spec_model::machine::{Drive, Machine, Test};
 use timing_spec_model::qddc::{FormulaId, Terms};
@@ -34,9 +35,9 @@ pub(crate) fn monitors(
     let statements =
         spec.statements(|kind| kind != Kind::Prefer).into_iter().map(Subject::Statement);
     let subjects: Vec<Subject> =
-        statements.chain((0..spec.phases.len()).map(Subject::Phases)).collect();
+        statements.chain((0..spec.phases.len()).map(Subject::Phases)).collect_vec();
     let sets = match encoder.encoding {
-        Encoding::Table => subjects.into_iter().map(|subject| vec![subject]).collect(),
+        Encoding::Table => subjects.into_iter().map(|subject| vec![subject]).collect_vec(),
         _ => tied(spec, &subjects, |_| false),
     };
     let machine = |subjects: Vec<Subject>| {
@@ -46,21 +47,17 @@ pub(crate) fn monitors(
                 let (drive, name) = (Drive::Statement(statement), spec.name(statement));
                 vec![Duty { drive, root: root(spec.claims[statement].formula), name }]
             }
-            Subject::Phases(block) => {
-                Vec::from_iter(Subject::phase_bits(spec, block).map(|(drive, root, name)| Duty {
-                    drive,
-                    root,
-                    name,
-                }))
-            }
+            Subject::Phases(block) => Subject::phase_bits(spec, block)
+                .map(|(drive, root, name)| Duty { drive, root, name })
+                .collect_vec(),
         });
-        monitor(&duties.collect::<Vec<_>>(), encoder, budget).map_err(|refused| Blamed {
-            statements: subjects.iter().filter_map(|subject| subject.statement()).collect(),
+        monitor(&duties.collect_vec(), encoder, budget).map_err(|refused| Blamed {
+            statements: subjects.iter().filter_map(|subject| subject.statement()).collect_vec(),
             refused,
         })
     };
-    let machines: Vec<Machine> = sets.into_iter().map(machine).collect::<Result<_, _>>()?;
-    Ok(machines.into_iter().filter(|machine| !machine.drives.is_empty()).collect())
+    let machines: Vec<Machine> = sets.into_iter().map(machine).try_collect_vec()?;
+    Ok(machines.into_iter().filter(|machine| !machine.drives.is_empty()).collect_vec())
 }
 
 /// A machine that drives its statement once that has been put to the test, if this can be told.
@@ -111,7 +108,7 @@ fn with_registers(
     encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Result<Machine, Refused> {
-    let roots: Vec<(Root, &str)> = duties.iter().map(|duty| (duty.root, duty.name)).collect();
+    let roots: Vec<(Root, &str)> = duties.iter().map(|duty| (duty.root, duty.name)).collect_vec();
     let (mut arena, flags) =
         Arena::solving(&roots, encoder, budget, |mut arena, mut flags, budget| {
             for (flag, duty) in flags.iter_mut().zip(duties) {
@@ -155,7 +152,7 @@ fn as_one_table(
         return Ok(None);
     }
     let latches: Vec<usize> =
-        units.flat_map(|unit| unit.latches.clone()).filter(|l| read.contains(l)).collect();
+        units.flat_map(|unit| unit.latches.clone()).filter(|l| read.contains(l)).collect_vec();
     // A statement with no automaton is a formula. A table serves only to remember that it broke.
     if latches.is_empty() && !(for_good && arena.sets.size(flag, budget)? <= SMALL_PRODUCT) {
         return Ok(None);
@@ -189,6 +186,6 @@ pub(crate) fn dfa_states(encoder: &mut Encoder<'_>, budget: &mut Budget) -> Vec<
             let table = budget.within(each, |budget| games::countable(encoder, formula, budget))?;
             Some(table.dfa_states())
         };
-        formulas.map(count).collect()
+        formulas.map(count).collect_vec()
     })
 }

@@ -1,5 +1,7 @@
 //! Deterministic Mealy machines over decision diagrams.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::forest::{Forest, Level, Node, NodeId};
 use crate::budget::{Budget, Budgeted};
 
@@ -49,7 +51,7 @@ impl Automaton {
     pub fn levels(&self) -> Vec<Level> {
         let branches = self.nodes.iter().filter(|node| !node.is_leaf());
         let levels: rustc_hash::FxHashSet<Level> = branches.map(|node| node.level).collect();
-        let mut levels: Vec<Level> = levels.into_iter().collect();
+        let mut levels: Vec<Level> = levels.into_iter().collect_vec();
         levels.sort_unstable();
         levels
     }
@@ -110,7 +112,7 @@ impl Automaton {
                 None => node.low,
             })
         })?;
-        Ok(forest.finish(self.roots.iter().map(|&root| ids[root as usize]).collect()))
+        Ok(forest.finish(self.roots.iter().map(|&root| ids[root as usize]).collect_vec()))
     }
 
     pub fn complement(&self) -> Automaton {
@@ -131,7 +133,8 @@ impl Automaton {
     ) -> Budgeted<Automaton> {
         let mut forest = Forest::default();
         let ids = forest.import_with(&self.nodes, budget, replace)?;
-        let mut roots: Vec<NodeId> = self.roots.iter().map(|&root| ids[root as usize]).collect();
+        let mut roots: Vec<NodeId> =
+            self.roots.iter().map(|&root| ids[root as usize]).collect_vec();
         roots.push(forest.leaf(self.states() as State, sink));
         forest.finish(roots).minimize(budget)
     }

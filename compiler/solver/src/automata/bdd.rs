@@ -1,5 +1,7 @@
 //! Boolean functions.
 
+use timing_spec_model::collections::Sort;
+
 use super::automaton::Leaf;
 use super::forest::{Forest, Level, Node, NodeId};
 use super::table::PairMap;
@@ -80,7 +82,7 @@ impl Bdds {
 
     /// Whether all parts hold, or else any. Going from the bottom level up keeps a long list linear.
     pub fn join(&mut self, mut parts: Vec<Bdd>, all: bool, budget: &mut Budget) -> Budgeted<Bdd> {
-        parts.sort_by_key(|&part| std::cmp::Reverse(self.node(part).level));
+        parts.arrange_by_key(|&part| std::cmp::Reverse(self.node(part).level));
         let join = if all { Bdds::and } else { Bdds::or };
         parts.into_iter().try_fold(Bdd::from(all), |joined, part| join(self, part, joined, budget))
     }

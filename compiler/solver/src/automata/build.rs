@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{
     Bounds, Formula, FormulaId, Lift, Prop, PropId, Terms, Var, Variable,
 };
@@ -105,7 +106,7 @@ impl Builder {
     pub fn opaque(&mut self, automaton: Automaton, vars: &[Var]) -> FormulaId {
         let unique = self.terms.add_variable(Variable::Fresh(String::new()));
         let vars = vars.iter().chain([&unique]);
-        let each = vars.map(|&var| self.terms.add_prop(Prop::Var(var))).collect();
+        let each = vars.map(|&var| self.terms.add_prop(Prop::Var(var))).collect_vec();
         let any = self.terms.add_prop(Prop::Or(each));
         let anywhere = self.terms.lift(Lift::Throughout, any);
         let formula = self.terms.exists(&[unique], anywhere);
@@ -162,8 +163,7 @@ impl Builder {
                 self.bdds.not(inner, budget)?
             }
             ref list @ (Prop::And(ref parts) | Prop::Or(ref parts)) => {
-                let parts =
-                    parts.iter().map(|&part| self.prop(part, budget)).collect::<Budgeted<_>>()?;
+                let parts = parts.iter().map(|&part| self.prop(part, budget)).try_collect_vec()?;
                 self.bdds.join(parts, matches!(list, Prop::And(_)), budget)?
             }
             ref pair @ (Prop::Implies(a, b) | Prop::Iff(a, b)) => {
@@ -192,7 +192,7 @@ impl Builder {
                 Leaf { next, label: accepts.into() }
             })
         });
-        let roots = roots.collect::<Budgeted<_>>()?;
+        let roots = roots.try_collect_vec()?;
         Ok(forest.finish(roots))
     }
 
@@ -314,7 +314,7 @@ impl Builder {
     /// joined first.
     fn chop(&mut self, parts: &[FormulaId], budget: &mut Budget) -> Built {
         let rigid = |part: &FormulaId| self.terms.lengths(*part).fixed().is_some();
-        let pieces: Vec<&[FormulaId]> = parts.chunk_by(|a, b| rigid(a) && rigid(b)).collect();
+        let pieces: Vec<&[FormulaId]> = parts.chunk_by(|a, b| rigid(a) && rigid(b)).collect_vec();
         let mut rest: Option<Rc<Automaton>> = None;
         // Whether a nominal is true that must lie in the rest.
         let mut ahead = Bdds::FALSE;

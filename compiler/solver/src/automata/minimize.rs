@@ -5,6 +5,8 @@
 //! the other parts are signed again. So, as in Hopcroft's algorithm, a state changes its block at
 //! most log n times.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::automaton::{Automaton, Leaf, State};
 use super::forest::{Forest, Node};
 use super::parents::{Affected, Parents};
@@ -25,7 +27,7 @@ type Signed = (u32, u32, State);
 
 impl Partition {
     fn new(states: usize) -> Partition {
-        let members: Box<[State]> = (0..states as State).collect();
+        let members: Box<[State]> = (0..states as State).collect_vec().into();
         let block = vec![0; states].into();
         Partition { position: members.clone(), members, block, ranges: vec![(0, states as u32)] }
     }

@@ -1,5 +1,7 @@
 //! Nondeterministic automata, projection, and the subset construction.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::automaton::{Automaton, Label, Leaf};
 use super::forest::{Forest, Level, NodeId};
 use super::sets::{EMPTY, Sets};
@@ -118,7 +120,7 @@ impl Automaton {
             }
             None => Ok(forest.branch(node.level, node.low, node.high)),
         })?;
-        nfa.roots = self.roots.iter().map(|&root| ids[root as usize]).collect();
+        nfa.roots = self.roots.iter().map(|&root| ids[root as usize]).collect_vec();
         nfa.determinize(budget)
     }
 }

@@ -1,7 +1,7 @@
 //! The order of the variables in decision diagrams.
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::qddc::{Terms, Var, Variable};
-use timing_spec_model::sort::Sort;
 
 use super::forest::Level;
 
@@ -25,15 +25,17 @@ impl Order {
     /// the clusters of its variables. Hubs join no cluster, and come before all others.
     pub fn new(terms: &Terms) -> Order {
         let count = terms.variables().len();
-        let memories: Vec<Vec<Var>> =
-            (0..count as u32).map(|var| [terms.sources(Var(var)), &[Var(var)]].concat()).collect();
+        let memories: Vec<Vec<Var>> = (0..count as u32)
+            .map(|var| [terms.sources(Var(var)), &[Var(var)]].concat())
+            .collect_vec();
         let all = memories.iter().map(Vec::as_slice).chain(terms.supports());
-        let all: Vec<&[Var]> = all.filter(|vars| vars.len() > 1).collect();
+        let all: Vec<&[Var]> = all.filter(|vars| vars.len() > 1).collect_vec();
         let neighbours = neighbours(count, &all);
         let is_hub = hubs(terms, &neighbours);
-        let spokes =
-            |vars: &&[Var]| vars.iter().copied().filter(|var| !is_hub[var.0 as usize]).collect();
-        let mut supports: Vec<Vec<Var>> = all.iter().map(spokes).collect();
+        let spokes = |vars: &&[Var]| {
+            vars.iter().copied().filter(|var| !is_hub[var.0 as usize]).collect_vec()
+        };
+        let mut supports: Vec<Vec<Var>> = all.iter().map(spokes).collect_vec();
         // A rule that is repeated for every pair of channels, such as `!(ack[i] && ack[j])`, would
         // cluster the `ack`s and part each from its `req`. Its variables have many neighbours in
         // common, and such a subterm waits until those of one more variable have had their turn.
@@ -48,8 +50,8 @@ impl Order {
             2 * vars.len() + 3 * usize::from(vars.len() <= SMALL_SUPPORT && is_in_clique(vars))
         });
 
-        let mut clusters: Vec<Vec<Var>> = (0..count as u32).map(|var| vec![Var(var)]).collect();
-        let mut cluster_of: Vec<usize> = (0..count).collect();
+        let mut clusters: Vec<Vec<Var>> = (0..count as u32).map(|var| vec![Var(var)]).collect_vec();
+        let mut cluster_of: Vec<usize> = (0..count).collect_vec();
         for pair in supports.iter().flat_map(|vars| vars.windows(2)) {
             let mut pair = [pair[0], pair[1]];
             if cluster_of[pair[0].0 as usize] == cluster_of[pair[1].0 as usize] {
@@ -103,14 +105,14 @@ fn hubs(terms: &Terms, neighbours: &[Vec<Var>]) -> Vec<bool> {
     let spokes = |own: &Vec<Var>| {
         own.iter().filter(|var| 3 * neighbours[var.0 as usize].len() <= 2 * own.len()).count()
     };
-    let spokes: Vec<usize> = neighbours.iter().map(spokes).collect();
+    let spokes: Vec<usize> = neighbours.iter().map(spokes).collect_vec();
     let mut sorted = spokes.clone();
     sorted.sort_unstable();
     let is_hub = |(variable, &own): (&Variable, &usize)| {
         let peers = sorted.len() - sorted.partition_point(|&other| 2 * other < own);
         own >= FEWEST_SPOKES && peers <= own && !matches!(variable, Variable::Nominal(_))
     };
-    terms.variables().iter().zip(&spokes).map(is_hub).collect()
+    terms.variables().iter().zip(&spokes).map(is_hub).collect_vec()
 }
 
 #[cfg(test)]

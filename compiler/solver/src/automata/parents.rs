@@ -1,5 +1,7 @@
 //! An automaton's edges, backwards.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::automaton::{Automaton, State};
 use super::forest::NodeId;
 use crate::budget::{Budget, Budgeted};
@@ -26,7 +28,7 @@ pub(super) struct Affected {
 
 impl Affected {
     pub fn all(automaton: &Automaton) -> Affected {
-        let upto = |count: usize| (0..count as u32).collect();
+        let upto = |count: usize| (0..count as u32).collect_vec();
         Affected { nodes: upto(automaton.nodes.len()), states: upto(automaton.states()) }
     }
 }

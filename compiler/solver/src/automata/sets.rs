@@ -78,7 +78,8 @@ impl Sets {
                 }));
             }
             budget.spend(comparisons / 16)?;
-            kept.sort_unstable_by(|x, y| y.cmp(x));
+            kept.sort_unstable();
+            kept.reverse();
             kept.dedup();
             self.scratch = kept;
             return self.prepend_scratch(EMPTY, budget);

@@ -5,6 +5,7 @@
 //! ask whether there is *some* place for a point, so its choice can be left to the very outside.
 //! A negation asks about *all* places, and `negate` deals with that.
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Lift, Terms, Var, Variable};
 
 use super::negate::negate;
@@ -74,7 +75,7 @@ impl Point {
         }
         let mut nominal = || unnamed_nominal(terms);
         let mut timers: Vec<(u64, Var)> = Vec::new();
-        self.bounds.sort_unstable();
+        self.bounds.arrange();
         for &(end, begin) in &self.bounds {
             if timers.last().is_none_or(|&(timer, _)| timer + NEAR < end || timer < begin) {
                 timers.push((end, nominal()));
@@ -183,7 +184,7 @@ impl Rewriter<'_> {
 
     fn use_point(&mut self, point: usize) {
         if self.points[point].blame.is_empty() {
-            self.points[point].blame = self.around.iter().rev().copied().collect();
+            self.points[point].blame = self.around.iter().rev().copied().collect_vec();
         }
     }
 
@@ -224,7 +225,7 @@ impl Rewriter<'_> {
             }
             (Formula::Or(_), _) => {
                 let each = parts.iter().map(|&part| self.rewrite(part, begin));
-                let atoms = each.collect::<Supported<Vec<_>>>()?.concat();
+                let atoms = each.try_collect_vec()?.concat();
                 let (plain, mut timed): (Vec<_>, Vec<_>) =
                     atoms.into_iter().partition(|atom| atom.clocks.is_empty());
                 if !plain.is_empty() {
@@ -241,14 +242,14 @@ impl Rewriter<'_> {
                     }
                 }
                 let each = parts.iter().map(|&part| self.rewrite(part, begin));
-                let each = each.collect::<Supported<Vec<_>>>()?;
+                let each = each.try_collect_vec()?;
                 self.combine(&each, |terms, parts| terms.with_parts(formula, parts))
             }
         }
     }
 
     fn with(&mut self, formula: FormulaId, parts: &[&Atom]) -> FormulaId {
-        self.builder.terms.with_parts(formula, parts.iter().map(|part| part.formula).collect())
+        self.builder.terms.with_parts(formula, parts.iter().map(|part| part.formula).collect_vec())
     }
 
     /// An atom for each way to take one alternative of each part.
@@ -271,7 +272,7 @@ impl Rewriter<'_> {
             }
             Atom { formula: join(&mut self.builder.terms, formulas), clocks }
         };
-        Ok((0..ways).map(atom).collect())
+        Ok((0..ways).map(atom).collect_vec())
     }
 
     fn chop(&mut self, parts: &[FormulaId], mut begin: Option<Position>) -> Supported<Vec<Atom>> {
@@ -290,7 +291,7 @@ impl Rewriter<'_> {
         body: FormulaId,
         begin: Option<Position>,
     ) -> Supported<Vec<Atom>> {
-        let own: Vec<_> = nominals.iter().map(|&nominal| (nominal, self.new_point())).collect();
+        let own = nominals.iter().map(|&nominal| (nominal, self.new_point())).collect_vec();
         self.pins.extend(&own);
         let mut atoms = self.rewrite(body, begin)?;
         for (nominal, position) in own {

@@ -1,6 +1,7 @@
 //! Two operations on decision diagrams that only this folder needs.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::CollectVec;
 
 use crate::automata::{Automaton, Forest, Leaf, Level, NodeId};
 use crate::budget::{Budget, Budgeted};
@@ -32,7 +33,7 @@ impl Sorter {
                 }
             });
         }
-        Ok(automaton.roots.iter().map(|&root| ids[root as usize]).collect())
+        Ok(automaton.roots.iter().map(|&root| ids[root as usize]).collect_vec())
     }
 
     /// As [`Forest::branch`], but the children may test variables above `level`.

@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
-use timing_spec_model::sort::Sort;
+use timing_spec_model::collections::{CollectVec, Sort};
 
 use super::layout::{COUNTERS, Layout};
 use super::search::STARTS;
@@ -104,7 +104,8 @@ pub(super) fn explore(
     budget: &mut Budget,
 ) -> Explored<Control> {
     let first = |search| Thread { search, state: 0, cohorts: Vec::new() };
-    let start = Config { threads: (0..task.teams.len()).map(first).collect(), ..Config::default() };
+    let start =
+        Config { threads: (0..task.teams.len()).map(first).collect_vec(), ..Config::default() };
     let (configs, pending, counters, forest) = Default::default();
     let mut explorer = Explorer { task, threads, configs, pending, counters, forest, budget };
     explorer.number(start)?;
@@ -156,7 +157,7 @@ impl Explorer<'_, '_> {
         }
         let delays = 0..layout.delayed.len();
         tests.extend(delays.map(|delay| (Layout::delay_level(delay), News::Back { delay })));
-        tests.sort_unstable_by_key(|&(level, _)| level);
+        tests.arrange_by_key(|&(level, _)| level);
         self.branch((config, &checkpoints), &tests, 0, 0)
     }
 
@@ -178,8 +179,10 @@ impl Explorer<'_, '_> {
             return Ok(self.forest.branch(level, low, high));
         }
         let mut movers = config.threads.clone();
-        let mut ids: Vec<NodeId> =
-            movers.iter().map(|thread| self.threads.diagram(thread, due, checkpoints)).collect();
+        let mut ids: Vec<NodeId> = movers
+            .iter()
+            .map(|thread| self.threads.diagram(thread, due, checkpoints))
+            .collect_vec();
         for (search, state) in self.task.layout.given_back(back) {
             let thread = Thread { search, state, cohorts: vec![0] };
             ids.push(self.threads.diagram(&thread, 1, &[self.threads.waits(&thread)[0].age]));
@@ -197,7 +200,7 @@ impl Explorer<'_, '_> {
         let node = |(&id, mover): (&NodeId, &Thread)| {
             self.threads.searches[mover.search].automaton.nodes[id as usize]
         };
-        let nodes: Vec<_> = ids.iter().zip(&cycle.movers).map(node).collect();
+        let nodes = ids.iter().zip(&cycle.movers).map(node).collect_vec();
         let id = match nodes.iter().map(|node| node.level).min() {
             Some(level @ ..STARTS) => {
                 let (low, high) =
@@ -236,7 +239,7 @@ impl Explorer<'_, '_> {
         threads.retain(|thread| {
             decided >> teams[thread.search] & 1 == 0 || self.threads.has_matched_for_good(thread)
         });
-        threads.sort_unstable();
+        threads.arrange();
         threads.dedup();
 
         let older = |&cohort: &Cohort| match cohort.age {
@@ -244,7 +247,7 @@ impl Explorer<'_, '_> {
             Age::Counted { .. } => cohort,
         };
         let newborn = (0..layout.youths.len()).map(|group| Cohort { group, age: Age::Young(0) });
-        let cohorts: Vec<Cohort> = cycle.cohorts.iter().map(older).chain(newborn).collect();
+        let cohorts: Vec<Cohort> = cycle.cohorts.iter().map(older).chain(newborn).collect_vec();
         if cohorts.len() > CohortSet::BITS as usize {
             return Err(Stop::TooLarge);
         }
@@ -280,7 +283,7 @@ impl Explorer<'_, '_> {
                     && (other.cohorts.is_empty() && other.search == thread.search
                         || group(other) == group(thread))
             };
-            let rivals: Vec<&Thread> = threads.iter().filter(is_rival).collect();
+            let rivals: Vec<&Thread> = threads.iter().filter(is_rival).collect_vec();
             if self.is_needless(thread, &rivals)? {
                 threads.retain(|other| other != thread);
             }
@@ -362,9 +365,10 @@ impl Explorer<'_, '_> {
 
 /// The config of these threads, with only the cohorts that they are in.
 fn renumbered(mut threads: Vec<Thread>, cohorts: &[Cohort]) -> Config {
-    let mut used: Vec<usize> = threads.iter().flat_map(|thread| &thread.cohorts).copied().collect();
+    let mut used: Vec<usize> =
+        threads.iter().flat_map(|thread| &thread.cohorts).copied().collect_vec();
     let key = |&cohort: &usize| (cohorts[cohort].group, cohort);
-    used.sort_unstable_by_key(key);
+    used.arrange_by_key(key);
     used.dedup();
     for cohort in threads.iter_mut().flat_map(|thread| &mut thread.cohorts) {
         *cohort = used.partition_point(|other| key(other) < key(cohort));
@@ -372,7 +376,7 @@ fn renumbered(mut threads: Vec<Thread>, cohorts: &[Cohort]) -> Config {
     debug_assert!(threads.is_sorted(), "a thread's cohorts are of one group, whose order stays");
     Config {
         threads,
-        cohorts: used.into_iter().map(|cohort| cohorts[cohort]).collect(),
+        cohorts: used.into_iter().map(|cohort| cohorts[cohort]).collect_vec(),
         failed: false,
     }
 }

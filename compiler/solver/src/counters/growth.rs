@@ -3,8 +3,8 @@
 //! Most such tables double with each cycle of a bound, and finding that out would take the whole
 //! budget. Two small copies of the formula show it at once.
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Terms};
-use timing_spec_model::sort::Sort;
 
 use crate::automata::Builder;
 use crate::budget::{Budget, Budgeted};
@@ -72,8 +72,7 @@ fn with_bounds(
         return Ok(terms.length(Bounds { min, max: max.map(|max| max.max(min)) }));
     }
     let parts = terms.formula(formula).parts().into_iter();
-    let parts =
-        parts.map(|part| with_bounds(part, terms, budget, replace)).collect::<Budgeted<_>>()?;
+    let parts = parts.map(|part| with_bounds(part, terms, budget, replace)).try_collect_vec()?;
     Ok(terms.with_parts(formula, parts))
 }
 

@@ -4,6 +4,8 @@
 //! gone, and the others become comparable: after `implies(<p> ^ slen = n ~> [[q]])` has seen `p`,
 //! `!q` is a match at once, so only the youngest `p` matters.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::SHIFT;
 use super::search::{STARTS, Search};
 use crate::automata::{ACCEPT, Leaf, State};
@@ -39,9 +41,9 @@ impl Search {
     ) -> Budgeted<Vec<bool>> {
         let mut within = self.leads_to(certain, clock, true, budget)?;
         loop {
-            let goal: Vec<bool> = within.iter().zip(certain).map(|(a, b)| a | b).collect();
+            let goal: Vec<bool> = within.iter().zip(certain).map(|(a, b)| a | b).collect_vec();
             let stays = self.leads_to(&goal, clock, false, budget)?;
-            let fewer: Vec<bool> = within.iter().zip(stays).map(|(a, b)| a & b).collect();
+            let fewer: Vec<bool> = within.iter().zip(stays).map(|(a, b)| a & b).collect_vec();
             if fewer == within {
                 return Ok(within);
             }
@@ -81,7 +83,7 @@ impl Search {
                 }
             });
         }
-        Ok(self.automaton.roots.iter().map(|&root| leads[root as usize]).collect())
+        Ok(self.automaton.roots.iter().map(|&root| leads[root as usize]).collect_vec())
     }
 }
 

@@ -5,6 +5,7 @@
 //! or go into a delay.
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::limits;
 use timing_spec_model::qddc::{
     Bounds, Formula, FormulaId, Lift, Prop, PropId, Terms, Var, Variable,
@@ -65,7 +66,7 @@ impl Hoister<'_> {
         };
         let hoisted = if simpler == formula {
             let parts = top.parts().into_iter().map(|part| self.hoist(part, inner));
-            let parts = parts.collect::<Budgeted<_>>()?;
+            let parts = parts.try_collect_vec()?;
             self.terms.with_parts(formula, parts)
         } else {
             self.hoist(simpler, depth)?
@@ -119,7 +120,7 @@ impl Hoister<'_> {
     }
 
     fn chop(&mut self, parts: Vec<FormulaId>, depth: Depth) -> FormulaId {
-        let mut parts: Vec<_> = parts.into_iter().flat_map(|part| self.cut_stay(part)).collect();
+        let mut parts = parts.into_iter().flat_map(|part| self.cut_stay(part)).collect_vec();
         for index in (0..parts.len()).rev().filter(|_| depth == Depth::Negated) {
             if parts[index] == Terms::TRUE {
                 self.share_search(&mut parts, index + 1);
@@ -174,7 +175,7 @@ impl Hoister<'_> {
             let timer = self.terms.timer_of("held", interrupted);
             let held = std::iter::once(self.terms.elapsed(timer, length));
             return Some(
-                self.terms.add_prop(Prop::And(held.chain(with_end.then_some(level)).collect())),
+                self.terms.add_prop(Prop::And(held.chain(with_end.then_some(level)).collect_vec())),
             );
         }
         let opposite = match *self.terms.formula(formula) {

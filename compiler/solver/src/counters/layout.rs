@@ -1,6 +1,6 @@
 //! The registers of a control, and what the levels that test them mean.
 
-use timing_spec_model::sort::Sort;
+use timing_spec_model::collections::{CollectVec, Sort};
 
 use super::search::{Search, Wait};
 use super::thread::Thread;
@@ -53,7 +53,7 @@ impl Sharing {
         for search in searches {
             let clocks = search.timers.of_clock.len();
             let apart = self == Sharing::None && search.waits.iter().all(|waits| waits.len() < 2);
-            groups.push((0..clocks).map(|clock| first + clock * usize::from(apart)).collect());
+            groups.push((0..clocks).map(|clock| first + clock * usize::from(apart)).collect_vec());
             first += match self {
                 Sharing::All => 0,
                 _ if apart => clocks,
@@ -93,7 +93,7 @@ impl Layout {
             let wait = searches[delayed.search].waits[delayed.state as usize][0];
             (delayed, (wait.age - youths[groups[delayed.search][wait.clock]]) as u32)
         };
-        let delayed = delayed.iter().map(with_length).collect();
+        let delayed = delayed.iter().map(with_length).collect_vec();
         Layout { groups, youths, delayed, combinations: u16::MAX, values }
     }
 
@@ -133,7 +133,7 @@ impl Layout {
     pub fn given_back(&self, set: usize) -> Vec<(usize, State)> {
         let set = if self.combinations >> set & 1 == 1 { set } else { 0 };
         let back = self.delayed.iter().enumerate().filter(|(delay, _)| set >> delay & 1 == 1);
-        back.map(|(_, (delayed, _))| (delayed.search, delayed.state)).collect()
+        back.map(|(_, (delayed, _))| (delayed.search, delayed.state)).collect_vec()
     }
 }
 

@@ -79,6 +79,7 @@ mod window;
 mod witness;
 mod zip;
 
+use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::qddc::{FormulaId, Variable};
 
 pub(crate) use self::growth::table_is_hopeless;
@@ -201,7 +202,7 @@ impl Control {
                 Variable::Prev(of) => Some(terms.prop_size(of)),
                 _ => None,
             })
-            .collect();
+            .collect_vec();
         let fit_states = prevs.len() <= PREVS_IN_STATES;
         let fit_registers = !prevs.is_empty()
             && prevs.into_iter().try_fold(LARGEST_FEEDS, u64::checked_sub).is_some();
@@ -240,14 +241,14 @@ impl Control {
 
     /// Each register that is read, in order, and the highest value that it is tested for.
     pub fn registers(&self) -> Vec<(usize, u32)> {
-        let mut highest = std::collections::BTreeMap::new();
+        let mut highest = Map::new();
         for level in self.automaton.levels() {
             if let Reading::Register { register, at_least } = self.reading(level) {
                 // The levels of one register ascend with the value.
                 highest.insert(register, at_least);
             }
         }
-        highest.into_iter().collect()
+        highest.into_iter().collect_vec()
     }
 
     fn counters(&self) -> usize {

@@ -4,6 +4,7 @@
 //! flag can simply be flipped. That control then stands in the formula around it as an atom: its
 //! counters are clocks, and it accepts only if they start just where it would clear them.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Bounds, FormulaId, Lift, Prop, Terms, Var, Variable};
 
 use super::clocks::{Atom, Clock};
@@ -25,7 +26,7 @@ pub(super) fn negate(
         let formula = on_real_traces(atom, &mut builder.terms);
         Member { atom: Atom { formula, clocks: atom.clocks.clone() }, team: 0, fatal: false }
     };
-    let members = atoms.iter().map(member).collect();
+    let members = atoms.iter().map(member).collect_vec();
     let split = Split { tree: Tree::Not(Tree::Team(0).into()), members };
     let plan = Plan { flag: Flag::Holds, closed: false, delays: false };
     let control = plan.control(&split, builder, budget)?;
@@ -69,7 +70,7 @@ fn as_atom(
     budget: &mut Budget,
 ) -> Supported<Atom> {
     let mut fresh = || builder.terms.add_variable(Variable::Fresh(String::new()));
-    let counters: Vec<usize> = control.registers().into_iter().map(|(own, _)| own).collect();
+    let counters: Vec<usize> = control.registers().into_iter().map(|(own, _)| own).collect_vec();
     let mut timers = vec![Vec::new(); counters.len()];
     let levels = control.automaton.levels();
     let var_of = |&level| match control.reading(level) {
@@ -83,9 +84,9 @@ fn as_atom(
             timer
         }
     };
-    let mut read: Vec<Var> = levels.iter().map(var_of).collect();
+    let mut read: Vec<Var> = levels.iter().map(var_of).collect_vec();
     let clock = |timers| Clock { start: fresh(), restarts: true, timers, blame: blame.to_vec() };
-    let clocks: Vec<Clock> = timers.into_iter().map(clock).collect();
+    let clocks: Vec<Clock> = timers.into_iter().map(clock).collect_vec();
 
     let (order, mut sorter) = (&builder.order, Sorter::default());
     let rejected = sorter.forest.leaf(control.automaton.states() as State, REJECT);

@@ -1,5 +1,7 @@
 //! Step 5: explore, and where the threads of a clock crowd, change its search and try again.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::explore::{Stop, Task, explore};
 use super::layout::{COUNTERS, DELAYS, Delayed, Layout, Sharing, TESTS};
 use super::refusal::{Cause, Supported};
@@ -56,7 +58,7 @@ impl Plan {
         budget: &mut Budget,
     ) -> Supported<Control> {
         let runners = split.members.iter().map(|own| self.runner(own.clone(), builder, budget));
-        let mut runners = runners.collect::<Supported<Vec<_>>>()?;
+        let mut runners = runners.try_collect_vec()?;
         loop {
             match self.smallest(split, &runners, budget) {
                 Ok(control) => return Ok(control),
@@ -94,10 +96,10 @@ impl Plan {
         runners: &[Runner],
         budget: &mut Budget,
     ) -> Result<Control, Stop> {
-        let searches: Vec<&Search> = runners.iter().map(Runner::search).collect();
-        let youths: Vec<&[u64]> = runners.iter().map(|runner| &runner.youths[..]).collect();
-        let teams: Vec<usize> = runners.iter().map(|runner| runner.member.team).collect();
-        let patience: Vec<usize> = runners.iter().map(|runner| runner.patience).collect();
+        let searches: Vec<&Search> = runners.iter().map(Runner::search).collect_vec();
+        let youths: Vec<&[u64]> = runners.iter().map(|runner| &runner.youths[..]).collect_vec();
+        let teams: Vec<usize> = runners.iter().map(|runner| runner.member.team).collect_vec();
+        let patience: Vec<usize> = runners.iter().map(|runner| runner.patience).collect_vec();
         let mut delayed = Vec::new();
         for (search, runner) in runners.iter().enumerate() {
             delayed.extend(runner.delayed.iter().map(|&state| Delayed { search, state }));

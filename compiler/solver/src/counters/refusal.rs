@@ -1,5 +1,6 @@
 //! Why a formula has no control, and what to tell its author.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::qddc::{Formula, FormulaId, Printer, Terms};
 use timing_spec_model::spec::Spec;
@@ -48,7 +49,7 @@ impl From<Exhausted> for Refusal {
 
 impl Cause {
     pub fn at(self, formulas: impl IntoIterator<Item = FormulaId>) -> Refusal {
-        Refusal { cause: self, at: formulas.into_iter().collect(), is_final: false }
+        Refusal { cause: self, at: formulas.into_iter().collect_vec(), is_final: false }
     }
 
     pub(super) fn is_crowd(self) -> bool {

@@ -3,6 +3,8 @@
 //! Its diagrams test the timers first, then the spec's variables, and last the starts. So what is
 //! left of a diagram once a cycle's timers and signals are known is the list of a thread's choices.
 
+use timing_spec_model::collections::{CollectVec, Sort};
+
 use super::SHIFT;
 use super::clocks::Atom;
 use super::diagrams::{Sorter, outcomes};
@@ -89,7 +91,7 @@ impl Timers {
                 changed |= std::mem::replace(&mut live[id], set) != set;
             }
         }
-        Ok(automaton.roots.iter().map(|&root| live[root as usize]).collect())
+        Ok(automaton.roots.iter().map(|&root| live[root as usize]).collect_vec())
     }
 
     pub fn ages_of(&self, clock: usize) -> impl Iterator<Item = u64> {
@@ -105,7 +107,7 @@ impl Timers {
             let level = (set & own).trailing_zeros();
             self.ages.get(level as usize).map(|&age| Wait { clock, level, age })
         };
-        self.of_clock.iter().enumerate().filter_map(first).collect()
+        self.of_clock.iter().enumerate().filter_map(first).collect_vec()
     }
 }
 
@@ -117,7 +119,7 @@ impl Search {
         builder: &mut Builder,
         budget: &mut Budget,
     ) -> Supported<Search> {
-        let all: Vec<_> = atom.clocks.iter().flat_map(|clock| &clock.timers).collect();
+        let all = atom.clocks.iter().flat_map(|clock| &clock.timers).collect_vec();
         if atom.clocks.len() > ClockSet::BITS as usize || all.len() >= TimerSet::BITS as usize {
             return Err(Cause::TooManyBounds.at(atom.clocks[0].blame.iter().copied()));
         }
@@ -149,7 +151,7 @@ impl Search {
 
     pub fn of(automaton: Automaton, timers: Timers, budget: &mut Budget) -> Budgeted<Search> {
         let live = timers.live(&automaton, budget)?;
-        let waits: Vec<Vec<Wait>> = live.into_iter().map(|live| timers.firsts(live)).collect();
+        let waits: Vec<Vec<Wait>> = live.into_iter().map(|live| timers.firsts(live)).collect_vec();
         let mut moves: Vec<Vec<Move>> = Vec::with_capacity(automaton.nodes.len());
         for node in &automaton.nodes {
             moves.push(match node.leaf() {
@@ -166,10 +168,10 @@ impl Search {
                         let matters = waits[step.next as usize].iter().any(|w| w.clock == clock);
                         Move { starts: step.starts | ClockSet::from(matters) << clock, ..step }
                     });
-                    let mut both: Vec<Move> = started.collect();
+                    let mut both: Vec<Move> = started.collect_vec();
                     both.extend(&moves[node.low as usize]);
                     budget.spend(both.len())?;
-                    both.sort_unstable();
+                    both.arrange();
                     both.dedup();
                     both
                 }
@@ -207,13 +209,14 @@ impl Search {
                 step.starts >> clock & 1 == 0
                     && self.waits[step.next as usize].iter().any(|wait| wait.clock == clock)
             };
-            successors.push(moves.filter(goes_on).map(|step| reached.number(step.next)).collect());
+            successors
+                .push(moves.filter(goes_on).map(|step| reached.number(step.next)).collect_vec());
         }
-        let mut grown: Vec<u32> = (0..successors.len() as u32).collect();
+        let mut grown: Vec<u32> = (0..successors.len() as u32).collect_vec();
         let mut youth = 0;
         while youth < LONGEST_YOUTH {
             let mut later: Vec<u32> =
-                grown.iter().flat_map(|&state| &successors[state as usize]).copied().collect();
+                grown.iter().flat_map(|&state| &successors[state as usize]).copied().collect_vec();
             budget.spend(later.len())?;
             later.sort_unstable();
             later.dedup();
@@ -222,7 +225,7 @@ impl Search {
             }
             (youth, grown) = (youth + 1, later);
         }
-        Ok((youth, grown.into_iter().map(|state| reached.list[state as usize]).collect()))
+        Ok((youth, grown.into_iter().map(|state| reached.list[state as usize]).collect_vec()))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Two ways to cut a clock in two at its first timer, so that fewer threads need counters.
 
 use rustc_hash::FxHashSet;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Bounds, Lift, Prop, Terms};
 
 use super::clocks::{Atom, Clock, unnamed_nominal};
@@ -56,7 +57,7 @@ impl Atom {
         if others.is_empty() {
             formula = terms.exists(&[late], formula);
         } else {
-            let timers = others.iter().map(|&(age, timer)| (age - first, timer)).collect();
+            let timers = others.iter().map(|&(age, timer)| (age - first, timer)).collect_vec();
             clocks.push(Clock { start: late, timers, ..old.clone() });
         }
         Some(Atom { formula, clocks })
@@ -96,8 +97,10 @@ impl Search {
                 };
                 let roots = states.map(|state| automaton.root(state)).to_vec();
                 for ids in outcomes(&[automaton; 2], roots, Level::MAX, given, budget)? {
-                    let leaves: Vec<_> =
-                        ids.iter().filter_map(|&id| automaton.nodes[id as usize].leaf()).collect();
+                    let leaves = ids
+                        .iter()
+                        .filter_map(|&id| automaton.nodes[id as usize].leaf())
+                        .collect_vec();
                     if phase == over && leaves[0].label > leaves[1].label {
                         return Ok(false);
                     }

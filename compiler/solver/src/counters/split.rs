@@ -1,5 +1,6 @@
 //! Step 1: a formula as a Boolean combination of atoms.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Formula, FormulaId, Terms};
 
 use super::Flag;
@@ -94,7 +95,7 @@ impl Splitter<'_> {
             Formula::Or(parts) if self.is_long(fails) => parts,
             Formula::Not(inner) if matches!(self.top(inner), Formula::And(_)) => {
                 let parts = self.top(inner).parts();
-                parts.into_iter().map(|part| self.builder.terms.not(part)).collect()
+                parts.into_iter().map(|part| self.builder.terms.not(part)).collect_vec()
             }
             Formula::Chop(parts)
                 if parts[1..] == [Terms::TRUE] && !self.is_one_search(parts[0])? =>
@@ -107,7 +108,7 @@ impl Splitter<'_> {
             }
             _ => return self.tree(fails),
         };
-        let ways = ways.into_iter().map(|way| self.failure(way)).collect::<Supported<_>>()?;
+        let ways = ways.into_iter().map(|way| self.failure(way)).try_collect_vec()?;
         Ok(self.any(ways))
     }
 
@@ -115,7 +116,7 @@ impl Splitter<'_> {
     fn is_one_search(&mut self, formula: FormulaId) -> Supported<bool> {
         self.budget.spend(4)?;
         let top = self.top(formula);
-        let long: Vec<_> = top.parts().into_iter().filter(|&part| self.is_long(part)).collect();
+        let long = top.parts().into_iter().filter(|&part| self.is_long(part)).collect_vec();
         match (top, &long[..]) {
             (_, []) => Ok(true),
             (Formula::And(_), [_]) | (Formula::Or(_), _) => {
@@ -132,9 +133,8 @@ impl Splitter<'_> {
             return self.team(formula, Flag::Holds);
         }
         let top = self.top(formula);
-        let mut each = |parts: &[FormulaId]| {
-            parts.iter().map(|&part| self.tree(part)).collect::<Supported<Vec<_>>>()
-        };
+        let mut each =
+            |parts: &[FormulaId]| parts.iter().map(|&part| self.tree(part)).try_collect_vec();
         Ok(match top {
             Formula::Not(inner) => Tree::Not(self.tree(inner)?.into()),
             Formula::And(parts) => Tree::All(each(&parts)?),

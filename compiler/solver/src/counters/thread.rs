@@ -3,6 +3,7 @@
 //! Nothing here knows how old a clock is: only which of two is older, and what each waits for.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::CollectVec;
 
 use super::diagrams::outcomes;
 use super::search::{Move, STARTS, Search, TimerSet, Wait};
@@ -77,7 +78,7 @@ impl<'a> Threads<'a> {
         Thread {
             search: thread.search,
             state: step.next,
-            cohorts: waits.iter().map(cohort).collect(),
+            cohorts: waits.iter().map(cohort).collect_vec(),
         }
     }
 
@@ -93,7 +94,7 @@ impl<'a> Threads<'a> {
     ) -> Budgeted<bool> {
         budget.spend(4)?;
         let first =
-            ranked(std::iter::once(thread).chain(rivals.iter().copied()).cloned().collect());
+            ranked(std::iter::once(thread).chain(rivals.iter().copied()).cloned().collect_vec());
         if let Some(&known) = self.covered.get(&first) {
             return Ok(known);
         }
@@ -125,13 +126,15 @@ impl<'a> Threads<'a> {
         if rivals.iter().any(|rival| rival == thread || self.has_matched_for_good(rival)) {
             return Ok(Some(Vec::new()));
         }
-        let searches: Vec<&Search> = threads.iter().map(|own| self.searches[own.search]).collect();
-        let automata: Vec<_> = searches.iter().map(|search| &search.automaton).collect();
+        let searches: Vec<&Search> =
+            threads.iter().map(|own| self.searches[own.search]).collect_vec();
+        let automata = searches.iter().map(|search| &search.automaton).collect_vec();
         let is_over = |index: usize, step: Move| automata[index].sink(step.next) == Some(REJECT);
         let checkpoints = self.checkpoints(threads);
         let mut later = Vec::new();
         for due in subsets(may_be_due(&checkpoints)) {
-            let roots = threads.iter().map(|own| self.diagram(own, due, &checkpoints)).collect();
+            let roots =
+                threads.iter().map(|own| self.diagram(own, due, &checkpoints)).collect_vec();
             for ids in outcomes(&automata, roots, STARTS, |_, _| None, budget)? {
                 let moves = |index: usize| &searches[index].moves[ids[index] as usize];
                 for &step in moves(0) {

@@ -1,5 +1,6 @@
 //! Whether a formula can match at all, without a table for its long bounds.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::FormulaId;
 
 use super::clocks::alternatives;
@@ -55,14 +56,14 @@ impl Search {
                         _ => 1,
                     };
                     let later = self.waits[step.next as usize].iter().map(|wait| age(wait.clock));
-                    seen.number((step.next, later.collect()));
+                    seen.number((step.next, later.collect_vec()));
                     if step == Move::idle(state) && timers == 0 {
                         let room = waits.iter().zip(&ages).map(|(wait, age)| wait.age - age).min();
                         let approach = LONGEST_APPROACH.min(self.automaton.states() as u64);
                         let room = room.unwrap_or(0);
                         for leap in room.saturating_sub(approach)..=room {
                             budget.spend(2)?;
-                            seen.number((state, ages.iter().map(|age| age + leap).collect()));
+                            seen.number((state, ages.iter().map(|age| age + leap).collect_vec()));
                         }
                     }
                 }

@@ -1,6 +1,7 @@
 //! The rows of a diagram merged into one chop, so that each bound stands beside the levels that it
 //! bounds. A marker is true only once, so rows that share it are cut at the same cycle.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Formula, FormulaId, Lift, Terms};
 
 use crate::budget::{Budget, Budgeted};
@@ -17,7 +18,7 @@ pub(super) fn zip(
     }
     let top = terms.formula(formula).clone();
     let parts = top.parts().into_iter().map(|part| zip(part, from, terms, budget));
-    let parts = parts.collect::<Budgeted<Vec<_>>>()?;
+    let parts = parts.try_collect_vec()?;
     budget.spend(16 * (1 + parts.len()))?;
     if !matches!(top, Formula::And(_)) {
         return Ok(terms.with_parts(formula, parts));
@@ -45,10 +46,10 @@ impl Row {
             matches!(terms.formula(cell), Formula::Lift(Lift::Point, _))
                 && !terms.forced(cell).is_empty()
         };
-        let markers = cells.iter().copied().filter(is_marker).collect();
-        let stretches: Vec<&[FormulaId]> = cells.split(is_marker).collect();
+        let markers = cells.iter().copied().filter(is_marker).collect_vec();
+        let stretches: Vec<&[FormulaId]> = cells.split(is_marker).collect_vec();
         let stretches = stretches.into_iter().map(|cells| terms.chop(cells.iter().copied()));
-        Row { markers, stretches: stretches.collect() }
+        Row { markers, stretches: stretches.collect_vec() }
     }
 
     /// Takes in another row, unless one of that row's stretches would span a marker of this one.

@@ -9,6 +9,7 @@ mod size;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 pub(crate) use timing_spec_model::machine::Encoding;
 use timing_spec_model::qddc::{Formula, FormulaId, Lift, PropId, Terms, Var, Variable};
 use timing_spec_model::spec::Spec;
@@ -217,7 +218,7 @@ impl<'a> Encoder<'a> {
         budget: &mut Budget,
     ) -> Result<Vec<Recipe>, Refused> {
         let parts = self.builder.terms.formula(formula).parts();
-        parts.into_iter().map(|part| self.recipe(part, flag, budget)).collect()
+        parts.into_iter().map(|part| self.recipe(part, flag, budget)).try_collect_vec()
     }
 
     fn holds(&mut self, formula: FormulaId, budget: &mut Budget) -> Result<Recipe, Refused> {

@@ -1,5 +1,6 @@
 //! Tables and controls, in the one form that the solver reads.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::{Var, Variable};
 
@@ -44,7 +45,7 @@ impl Part {
     ) -> Budgeted<Part> {
         let automaton = flagged(holds, flag, 0, budget)?;
         let read = |level| (level, Read::Variable(builder.order.var(level)));
-        let reads = automaton.levels().into_iter().map(read).collect();
+        let reads = automaton.levels().into_iter().map(read).collect_vec();
         Ok(Part { id, automaton, reads, registers: Vec::new(), has_line: false })
     }
 
@@ -60,7 +61,7 @@ impl Part {
             Fed::Counter => (Memory::Counter { limit }, feed(register)),
             Fed::Delay(length) => (Memory::Delay { length }, feed(register)),
         };
-        let registers: Vec<(Memory, Label)> = fed.iter().map(memory).collect();
+        let registers: Vec<(Memory, Label)> = fed.iter().map(memory).collect_vec();
         let is_counter = |(memory, _): &&(Memory, Label)| matches!(memory, Memory::Counter { .. });
         let clears = registers.iter().filter(is_counter).fold(0, |clears, (_, bit)| clears | bit);
         let automaton = flagged(&control.automaton, flag, clears, budget)?;
@@ -70,8 +71,7 @@ impl Part {
                 Read::Register { index: fed.partition_point(|own| own.0 < register), at_least }
             }
         };
-        let reads: Vec<_> =
-            automaton.levels().into_iter().map(|level| (level, read(level))).collect();
+        let reads = automaton.levels().into_iter().map(|level| (level, read(level))).collect_vec();
         let has_line = reads.iter().any(|(_, read)| match *read {
             Read::Variable(var) => matches!(builder.terms.variable(var), Variable::Window { .. }),
             Read::Register { index, .. } => !is_counter(&&registers[index]),
@@ -98,7 +98,7 @@ impl Part {
                     }
                 });
             }
-            let wider = self.automaton.roots.iter().map(|&root| below[root as usize]).collect();
+            let wider = self.automaton.roots.iter().map(|&root| below[root as usize]).collect_vec();
             if std::mem::replace(&mut live, wider) == live {
                 return live;
             }

@@ -1,5 +1,6 @@
 //! Whether a whole monitor or controller is better off as one minimal table.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::{Cell, Machine, Memory};
 use timing_spec_model::qddc::{FormulaId, Variable};
 
@@ -125,8 +126,7 @@ impl<'b> Encoder<'b> {
     fn values(&self, formulas: &[FormulaId]) -> f64 {
         let terms = &self.builder.terms;
         let counts = |formula| terms.largest_length(formula) as f64 + 1.0;
-        let free: Vec<_> =
-            formulas.iter().flat_map(|&formula| terms.free(formula)).copied().collect();
+        let free = formulas.iter().flat_map(|&formula| terms.free(formula)).copied().collect_vec();
         let remembered =
             terms.with_sources(&free).into_iter().map(|var| match *terms.variable(var) {
                 Variable::Prev(_) | Variable::Latch(_) => 2.0,
@@ -148,7 +148,7 @@ pub(crate) fn may_be_counted(registers: impl Iterator<Item = Memory>, budget: &B
             .map(|i| f64::from(length - i) / f64::from(i + 1))
             .product(),
     };
-    let each: Vec<f64> = registers.map(values).collect();
+    let each: Vec<f64> = registers.map(values).collect_vec();
     each.iter().all(|values| values * 64.0 <= budget.left() as f64)
         && each.iter().product::<f64>() <= COUNTABLE
 }

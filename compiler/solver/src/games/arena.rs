@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::Var;
 
@@ -84,7 +85,7 @@ impl Arena {
     pub fn signals(&self, wanted: impl Fn(Var) -> bool) -> Vec<Place> {
         let slots = self.slots.iter().zip(0..);
         let signals = slots.filter(|(slot, _)| matches!(slot, Slot::Signal(var) if wanted(*var)));
-        signals.map(|(_, place)| Place(place)).collect()
+        signals.map(|(_, place)| Place(place)).collect_vec()
     }
 
     /// [`Arena::signals`], to quantify over.
@@ -155,7 +156,7 @@ impl Arena {
         while !pending.is_empty() {
             let mut new = self.sets.support(&pending, budget)?;
             new.retain(|place| !std::mem::replace(&mut seen[place.0 as usize], true));
-            pending = new.iter().filter_map(|&place| self.feed(place)).collect();
+            pending = new.iter().filter_map(|&place| self.feed(place)).collect_vec();
             cone.extend(new);
         }
         cone.sort_unstable();
@@ -168,7 +169,7 @@ impl Arena {
             Slot::Latch(latch) => Some(latch),
             _ => None,
         };
-        places.iter().filter_map(latch).collect()
+        places.iter().filter_map(latch).collect_vec()
     }
 
     /// The clocks among some places.
@@ -177,7 +178,7 @@ impl Arena {
             Slot::Clock(clock) => Some(clock),
             _ => None,
         };
-        places.iter().filter_map(clock).collect()
+        places.iter().filter_map(clock).collect_vec()
     }
 
     /// Whether a set of states has the one before the first cycle.

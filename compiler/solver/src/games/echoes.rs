@@ -1,5 +1,6 @@
 //! What delays can give back in one cycle.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::Memory;
 
 use super::arena::{Arena, Slot};
@@ -26,7 +27,7 @@ impl Arena {
             let Memory::Delay { length } = self.lines[line].memory else { return None };
             Some((length, place, self.lines[line].feed))
         };
-        let delays: Vec<_> = places.iter().filter_map(delay).collect();
+        let delays = places.iter().filter_map(delay).collect_vec();
         let (mut possible, mut moves) = (Set::ALL, None);
         for (index, &(length, ..)) in delays.iter().enumerate() {
             let alike = || delays.iter().filter(|(own, ..)| *own == length);
@@ -40,7 +41,7 @@ impl Arena {
                     *moves.insert(self.sets.all(vec![care, game.within, !game.goal], budget)?)
                 }
             };
-            for related in Vec::from_iter(alike()).chunks(MOST_RELATED) {
+            for related in alike().collect_vec().chunks(MOST_RELATED) {
                 for combination in 1..1 << related.len() {
                     let (mut fed, mut said) = (going_on, Set::ALL);
                     for (bit, &&(_, place, feed)) in related.iter().enumerate() {

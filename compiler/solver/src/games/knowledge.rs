@@ -5,6 +5,7 @@
 //! if all the worlds of a set that still need a clock clear it alike.
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::{CollectVec, Map};
 
 use super::arena::{Arena, Slot, bits_for};
 use super::sets::{Clock, Place, Places, Question, Set};
@@ -104,29 +105,30 @@ impl Arena {
             while steps.len() <= worlds[worlds.len() - 1] as usize {
                 steps.push(explorer.step(self, steps.len(), budget)?);
             }
-            let own: Vec<&Step> = worlds.iter().map(|&world| &steps[world as usize]).collect();
+            let own: Vec<&Step> = worlds.iter().map(|&world| &steps[world as usize]).collect_vec();
             let Some(results) = self.joint_results(&own, budget)? else { return Ok(None) };
             let next = self.successors(&own, budget)?;
             rows.push((
-                next.into_iter().map(|(set, on)| (known.number(set), on)).collect(),
+                next.into_iter().map(|(set, on)| (known.number(set), on)).collect_vec(),
                 results,
             ));
         }
 
-        let number = (0..bits_for(rows.len())).map(|_| Ok(self.add_latch("known")?.0));
-        let mut number = number.collect::<Budgeted<Vec<usize>>>()?;
+        let number =
+            (0..bits_for(rows.len())).map(|_| self.add_latch("known").map(|latch| latch.0));
+        let mut number = number.try_collect_vec()?;
         number.reverse();
         for (bit, &latch) in number.iter().enumerate() {
             let mut each = Vec::new();
             for (next, _) in &rows {
                 let set = next.iter().filter(|(to, _)| to >> bit & 1 == 1).map(|&(_, on)| on);
-                each.push(self.sets.any(set.collect(), budget)?);
+                each.push(self.sets.any(set.collect_vec(), budget)?);
             }
             self.latches[latch].next = self.select(&number, &each, budget)?;
         }
         let mut results = Vec::new();
         for column in 0..rows[0].1.len() {
-            let each: Vec<Set> = rows.iter().map(|(_, results)| results[column]).collect();
+            let each: Vec<Set> = rows.iter().map(|(_, results)| results[column]).collect_vec();
             results.push(self.select(&number, &each, budget)?);
         }
         for (clock, &clear) in explorer.clocks.iter().zip(&results[3..]) {
@@ -144,7 +146,7 @@ impl Arena {
         budget: &mut Budget,
     ) -> Budgeted<Option<Vec<Set>>> {
         let mut any = |part: &dyn Fn(&Step) -> Set| {
-            self.sets.any(steps.iter().map(|step| part(step)).collect(), budget)
+            self.sets.any(steps.iter().map(|step| part(step)).collect_vec(), budget)
         };
         let mut results = vec![
             !any(&|step| !step.breaks.assumed)?,
@@ -171,7 +173,7 @@ impl Arena {
         steps: &[&Step],
         budget: &mut Budget,
     ) -> Budgeted<Vec<(Vec<u32>, Set)>> {
-        let mut moves = std::collections::BTreeMap::new();
+        let mut moves = Map::new();
         for &(world, on) in steps.iter().flat_map(|step| &step.next) {
             let earlier = moves.get(&world).copied().unwrap_or(Set::EMPTY);
             moves.insert(world, self.sets.or(earlier, on, budget)?);
@@ -198,7 +200,7 @@ impl Explorer {
         bits: &[bool],
         budget: &mut Budget,
     ) -> Budgeted<()> {
-        let places: Vec<Place> = self.latches.iter().map(|&l| arena.latches[l].place).collect();
+        let places: Vec<Place> = self.latches.iter().map(|&l| arena.latches[l].place).collect_vec();
         let answer = |question| match question {
             Question::Bit(place) => places.binary_search(&place).ok().map(|index| bits[index]),
             Question::Compare(_) => None,
@@ -240,7 +242,8 @@ impl Explorer {
                 }
                 continue;
             }
-            let mut live: Vec<Set> = self.clocks.iter().map(|&c| arena.counter(c).live).collect();
+            let mut live: Vec<Set> =
+                self.clocks.iter().map(|&c| arena.counter(c).live).collect_vec();
             self.narrow(arena, &mut live, &bits, budget)?;
             for (index, &clock) in self.clocks.iter().enumerate() {
                 if live[index] != Set::EMPTY && matters(excused, arena.sets.place_of(clock)) {

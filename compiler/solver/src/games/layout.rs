@@ -6,9 +6,9 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::{Prop, PropId, TimerId, Var, Variable};
-use timing_spec_model::sort::Sort;
 
 use super::arena::{Arena, Counter, Latch, Line, SPARE_PLACES, Slot, Unit, bits_for};
 use super::sets::{Clock, MOST_CLOCKS, MOST_PLACES, Place, Set, Sets};
@@ -118,12 +118,12 @@ impl Survey {
             Read::Variable(var) => Some(var),
             Read::Register { .. } => None,
         };
-        let reads: Vec<Var> = part.reads.iter().filter_map(variable).collect();
+        let reads: Vec<Var> = part.reads.iter().filter_map(variable).collect_vec();
         self.add(Need {
             owner: Owner::Part(part.id),
             name: name.to_owned(),
             states: part.automaton.states(),
-            registers: part.registers.iter().map(|&(memory, _)| memory).collect(),
+            registers: part.registers.iter().map(|&(memory, _)| memory).collect_vec(),
             reads: reads.clone(),
         });
         reads
@@ -205,7 +205,7 @@ impl Survey {
         };
         let needs = drivers.iter().zip(&self.needs).map(|(own, need)| (anchor(own), Ok(need)));
         let signals = self.signals.iter().map(|&var| (Some(order.level(var)), Err(var)));
-        let mut entries: Vec<_> = needs.chain(signals).collect();
+        let mut entries = needs.chain(signals).collect_vec();
         entries.arrange_by_key(|(level, _)| *level);
 
         let (latches, counters, lines, units, stepped, signals, owners) = Default::default();
@@ -232,7 +232,7 @@ impl Survey {
         }
         let places = (0..arena.slots.len() as u32).map(Place);
         arena.sets =
-            Sets::new(places.filter(|&p| matches!(arena.slot(p), Slot::Clock(_))).collect());
+            Sets::new(places.filter(|&p| matches!(arena.slot(p), Slot::Clock(_))).collect_vec());
         Ok(layout)
     }
 }
@@ -257,7 +257,7 @@ impl Layout {
             }
             Memory::Window { length, count } if followed && count <= LARGEST_RING => Kept::Ring {
                 latches: arena.push_latches(name, bits_for(count as usize) + 1),
-                clocks: (0..count).map(|_| arena.push_clock(timer, length)).collect(),
+                clocks: (0..count).map(|_| arena.push_clock(timer, length)).collect_vec(),
                 length,
             },
             Memory::Delay { .. } | Memory::Window { .. } => {
@@ -266,7 +266,7 @@ impl Layout {
                 Kept::Line(arena.lines.len() - 1)
             }
         });
-        self.owners.push((need.owner, state, registers.collect()));
+        self.owners.push((need.owner, state, registers.collect_vec()));
     }
 }
 

@@ -1,5 +1,7 @@
 //! Many steps back at once: guess, prove and prune.
 
+use timing_spec_model::collections::{CollectVec, Sort};
+
 use super::arena::Arena;
 use super::attractor::{Attractor, Layer};
 use super::sets::{Clock, Piece, Set};
@@ -30,7 +32,7 @@ impl Arena {
         }
         let layers = game.layers.len();
         for rising in clocks_of(growing.iter()) {
-            let own: Vec<_> = growing.iter().filter(|own| own.clocks.contains(&rising)).collect();
+            let own = growing.iter().filter(|own| own.clocks.contains(&rising)).collect_vec();
             let kept = clocks_of(own.iter().copied());
             let mut longer = kept.clone();
             longer.retain(|&clock| self.counter(clock).limit >= self.counter(rising).limit);
@@ -50,7 +52,7 @@ impl Arena {
     /// Rebuilds the game's states from a cover, and gives that.
     pub fn tidy(&mut self, game: &mut Attractor, budget: &mut Budget) -> Budgeted<Vec<Piece>> {
         let pieces = self.sets.cover(game.states, game.care, budget)?;
-        game.states = self.sets.any(pieces.iter().map(|piece| piece.set).collect(), budget)?;
+        game.states = self.sets.any(pieces.iter().map(|piece| piece.set).collect_vec(), budget)?;
         Ok(pieces)
     }
 
@@ -66,7 +68,7 @@ impl Arena {
         budget: &mut Budget,
     ) -> Budgeted<()> {
         let pasts = pieces.iter().map(|piece| self.sets.past(piece.set, clocks, budget));
-        let pasts = pasts.collect::<Budgeted<_>>()?;
+        let pasts = pasts.try_collect_vec()?;
         let past = self.sets.any(pasts, budget)?;
         let beyond = self.sets.at_least(rising, i64::from(self.counter(rising).limit) + 1)?;
         let mut guess = self.sets.and(past, !beyond, budget)?;
@@ -98,8 +100,9 @@ impl Arena {
 }
 
 fn clocks_of<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Vec<Clock> {
-    let mut clocks: Vec<Clock> = pieces.flat_map(|piece| piece.clocks.iter().copied()).collect();
-    clocks.sort_unstable();
+    let mut clocks: Vec<Clock> =
+        pieces.flat_map(|piece| piece.clocks.iter().copied()).collect_vec();
+    clocks.arrange();
     clocks.dedup();
     clocks
 }

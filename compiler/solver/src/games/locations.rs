@@ -1,5 +1,7 @@
 //! The values of the latches that can occur, whatever the clocks say.
 
+use timing_spec_model::collections::CollectVec;
+
 use super::arena::{Arena, Slot};
 use super::sets::{Atom, Place, Places, Set, Sets, Substituted};
 use crate::budget::{Budget, Budgeted};
@@ -19,7 +21,7 @@ impl Arena {
         let latches = self.latches_in(places);
         let steps = self.image_steps(&latches, moves, budget)?;
         let clear =
-            latches.iter().map(|&latch| !self.sets.bit(self.latches[latch].place)).collect();
+            latches.iter().map(|&latch| !self.sets.bit(self.latches[latch].place)).collect_vec();
         let mut reached = self.sets.all(clear, budget)?;
         let (mut frontier, renamed) = (reached, &mut Substituted::default());
         while frontier != Set::EMPTY {
@@ -69,6 +71,6 @@ impl Arena {
             .into_iter()
             .zip(done_with)
             .map(|(r, done)| (r, self.sets.places(done)))
-            .collect())
+            .collect_vec())
     }
 }

@@ -6,8 +6,8 @@
 
 use std::cell::RefCell;
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::machine::{Line, Memory};
-use timing_spec_model::sort::Sort;
 use timing_spec_model::trace::Cut;
 
 use super::arena::{Arena, Slot};
@@ -86,7 +86,7 @@ impl Play {
         let bits = vec![false; arena.slots.len()];
         let state =
             State { bits: bits.clone(), clocks: vec![0; arena.counters.len() + 1], cycle: 0 };
-        let lines = arena.lines.iter().filter_map(|line| Line::new(line.memory)).collect();
+        let lines = arena.lines.iter().filter_map(|line| Line::new(line.memory)).collect_vec();
         let (slacks, steps, cuts) = Default::default();
         Play { state, bits, lines, slacks, watched, steps, cuts }
     }
@@ -166,7 +166,7 @@ impl Play {
     /// Makes the picked move. If the play has begun to repeat, it goes on, but not past cycle `until`.
     pub fn advance(&mut self, arena: &Arena, until: u64, budget: &mut Budget) -> Budgeted<()> {
         budget.spend(8 + self.bits.len() / 4 + self.watched.len())?;
-        let marks = self.watched.iter().map(|&set| self.is_in(arena, set)).collect();
+        let marks = self.watched.iter().map(|&set| self.is_in(arena, set)).collect_vec();
         let mut next = State { bits: self.bits.clone(), clocks: vec![0], cycle: self.cycle() + 1 };
         for latch in &arena.latches {
             next.bits[latch.place.0 as usize] = self.is_in(arena, latch.next);
@@ -225,13 +225,13 @@ impl Play {
     fn cut(&mut self, first: usize, cycles: u64) {
         let period = self.cycle() - self.steps[first].cycle();
         let clocks = (0..self.state.clocks.len() as u32).map(Clock);
-        let runs: Vec<bool> = clocks.map(|clock| self.has_run(first, clock)).collect();
+        let runs: Vec<bool> = clocks.map(|clock| self.has_run(first, clock)).collect_vec();
         // The last step answers for all that is cut, should a longer round have it.
         let slacks = self.steps[first..].iter().flat_map(|step| &step.slacks).map(|&slack| {
             let falls = runs[slack.minus.0 as usize] && !runs[slack.clock.0 as usize];
             Slack { cycles: slack.cycles - if falls { cycles } else { 0 }, ..slack }
         });
-        let (slacks, end) = (least(slacks.collect()), self.steps.len());
+        let (slacks, end) = (least(slacks.collect_vec()), self.steps.len());
         self.steps[end - 1].slacks = slacks;
         for (value, _) in self.state.clocks.iter_mut().zip(runs).filter(|(_, runs)| *runs) {
             *value += cycles;
@@ -346,7 +346,8 @@ impl Play {
         *limit = u32::try_from(self.cycle() + 1).map_err(|_| Exhausted)?.max(*limit);
         let mut stretches: Vec<(u64, Vec<Option<bool>>)> = Vec::new();
         for (index, step) in self.steps.iter().enumerate() {
-            stretches.push((step.cycle() + 1, places.iter().map(|&p| Some(step.bit(p))).collect()));
+            stretches
+                .push((step.cycle() + 1, places.iter().map(|&p| Some(step.bit(p))).collect_vec()));
             if let Some(cut) = self.cuts.iter().position(|cut| cut.round.end == index + 1) {
                 let repeated = &self.steps[Cut::sources(&self.cuts[..=cut])];
                 let steady = |&place: &Place| {
@@ -354,10 +355,10 @@ impl Play {
                     repeated.iter().all(|step| step.bit(place) == level).then_some(level)
                 };
                 let end = step.cycle() + 1 + self.cuts[cut].cycles;
-                stretches.push((end, places.iter().map(steady).collect()));
+                stretches.push((end, places.iter().map(steady).collect_vec()));
             }
         }
-        stretches.push((self.cycle() + 1, places.iter().map(|&p| Some(self.bit(p))).collect()));
+        stretches.push((self.cycle() + 1, places.iter().map(|&p| Some(self.bit(p))).collect_vec()));
 
         let mut script = Set::EMPTY;
         for (end, levels) in stretches.iter().rev() {
@@ -378,7 +379,7 @@ fn cube(
     let sets = &mut arena.sets;
     let literals =
         levels.map(|(place, high)| if high { sets.bit(place) } else { !sets.bit(place) });
-    let literals = literals.collect();
+    let literals = literals.collect_vec();
     sets.all(literals, budget)
 }
 

@@ -1,6 +1,7 @@
 //! Some of an arena's memory, as the states of an automaton.
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 
 use super::arena::{Arena, Slot, Unit};
 use super::sets::{Atom, Clock, Comparison, Question, Set};
@@ -51,9 +52,10 @@ impl Arena {
     /// The automaton of a unit, whose states have the numbers that its latches hold.
     pub fn fold_unit(&mut self, unit: usize, budget: &mut Budget) -> Budgeted<Folded> {
         let Unit { latches, states, .. } = &self.units[unit];
-        let bits = |number: usize| (0..latches.len()).map(|bit| number >> bit & 1 == 1).collect();
-        let states = (0..*states).map(|number| Some((bits(number), Vec::new()))).collect();
-        let latches = &Vec::from_iter(latches.clone());
+        let bits =
+            |number: usize| (0..latches.len()).map(|bit| number >> bit & 1 == 1).collect_vec();
+        let states = (0..*states).map(|number| Some((bits(number), Vec::new()))).collect_vec();
+        let latches = &latches.clone().collect_vec();
         self.fold_from(states, Folding { latches, ..Folding::default() }, budget)
     }
 
@@ -65,8 +67,8 @@ impl Arena {
     ) -> Budgeted<Folded> {
         let nexts = latches.iter().map(|&latch| self.latches[latch].next);
         let clears = clocks.iter().map(|&clock| self.counter(clock).clear);
-        let sets: Vec<Set> = results.iter().copied().chain(nexts).chain(clears).collect();
-        let limits: Vec<u32> = clocks.iter().map(|&clock| self.counter(clock).limit).collect();
+        let sets: Vec<Set> = results.iter().copied().chain(nexts).chain(clears).collect_vec();
+        let limits: Vec<u32> = clocks.iter().map(|&clock| self.counter(clock).limit).collect_vec();
         let (mut atoms, mut own) = (Vec::new(), Vec::new());
         for atom in self.sets.atoms(&sets, budget)? {
             match (self.sets.question(atom), self.slot(atom.place())) {
@@ -97,7 +99,7 @@ impl Arena {
             let holds = |asked: &Comparison| {
                 i64::from(value(asked.clock)) - i64::from(value(asked.minus)) >= asked.bound
             };
-            let key = (bits, own.iter().map(holds).collect());
+            let key = (bits, own.iter().map(holds).collect_vec());
             let shape = if let Some(&known) = shapes.get(&key) {
                 known
             } else {
@@ -120,7 +122,7 @@ impl Arena {
                 let (bits, clears) = rest.split_at(latches.len());
                 let counted = |i: usize| limits[i].min(values[i].saturating_add(1));
                 let values = (0..clocks.len()).map(|i| if clears[i] { 0 } else { counted(i) });
-                let next = states.number(Some((bits.to_vec(), values.collect())));
+                let next = states.number(Some((bits.to_vec(), values.collect_vec())));
                 Leaf { next, label: labels.number(label.to_vec()) }
             };
             let tag = if clocks.is_empty() { 0 } else { roots.len() as u32 };
@@ -150,7 +152,8 @@ impl Arena {
             let high = self.outcomes(high, outcomes, budget)?;
             outcomes.forest.branch(outcomes.levels[&atom], low, high)
         } else {
-            let number = outcomes.list.number(sets.iter().map(|&set| set == Set::ALL).collect());
+            let number =
+                outcomes.list.number(sets.iter().map(|&set| set == Set::ALL).collect_vec());
             outcomes.forest.leaf(number, 0)
         };
         outcomes.done.insert(sets, id);

@@ -3,6 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{FormulaId, Prop, PropId, Terms, Var, Variable};
 
 use super::arena::Arena;
@@ -100,7 +101,7 @@ impl Arena {
             parts: FxHashMap::default(),
             budget,
         };
-        let values = recipes.iter().map(|recipe| wiring.recipe(recipe)).collect::<Budgeted<_>>()?;
+        let values = recipes.iter().map(|recipe| wiring.recipe(recipe)).try_collect_vec()?;
         for (owner, _, registers) in &owners {
             wiring.feed_variable(*owner, registers)?;
         }
@@ -121,7 +122,8 @@ struct Wiring<'a> {
 
 impl Wiring<'_> {
     fn recipe(&mut self, recipe: &Recipe) -> Budgeted<Set> {
-        let mut each = |parts: &[Recipe]| parts.iter().map(|part| self.recipe(part)).collect();
+        let mut each =
+            |parts: &[Recipe]| parts.iter().map(|part| self.recipe(part)).try_collect_vec();
         match recipe {
             Recipe::All(parts) => {
                 let parts: Budgeted<Vec<Set>> = each(parts);
@@ -147,11 +149,11 @@ impl Wiring<'_> {
             Prop::Edge { meaning, .. } => self.prop(meaning)?,
             Prop::Not(inner) => !self.prop(inner)?,
             Prop::And(ref parts) => {
-                let parts = parts.iter().map(|&part| self.prop(part)).collect::<Budgeted<_>>()?;
+                let parts = parts.iter().map(|&part| self.prop(part)).try_collect_vec()?;
                 self.arena.sets.all(parts, self.budget)?
             }
             Prop::Or(ref parts) => {
-                let parts = parts.iter().map(|&part| self.prop(part)).collect::<Budgeted<_>>()?;
+                let parts = parts.iter().map(|&part| self.prop(part)).try_collect_vec()?;
                 self.arena.sets.any(parts, self.budget)?
             }
             Prop::Implies(a, b) => {
@@ -209,8 +211,8 @@ impl Wiring<'_> {
             Kept::Ring { latches, clocks, length } => {
                 let sets = &mut self.arena.sets;
                 let expired = clocks.iter().map(|&clock| sets.at_least(clock, (*length).into()));
-                let expired = expired.collect::<Budgeted<Vec<_>>>()?;
-                let pointer = Vec::from_iter(latches.start..latches.end - 1);
+                let expired = expired.try_collect_vec()?;
+                let pointer = (latches.start..latches.end - 1).collect_vec();
                 let expired = self.arena.select(&pointer, &expired, self.budget)?;
                 let filled = self.latch(latches.end - 1);
                 self.arena.sets.and(filled, !expired, self.budget)
@@ -231,13 +233,13 @@ impl Wiring<'_> {
             Kept::Ring { latches, clocks, .. } => {
                 // An event takes over the clock of the oldest one.
                 let (count, filled) = (clocks.len(), latches.end - 1);
-                let pointer = Vec::from_iter(latches.start..filled);
-                let at = |arena: &mut Arena,
-                          wanted: &dyn Fn(usize) -> bool,
-                          budget: &mut Budget| {
-                    let values: Vec<Set> = (0..count).map(|oldest| wanted(oldest).into()).collect();
-                    arena.select(&pointer, &values, budget)
-                };
+                let pointer = (latches.start..filled).collect_vec();
+                let at =
+                    |arena: &mut Arena, wanted: &dyn Fn(usize) -> bool, budget: &mut Budget| {
+                        let values: Vec<Set> =
+                            (0..count).map(|oldest| wanted(oldest).into()).collect_vec();
+                        arena.select(&pointer, &values, budget)
+                    };
                 for (index, clock) in clocks.iter().enumerate() {
                     let oldest = at(&mut self.arena, &|oldest| oldest == index, self.budget)?;
                     let clear = self.arena.sets.and(feed, oldest, self.budget)?;
@@ -265,7 +267,7 @@ impl Wiring<'_> {
             return Ok(known);
         }
         let (state, registers) = self.kept[&Owner::Part(part.id)];
-        let state = Vec::from_iter(state.clone());
+        let state = state.clone().collect_vec();
         let mut tests = FxHashMap::default();
         for &(level, read) in &part.reads {
             let test = match read {
@@ -286,7 +288,8 @@ impl Wiring<'_> {
                     }
                 });
             }
-            let each: Vec<Set> = automaton.roots.iter().map(|&root| sets[root as usize]).collect();
+            let each: Vec<Set> =
+                automaton.roots.iter().map(|&root| sets[root as usize]).collect_vec();
             wiring.arena.select(&state, &each, wiring.budget)
         };
         for (bit, &latch) in state.iter().enumerate() {
@@ -296,7 +299,7 @@ impl Wiring<'_> {
             let feed = moves(self, &|leaf| leaf.label & mask != 0)?;
             self.feed(register, feed)?;
             if let Kept::Clock(clock) = register {
-                let live: Vec<Set> = part.live(index).into_iter().map(Set::from).collect();
+                let live: Vec<Set> = part.live(index).into_iter().map(Set::from).collect_vec();
                 let live = self.arena.select(&state, &live, self.budget)?;
                 self.arena.counters[clock.index()].live = live;
             }

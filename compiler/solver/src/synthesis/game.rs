@@ -1,5 +1,6 @@
 //! The game of one group, over latches and clocks.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::qddc::Var;
 use timing_spec_model::spec::Spec;
@@ -71,12 +72,16 @@ impl Game {
                 (root, spec.name(statement))
             };
             let watchers = group.watchers.map(|var| (Root::Free(var), ""));
-            let roots: Vec<_> =
-                statements.iter().map(root).chain(extras.iter().copied()).chain(watchers).collect();
+            let roots = statements
+                .iter()
+                .map(root)
+                .chain(extras.iter().copied())
+                .chain(watchers)
+                .collect_vec();
             let solved = Arena::solving(&roots, encoder, budget, |arena, mut sets, budget| {
                 let watchers = watchers.and_then(|_| sets.pop());
                 let extras = sets.split_off(statements.len());
-                let flags = statements.iter().copied().zip(sets).collect();
+                let flags = statements.iter().copied().zip(sets).collect_vec();
                 let game =
                     Game::new(spec, arena, (flags, extras), (watchers, group.timely), budget)?;
                 game.map(|game| solve(game, budget)).transpose()
@@ -112,7 +117,7 @@ impl Game {
                 let own = flags
                     .iter()
                     .filter(|&&(own, _)| spec.kind(own) == kind && is_unseen(own) == unseen);
-                arena.sets.any(own.map(|&(_, flag)| flag).collect(), budget)
+                arena.sets.any(own.map(|&(_, flag)| flag).collect_vec(), budget)
             };
             Ok(Breaks {
                 assumed: any(Kind::Assume)?,
@@ -164,7 +169,7 @@ impl Game {
             let is_left =
                 |own| own != dropped && spec.kind(own) == kind && !mentions_hidden(spec, own);
             let left = self.flags.iter().filter(|&&(own, _)| is_left(own));
-            self.arena.sets.any(left.map(|&(_, flag)| flag).collect(), budget)
+            self.arena.sets.any(left.map(|&(_, flag)| flag).collect_vec(), budget)
         };
         let (required, ensured) = (any(Kind::Require)?, any(Kind::Ensure)?);
         let required = self.arena.sets.and(required, !self.excused, budget)?;

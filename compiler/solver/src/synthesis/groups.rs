@@ -5,10 +5,10 @@
 //! and the controller has no say in it, then to an unrelated group it is only one more input:
 //! whether something broke elsewhere.
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::interface::{Kind, Role, SignalId};
 use timing_spec_model::machine::Drive;
 use timing_spec_model::qddc::{FormulaId, Var, Variable};
-use timing_spec_model::sort::Sort;
 use timing_spec_model::spec::Spec;
 
 use super::questions::never_stuck;
@@ -64,7 +64,7 @@ impl Group {
             watchers: None,
             statements: statements.to_vec(),
             phases: Vec::new(),
-            outputs: spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect(),
+            outputs: spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect_vec(),
             timely: false,
         }
     }
@@ -74,7 +74,7 @@ impl Group {
             .iter()
             .chain(&self.statements)
             .map(|&own| spec.claims[own].formula)
-            .collect()
+            .collect_vec()
     }
 
     /// What tells each bit of its phases, and the root for that, both with a name.
@@ -91,7 +91,7 @@ impl Group {
 
 fn signals<'a>(spec: &Spec, statements: impl IntoIterator<Item = &'a usize>) -> Vec<SignalId> {
     let named = statements.into_iter().flat_map(|&statement| &spec.claims[statement].signals);
-    let mut signals: Vec<SignalId> = named.copied().collect();
+    let mut signals: Vec<SignalId> = named.copied().collect_vec();
     signals.arrange();
     signals.dedup();
     signals
@@ -114,12 +114,12 @@ impl Plan {
         budget.spend(spec.claims.iter().map(|claim| claim.signals.len() + 4).sum())?;
         let assumptions = components(spec, &spec.statements(|kind| kind == Kind::Assume), |_| true);
         let sets = tied(spec, subjects, |role| role != Role::Input);
-        let mut groups: Vec<Group> = sets.iter().map(|set| Group::of(spec, set)).collect();
+        let mut groups: Vec<Group> = sets.iter().map(|set| Group::of(spec, set)).collect_vec();
         let mut whole = Group::of(spec, subjects);
-        let every = spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect();
+        let every = spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect_vec();
         let named = std::mem::replace(&mut whole.outputs, every);
-        let idle: Vec<_> =
-            whole.outputs.iter().copied().filter(|o| named.binary_search(o).is_err()).collect();
+        let idle =
+            whole.outputs.iter().copied().filter(|o| named.binary_search(o).is_err()).collect_vec();
         if !idle.is_empty() {
             groups.push(Group { outputs: idle, ..Group::default() });
         }

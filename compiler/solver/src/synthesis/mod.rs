@@ -14,9 +14,9 @@ mod table;
 
 use std::cell::Cell;
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::interface::{Kind, Role, SignalId};
 use timing_spec_model::machine::{Controller, Drive, Machine};
-use timing_spec_model::sort::Sort;
 
 pub(crate) use self::game::{Game, mentions_hidden, role};
 pub(crate) use self::groups::Group;
@@ -48,8 +48,7 @@ pub(crate) fn synthesize(
     let (spec, before) = (encoder.spec, budget.left());
     let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
     let blocks = (0..spec.phases.len()).map(Subject::Phases);
-    let subjects: Vec<_> =
-        statements.iter().copied().map(Subject::Statement).chain(blocks).collect();
+    let subjects = statements.iter().copied().map(Subject::Statement).chain(blocks).collect_vec();
     let Plan { groups, watched } = Plan::new(&subjects, encoder, budget).map_err(|refused| {
         Blamed { statements: spec.statements(|kind| kind == Kind::Assume), refused }
     })?;
@@ -70,7 +69,7 @@ pub(crate) fn synthesize(
     let is_watched = |drive| matches!(drive, Drive::Statement(own) if watched.contains(&own));
     let watchers =
         monitors.iter().filter(|monitor| monitor.drives.iter().any(|own| is_watched(own.0)));
-    let watchers = watchers.map(|monitor| monitor.only(is_watched).into_watcher()).collect();
+    let watchers = watchers.map(|monitor| monitor.only(is_watched).into_watcher()).collect_vec();
     let apart = Controller { watchers, parts };
 
     let allowance = 2 * (before - budget.left()) + table::SMALL_GAME_STEPS;
@@ -87,10 +86,11 @@ pub(crate) fn group_of(
 ) -> Result<Group, Refused> {
     let spec = encoder.spec;
     let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
-    let subjects: Vec<_> = statements.into_iter().map(Subject::Statement).collect();
+    let subjects = statements.into_iter().map(Subject::Statement).collect_vec();
     let mut groups = Plan::new(&subjects, encoder, budget)?.groups;
     groups.retain(|group| outputs.iter().any(|output| group.outputs.contains(output)));
-    let mut statements: Vec<usize> = groups.into_iter().flat_map(|own| own.statements).collect();
+    let mut statements: Vec<usize> =
+        groups.into_iter().flat_map(|own| own.statements).collect_vec();
     statements.arrange();
     Ok(Group::whole(spec, &statements))
 }

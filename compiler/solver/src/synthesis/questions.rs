@@ -1,5 +1,6 @@
 //! What can be asked of some statements, whatever their bounds and however they are solved.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::spec::Spec;
 
 use super::game::Game;
@@ -16,7 +17,7 @@ pub(crate) fn losing_group(
     encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Result<Option<Group>, Refused> {
-    let subjects: Vec<Subject> = commitments.iter().copied().map(Subject::Statement).collect();
+    let subjects: Vec<Subject> = commitments.iter().copied().map(Subject::Statement).collect_vec();
     for group in Plan::new(&subjects, encoder, budget)?.groups {
         let ways = Choice {
             table: &|encoder, budget| Ok(table::Game::new(&group, encoder, budget)?.is_won()),
@@ -35,7 +36,10 @@ pub(crate) fn losing_group(
 }
 
 fn failures<'a>(spec: &'a Spec, statements: &[usize]) -> Vec<(Root, &'a str)> {
-    statements.iter().map(|&own| (Root::Fails(spec.claims[own].formula), spec.name(own))).collect()
+    statements
+        .iter()
+        .map(|&own| (Root::Fails(spec.claims[own].formula), spec.name(own)))
+        .collect_vec()
 }
 
 /// Whether some endless trace keeps all these statements.
@@ -71,7 +75,7 @@ pub(super) fn never_stuck(
     let roots = failures(encoder.spec, assumptions);
     Arena::solving(&roots, encoder, budget, |mut arena, fails, budget| {
         let each = fails.into_iter().map(|fails| arena.breaks(fails, budget));
-        let each = each.collect::<Result<_, _>>()?;
+        let each = each.try_collect_vec()?;
         let breaks = arena.sets.any(each, budget)?;
         if assumptions.len() == 1 {
             // That is what being unbroken means.

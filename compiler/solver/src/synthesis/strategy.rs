@@ -1,6 +1,7 @@
 //! The one winning strategy that the preferences and the order of the outputs leave, as a function
 //! for each output.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Kind, SignalId};
 use timing_spec_model::machine::{Drive, Logic, Machine};
 use timing_spec_model::qddc::Var;
@@ -43,7 +44,7 @@ impl Strategy {
         (game, lost): (&mut Game, &Attractor),
         budget: &mut Budget,
     ) -> Budgeted<Strategy> {
-        let places: Vec<_> = group.outputs.iter().map(|output| game.place(Var(output.0))).collect();
+        let places = group.outputs.iter().map(|output| game.place(Var(output.0))).collect_vec();
         let loses = game.arena.moves_into(lost.states, budget)?;
         let sets = &mut game.arena.sets;
         let mut choice = sets.and(!game.violated, !loses, budget)?;

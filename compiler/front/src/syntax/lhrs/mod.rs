@@ -12,6 +12,8 @@ use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 
+use timing_spec_model::collections::CollectVec;
+
 use super::lex::{LexError, Lexed, spec_file};
 use super::{File, Location};
 
@@ -49,7 +51,7 @@ pub(super) fn tokens(path: &Path, text: &str) -> Result<Lexed, Mistake> {
     let lexed = spec_file(&converted.text);
     let lexed =
         lexed.map_err(|error| Mistake { bytes: converted.origin(error.bytes.start), ..error });
-    Ok(lexed?.into_iter().map(|(kind, bytes)| (kind, converted.origin(bytes.start))).collect())
+    Ok(lexed?.into_iter().map(|(kind, bytes)| (kind, converted.origin(bytes.start))).collect_vec())
 }
 
 fn convert(path: &Path, text: &str) -> Result<Converted, Mistake> {

@@ -1,5 +1,6 @@
 //! The structure of an `.lhrs` file. Formulas and bounds stay as tokens.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Role;
 use timing_spec_model::spec::Liveness;
 use timing_spec_model::text::{counted, nearest};
@@ -107,7 +108,7 @@ impl<'a> Parser<'a> {
         if words.contains(&self.peek(0).text) {
             return Ok(self.take(1)[0]);
         }
-        let quoted: Vec<String> = words.iter().map(|word| format!("`{word}`")).collect();
+        let quoted: Vec<String> = words.iter().map(|word| format!("`{word}`")).collect_vec();
         let mut error = self.expected(&format!("one of {}", quoted.join(", ")));
         if let Some(near) = nearest(self.peek(0).text, words.iter().copied()) {
             error.message += &format!(": did you mean `{near}`?");

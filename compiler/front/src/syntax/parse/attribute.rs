@@ -1,6 +1,7 @@
 //! Doc comments, and the attributes `allow`, `budget`, `coarse_tick` and `max_flash`.
 
 use proc_macro2::Delimiter;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Severity};
 
 use super::{Parsed, Parser};
@@ -102,7 +103,6 @@ impl Parser<'_> {
 fn unindent(docs: &str) -> String {
     let indent = |line: &str| line.len() - line.trim_start_matches(' ').len();
     let shared = docs.lines().filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);
-    let lines: Vec<_> =
-        docs.lines().map(|line| line.get(shared..).unwrap_or("").trim_end()).collect();
+    let lines = docs.lines().map(|line| line.get(shared..).unwrap_or("").trim_end()).collect_vec();
     lines.join("\n").trim_matches('\n').to_owned()
 }

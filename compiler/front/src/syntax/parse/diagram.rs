@@ -1,6 +1,7 @@
 //! `diagram { … }`.
 
 use proc_macro2::Delimiter;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::Diagnostic;
 use timing_spec_model::text::counted;
 
@@ -89,7 +90,7 @@ impl Parser<'_> {
             let range = self.range()?;
             let upper = if range.inclusive { Comparison::AtMost } else { Comparison::Less };
             let start = range.start.map(|start| (Comparison::AtLeast, start));
-            start.into_iter().chain(range.end.map(|end| (upper, end))).collect()
+            start.into_iter().chain(range.end.map(|end| (upper, end))).collect_vec()
         } else {
             vec![(self.comparison()?, self.nested(Self::sum)?)]
         };

@@ -1,6 +1,7 @@
 //! Propositions, formulas and arithmetic.
 
 use proc_macro2::Delimiter;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::Lift;
 use timing_spec_model::spec::{Connective, Liveness};
@@ -348,7 +349,7 @@ impl Parser<'_> {
             let separators = std::iter::once(&"").chain(operator.separators());
             let parts =
                 separators.zip(["A", "B", "C"]).map(|(before, name)| format!("{before} {name}"));
-            let operands = parts.collect::<Vec<_>>().join(" ");
+            let operands = parts.collect_vec().join(" ");
             Box::new(error.help(format!("write `{}({})`", operator.keyword(), operands.trim())))
         };
         self.group(Delimiter::Parenthesis, |parser| {

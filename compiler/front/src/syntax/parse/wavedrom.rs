@@ -1,6 +1,7 @@
 //! `wavedrom "file" { … }`.
 
 use proc_macro2::Delimiter;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 
 use super::{Parsed, Parser};
@@ -32,14 +33,14 @@ impl Parser<'_> {
             })?;
         }
         let left_out = mappings.iter().filter(|mapping| mapping.subject.is_none());
-        let left_out: Vec<usize> = left_out.map(|mapping| mapping.lane).collect();
+        let left_out: Vec<usize> = left_out.map(|mapping| mapping.lane).collect_vec();
         file.diagram(None, &left_out).map_err(|refusal| refusal.in_file(&name))?;
         let mut lanes: Vec<DrawnLane> = (file.lanes.iter())
             .map(|lane| DrawnLane { mapped: None, element: element(lane, span) })
-            .collect();
+            .collect_vec();
         mappings.into_iter().for_each(|mapping| lanes[mapping.lane].mapped = mapping.subject);
         let markers = file.markers().map(|text| Marker { name: Name { text, span }, index: None });
-        let markers = markers.collect();
+        let markers = markers.collect_vec();
         Ok(ExprKind::WaveDrom(Drawn { name, file, left_out, lanes, markers, constraints }.into()))
     }
 

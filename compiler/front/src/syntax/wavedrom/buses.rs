@@ -1,6 +1,7 @@
 //! Lanes that draw values, and the types that `import` gives them.
 
 use heck::ToUpperCamelCase;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Enum, Integer, Type, Variant};
 use timing_spec_model::limits;
 
@@ -38,17 +39,17 @@ impl Lane {
     /// For each value that it draws, the number that its label fixes.
     pub fn fixed_values(&self) -> Vec<Option<i128>> {
         let fixed = |reading| if let Reading::Value(value) = reading { Some(value) } else { None };
-        self.readings().into_iter().map(fixed).collect()
+        self.readings().into_iter().map(fixed).collect_vec()
     }
 
     fn readings(&self) -> Vec<Reading> {
-        caption::read(&self.labels().collect::<Vec<_>>(), &self.ty)
+        caption::read(&self.labels().collect_vec(), &self.ty)
     }
 
     /// A type that has all its values: an enum if they are all words, and else an integer.
     fn fitting_type(&self, others: &[Lane]) -> Type {
         let labels: Vec<String> =
-            self.labels().map(caption::plain).filter(|label| !label.is_empty()).collect();
+            self.labels().map(caption::plain).filter(|label| !label.is_empty()).collect_vec();
         let is_word = |label: &String| {
             label.chars().filter(|c| c.is_alphabetic()).count() > 1
                 && label.chars().all(|c| c.is_alphabetic() || "_- ".contains(c))
@@ -77,7 +78,7 @@ impl Lane {
             return Type::Enum(of.into());
         }
         let numbers: Vec<i128> =
-            labels.iter().filter_map(|label| Some(caption::number(label)?.0)).collect();
+            labels.iter().filter_map(|label| Some(caption::number(label)?.0)).collect_vec();
         let fits = |integer: &Integer| {
             integer.width >= 32 && numbers.iter().all(|number| integer.values().contains(number))
         };
@@ -89,7 +90,7 @@ impl File {
     /// Has the values of every lane checked where they can be, against a type that fits them.
     pub fn declare_buses(&mut self, left_out: &[usize]) {
         let lanes = (0..self.lanes.len()).filter(|lane| !left_out.contains(lane));
-        let buses: Vec<usize> = lanes.filter(|&lane| self.lanes[lane].has_values()).collect();
+        let buses: Vec<usize> = lanes.filter(|&lane| self.lanes[lane].has_values()).collect_vec();
         for index in buses {
             let lane = self.lanes[index].clone();
             let ty = if lane.is_bit() { Type::Bool } else { lane.fitting_type(&self.lanes) };

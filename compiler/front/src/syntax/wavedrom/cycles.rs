@@ -1,9 +1,8 @@
 //! Cuts a picture into cycles.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
-use timing_spec_model::sort::Sort;
+use timing_spec_model::collections::{CollectVec, Set, Sort};
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::text::listed;
 
@@ -22,7 +21,7 @@ pub struct Cycles {
     /// The number of cycles, with one for each gap.
     pub count: usize,
     /// The cycles that stand for one or more.
-    pub gaps: BTreeSet<usize>,
+    pub gaps: Set<usize>,
     /// In the order of the file, with a repeated node only where it last stands.
     pub nodes: Vec<Node>,
     pub(super) notes: Vec<String>,
@@ -34,7 +33,7 @@ impl Cycles {
     pub(super) fn through(&self, last: usize) -> Cycles {
         let mut part = Cycles { count: last + 1, ..self.clone() };
         part.levels.iter_mut().for_each(|levels| levels.truncate(last + 1));
-        part.gaps.retain(|&gap| gap <= last);
+        part.gaps = self.gaps.iter().copied().filter(|&gap| gap <= last).collect();
         part.nodes.retain(|node| node.cycle <= last);
         part
     }
@@ -61,7 +60,7 @@ pub fn cut(file: &File, left_out: &[usize]) -> Result<Cycles, Refusal> {
     };
     kept().filter(|lane| lane.is_signal() || lane.is_clock()).try_for_each(check_cells)?;
     let mut notes = Vec::new();
-    let clock = clock(&kept().filter(|lane| lane.is_clock()).collect::<Vec<_>>(), &mut notes)?;
+    let clock = clock(&kept().filter(|lane| lane.is_clock()).collect_vec(), &mut notes)?;
     let width = clock.map_or(file.column, |clock| clock.width);
     // A clock is often shifted to put its edges inside the cells that it samples. So the cycles
     // start with the cells if they can, and else on the clock's edges.
@@ -254,18 +253,18 @@ impl<'a> Grid<'a> {
     }
 
     /// A gap in any lane stretches that cycle in all of them.
-    fn gaps(&self, file: &File, count: usize, notes: &mut Vec<String>) -> BTreeSet<usize> {
+    fn gaps(&self, file: &File, count: usize, notes: &mut Vec<String>) -> Set<usize> {
         let mut cells: Vec<(i64, i64)> =
-            file.gaps.iter().map(|left| (file.column, left - self.origin)).collect();
+            file.gaps.iter().map(|left| (file.column, left - self.origin)).collect_vec();
         for lane in &file.lanes {
             let shift = self.position(lane, 0) - lane.left;
             cells.extend(lane.gaps(file.column).iter().map(|&(width, left)| (width, left + shift)));
         }
         // A cell that overlaps several cycles shares the gap of any narrower or aligned one.
         cells.arrange_by_key(|&(width, left)| (width, left % self.width != 0));
-        let (mut gaps, mut outside) = (BTreeSet::new(), false);
+        let (mut gaps, mut outside) = (Set::new(), false);
         for (width, left) in cells {
-            if gaps.range(self.overlapped(left, left + width, count)).next().is_none() {
+            if gaps.range(self.overlapped(left, left + width, count)).is_empty() {
                 let middle = left + width / 2;
                 let cycle = self.overlapped(middle, middle + 1, count);
                 outside |= cycle.is_empty();

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::text::{counted, listed};
 use timing_spec_model::time::Tick;
@@ -121,7 +122,8 @@ impl File {
 
 /// Whether a lane draws a level again, with an arrow or with the notch that a repeated digit gets.
 fn marks_a_level(lane: &Lane) -> bool {
-    let cells: Vec<char> = lane.wave.iter().copied().filter(|&cell| !".|".contains(cell)).collect();
+    let cells: Vec<char> =
+        lane.wave.iter().copied().filter(|&cell| !".|".contains(cell)).collect_vec();
     cells.windows(2).any(|pair| "01HL".contains(pair[1]) && level(pair[0]) == level(pair[1]))
 }
 
@@ -194,7 +196,7 @@ fn fixed_distance(
     cycles: &Cycles,
 ) -> Result<Option<usize>, String> {
     let distance = later.cycle - earlier.cycle;
-    let elastic = cycles.gaps.range(earlier.cycle..later.cycle).next().is_some();
+    let elastic = !cycles.gaps.range(earlier.cycle..later.cycle).is_empty();
     let (allowed, drawn) = (bound.range(), counted(distance, "cycle"));
     if earlier.offset != later.offset {
         Err("its nodes are no whole number of cycles apart".into())
@@ -216,18 +218,19 @@ fn fixed_distance(
 pub(super) fn rows(cycles: &Cycles) -> Vec<Row> {
     let checked = |lane: &usize| !cycles.levels[*lane].is_empty();
     let row_of = |node: &Node| Some(node.lane).filter(checked);
-    let mut lanes: Vec<_> = (0..cycles.levels.len()).filter(checked).map(Some).collect();
+    let mut lanes = (0..cycles.levels.len()).filter(checked).map(Some).collect_vec();
     if lanes.is_empty() || cycles.nodes.iter().any(|node| row_of(node).is_none()) {
         lanes.push(None);
     }
     let mut rows: Vec<Row> = lanes
         .into_iter()
         .map(|lane| Row { lane, waveform: String::new(), values: Vec::new() })
-        .collect();
+        .collect_vec();
     let tie_gaps = rows.len() > 1;
     let mut gaps = 0;
     for cycle in 0..=cycles.count {
-        let nodes: Vec<&Node> = cycles.nodes.iter().filter(|node| node.cycle == cycle).collect();
+        let nodes: Vec<&Node> =
+            cycles.nodes.iter().filter(|node| node.cycle == cycle).collect_vec();
         let after_gap = cycle > 0 && cycles.gaps.contains(&(cycle - 1));
         gaps += usize::from(after_gap);
         for row in &mut rows {

@@ -3,6 +3,7 @@
 //! The positions are those of WaveDrom 3: `period` and `config.hscale` stretch a lane's cells, and
 //! `phase` moves it left by a length that neither stretches.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Type;
 use timing_spec_model::text::{listed, nearest};
 
@@ -136,8 +137,8 @@ impl File {
         if let Some(index) = self.lanes.iter().position(|lane| lane.identifier == key) {
             return Ok(index);
         }
-        let named: Vec<_> =
-            self.lanes.iter().enumerate().filter(|(_, lane)| lane.name == key).collect();
+        let named =
+            self.lanes.iter().enumerate().filter(|(_, lane)| lane.name == key).collect_vec();
         match named[..] {
             [(index, _)] => Ok(index),
             [] => {
@@ -200,14 +201,14 @@ impl File {
     fn add_gaps(&mut self, gaps: &str) {
         let words = || gaps.split_whitespace().take(LONGEST);
         let broken = words().zip(0..).filter(|&(word, _)| word == "s");
-        self.gaps = broken.map(|(_, index)| index * self.column).collect();
+        self.gaps = broken.map(|(_, index)| index * self.column).collect_vec();
         if words().any(|word| !matches!(word, "s" | ".")) {
             self.notes.push("the lines and brackets of `gaps` are not read as gaps".into());
         }
     }
 
     fn crop(&mut self, bounds: &[Json]) {
-        let [Some(left), Some(right)] = bounds.iter().map(number).collect::<Vec<_>>()[..] else {
+        let [Some(left), Some(right)] = bounds.iter().map(number).collect_vec()[..] else {
             return;
         };
         let position = |cells: f64| cells.clamp(-1e9, 1e9) as i64 * CELL;
@@ -225,8 +226,10 @@ impl Lane {
         let name = json.get("name").map_or(String::new(), words);
         let (identifier, line) = (String::new(), json.line);
         let data = match json.get("data") {
-            Some(Json { value: Value::Array(labels), .. }) => labels.iter().map(words).collect(),
-            Some(labels) => words(labels).split_whitespace().map(String::from).collect(),
+            Some(Json { value: Value::Array(labels), .. }) => {
+                labels.iter().map(words).collect_vec()
+            }
+            Some(labels) => words(labels).split_whitespace().map(String::from).collect_vec(),
             None => Vec::new(),
         };
         let (wave, nodes) = Default::default();
@@ -263,7 +266,7 @@ impl Lane {
             return Err(lane.refuse("its `period` is not positive"));
         }
         lane.left = -(phase * CELL as f64).round() as i64;
-        lane.wave = wave.chars().collect();
+        lane.wave = wave.chars().collect_vec();
         let mut index = 0;
         for node in node.chars() {
             if node != '.' && !node.is_whitespace() {

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use heck::ToUpperCamelCase;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::diagnostic::Code;
 use timing_spec_model::interface::{Type, module_name};
 use timing_spec_model::time::Tick;
@@ -49,12 +50,12 @@ impl File {
         let Diagram { rows, notes, unchecked, .. } = diagram;
         let code = Code::UncheckedEdge.name();
         let unchecked = unchecked.iter().map(|edge| format!("{} ({code})", edge.sentence));
-        let mut notes: Vec<String> = notes.iter().cloned().chain(unchecked).collect();
-        let signals: Vec<_> = rows.iter().filter_map(|row| Some(&self.lanes[row.lane?])).collect();
+        let mut notes: Vec<String> = notes.iter().cloned().chain(unchecked).collect_vec();
+        let signals = rows.iter().filter_map(|row| Some(&self.lanes[row.lane?])).collect_vec();
         if signals.is_empty() {
             notes.push("no lane draws a level, so only the length is checked".into());
         }
-        notes = notes.iter().map(|note| super::one_line(note)).collect();
+        notes = notes.iter().map(|note| super::one_line(note)).collect_vec();
 
         let mut spec: String = notes.iter().map(|note| format!("// Note: {note}.\n")).collect();
         spec.push_str(&comment("/// ", &names::without_markup(&self.title), "\n"));
@@ -65,7 +66,7 @@ impl File {
         for lane in signals {
             let ty = &lane.ty;
             if let Type::Enum(of) = ty {
-                let variants = of.names().collect::<Vec<_>>().join(", ");
+                let variants = of.names().collect_vec().join(", ");
                 let _ = writeln!(spec, "    enum {ty} {{ {variants} }}");
             }
             let ty = if *ty == Type::Bool { String::new() } else { format!(": {ty}") };
@@ -106,13 +107,13 @@ impl File {
 
 /// The labels of some of a lane's values, as they follow its waveform.
 fn labels(lane: &Lane, values: &[usize]) -> String {
-    let all: Vec<&str> = lane.labels().collect();
+    let all: Vec<&str> = lane.labels().collect_vec();
     let label = |&value: &usize| match (all[value], &lane.ty) {
         (text, _) if caption::plain(text).is_empty() => "_".to_owned(),
         (text, Type::Enum(_)) => names::identifier(text, "V"),
         (text, _) => format!("{:?}", super::one_line(text)),
     };
-    let labels: Vec<String> = values.iter().map(label).collect();
+    let labels: Vec<String> = values.iter().map(label).collect_vec();
     if labels.iter().all(|label| label == "_") {
         String::new()
     } else {

@@ -4,6 +4,7 @@
 
 use std::fmt;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::time::{Tick, Time, TimeError};
 
 use super::names::without_markup;
@@ -71,7 +72,7 @@ impl Bound {
     pub fn read(label: &str, tick: Option<Tick>) -> Result<Bound, Unread> {
         // `10<sup>3</sup>` is not 103.
         let text = without_markup(&label.replace("<sup>", "^")).to_lowercase();
-        let text = plain_numbers(&text).split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = plain_numbers(&text).split_whitespace().collect_vec().join(" ");
         let bound = Cursor(&text).bound().or_else(|| Cursor(after_symbol(&text)?).bound());
         Ok(match bound.ok_or(if has_number(&text) { Unread::Number } else { Unread::Prose })? {
             Bound::Compare(relation, length) => {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use timing_spec_model::sort::Sort;
+use timing_spec_model::collections::{CollectVec, Sort};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::file::Lane;
@@ -20,9 +20,9 @@ const RESERVED: &str = "Self abstract as async await become box break const cont
 
 /// Gives each lane an identifier. No two differ only in case, since traces are searched without it.
 pub fn assign(lanes: &mut [Lane]) {
-    let wanted: Vec<String> = lanes.iter().map(|lane| identifier(&lane.name, "lane")).collect();
+    let wanted: Vec<String> = lanes.iter().map(|lane| identifier(&lane.name, "lane")).collect_vec();
     // Signals come first, and among them those whose names need no change.
-    let mut order: Vec<usize> = (0..lanes.len()).collect();
+    let mut order: Vec<usize> = (0..lanes.len()).collect_vec();
     order.arrange_by_key(|&index| (!lanes[index].is_signal(), wanted[index] != lanes[index].name));
     let mut taken = HashSet::new();
     order.retain(|&index| {
@@ -39,7 +39,7 @@ pub fn assign(lanes: &mut [Lane]) {
 /// The identifier nearest to `name`. `noun` stands in for a missing start.
 pub fn identifier(name: &str, noun: &str) -> String {
     let plain = without_markup(name);
-    let mut parts: Vec<&str> = plain.split(|c| !is_xid_continue(c)).collect();
+    let mut parts: Vec<&str> = plain.split(|c| !is_xid_continue(c)).collect_vec();
     parts.retain(|part| !part.is_empty());
     // Dropping the sign of an active-low lane would name it like its own opposite.
     if plain.starts_with(['~', '!', '/', '¬']) || plain.ends_with('#') || name.contains("<o>") {

@@ -4,6 +4,7 @@
 //! Any length that is long enough will do, since a statement is broken as soon as it is doomed. A
 //! gap that no label bounds may go on for ever, so each such gap is a further way to be unfinished.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::limits;
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::text::listed;
@@ -36,10 +37,11 @@ impl File {
         start.gaps.remove(&last);
         let open: Vec<usize> = cycles
             .gaps
-            .range(last..)
+            .range(last..cycles.count)
+            .iter()
             .copied()
             .filter(|&gap| slack(&diagram, gap).is_none())
-            .collect();
+            .collect_vec();
         if open.len() > MOST_OPEN_GAPS {
             let cause =
                 format!("over {MOST_OPEN_GAPS} gaps after node `{node}` have no upper bound");
@@ -48,7 +50,7 @@ impl File {
         // The most cycles from the start of `from` to the end, or to the stretch of an open gap.
         let longest = |from: usize| {
             let to = open.iter().find(|&&gap| gap >= from).map_or(cycles.count, |gap| gap + 1);
-            let slack = cycles.gaps.range(from..to).filter_map(|&gap| slack(&diagram, gap));
+            let slack = cycles.gaps.range(from..to).iter().filter_map(|&gap| slack(&diagram, gap));
             let longest = (to - from) as i64 + slack.sum::<i64>();
             let cause = format!("the rest of the picture may take over {} cycles", limits::BOUND);
             u32::try_from(longest).map_err(|_| Refusal::new(1, cause))

@@ -16,6 +16,7 @@ mod tests;
 mod zone;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::{CollectVec, Sort};
 
 pub(crate) use self::atom::{Atom, Clock, Comparison, MOST_CLOCKS, MOST_PLACES, Place, Question};
 pub(crate) use self::cover::Piece;
@@ -167,20 +168,20 @@ impl Sets {
 
     /// Going from the last place up keeps a long list of small sets linear.
     pub fn all(&mut self, mut parts: Vec<Set>, budget: &mut Budget) -> Budgeted<Set> {
-        parts.sort_by_key(|&part| std::cmp::Reverse(self.top(part)));
+        parts.arrange_by_key(|&part| std::cmp::Reverse(self.top(part)));
         while parts.len() > 1 {
             let pairs = parts.chunks(2).map(|pair| self.and(pair[0], pair[pair.len() - 1], budget));
-            parts = pairs.collect::<Budgeted<_>>()?;
+            parts = pairs.try_collect_vec()?;
         }
         Ok(parts.pop().unwrap_or(Set::ALL))
     }
 
     pub fn any(&mut self, parts: Vec<Set>, budget: &mut Budget) -> Budgeted<Set> {
-        Ok(!self.all(parts.into_iter().map(|part| !part).collect(), budget)?)
+        Ok(!self.all(parts.into_iter().map(|part| !part).collect_vec(), budget)?)
     }
 
     pub fn places(&mut self, places: impl IntoIterator<Item = Place>) -> Places {
-        let mut places: Vec<Place> = places.into_iter().collect();
+        let mut places: Vec<Place> = places.into_iter().collect_vec();
         places.sort_unstable();
         places.dedup();
         let link = |rest, &place| self.store.node(Atom::bit(place).0, store::FALSE, rest);
@@ -273,7 +274,8 @@ impl Sets {
     /// The atom of each node of some sets.
     fn nodes(&self, sets: &[Set], budget: &mut Budget) -> Budgeted<Vec<Atom>> {
         let mut seen = crate::automata::PairMap::default();
-        let (mut pending, mut atoms): (Vec<Edge>, _) = (sets.iter().map(|s| s.0).collect(), vec![]);
+        let (mut pending, mut atoms): (Vec<Edge>, _) =
+            (sets.iter().map(|s| s.0).collect_vec(), vec![]);
         while let Some(edge) = pending.pop() {
             if edge > store::FALSE && seen.get(edge >> 1, 0).is_none() {
                 seen.insert(edge >> 1, 0, 0);
@@ -295,8 +297,8 @@ impl Sets {
     /// The atoms that some sets ask for, in order.
     pub fn atoms(&self, sets: &[Set], budget: &mut Budget) -> Budgeted<Vec<Atom>> {
         let distinct: FxHashSet<Atom> = self.nodes(sets, budget)?.into_iter().collect();
-        let mut atoms: Vec<Atom> = distinct.into_iter().collect();
-        atoms.sort_unstable();
+        let mut atoms: Vec<Atom> = distinct.into_iter().collect_vec();
+        atoms.arrange();
         Ok(atoms)
     }
 

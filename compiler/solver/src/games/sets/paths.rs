@@ -1,6 +1,7 @@
 //! The paths of a diagram that some clock values take, each as a zone.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use timing_spec_model::collections::CollectVec;
 
 use super::zone::Zone;
 use super::{Atom, Clock, Place, Question, Set, Sets};
@@ -131,7 +132,7 @@ impl Sets {
     pub(super) fn zone(&mut self, zone: &Zone, budget: &mut Budget) -> Budgeted<Set> {
         budget.spend(4 * zone.weight())?;
         let parts = zone.comparisons().into_iter().map(|comparison| self.compare(comparison));
-        let parts = parts.collect::<Budgeted<_>>()?;
+        let parts = parts.try_collect_vec()?;
         self.all(parts, budget)
     }
 

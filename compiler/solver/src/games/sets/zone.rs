@@ -1,5 +1,7 @@
 //! Convex sets of clock values, as difference-bound matrices over the integers.
 
+use timing_spec_model::collections::{CollectVec, Sort};
+
 use super::atom::{Clock, Comparison};
 
 const UNBOUNDED: i64 = i64::MAX / 4;
@@ -61,7 +63,7 @@ impl Zone {
     /// What it says of these clocks, which are in order and start with [`Clock::ZERO`].
     fn over(&self, clocks: Vec<Clock>) -> Zone {
         let (n, own) = (clocks.len(), self.clocks.len());
-        let rows: Vec<_> = clocks.iter().map(|c| self.clocks.binary_search(c).ok()).collect();
+        let rows = clocks.iter().map(|c| self.clocks.binary_search(c).ok()).collect_vec();
         let mut most = vec![UNBOUNDED; n * n].into_boxed_slice();
         for (a, row) in rows.iter().enumerate() {
             if let Some(row) = row {
@@ -81,7 +83,7 @@ impl Zone {
             return self;
         }
         let kept = self.clocks.iter().copied().filter(|&clock| clock == Clock::ZERO || keep(clock));
-        self.over(kept.collect())
+        self.over(kept.collect_vec())
     }
 
     /// The part in which the comparison holds, unless that is empty.
@@ -112,7 +114,8 @@ impl Zone {
 
     /// The values from which it is reached when only the `moving` clocks run.
     pub fn past(mut self, moving: impl Fn(Clock) -> bool) -> Zone {
-        let moves: Vec<bool> = self.clocks.iter().map(|&c| c != Clock::ZERO && moving(c)).collect();
+        let moves: Vec<bool> =
+            self.clocks.iter().map(|&c| c != Clock::ZERO && moving(c)).collect_vec();
         let n = moves.len();
         for entry in (0..n * n).filter(|entry| !moves[entry / n] && moves[entry % n]) {
             self.most[entry] = if entry < n { 0 } else { UNBOUNDED };
@@ -149,9 +152,10 @@ impl Zone {
     pub fn widened(&self, obstacles: &[Zone]) -> Zone {
         let mut clocks = vec![Clock::ZERO];
         clocks.extend(obstacles.iter().flat_map(Zone::clocks));
-        clocks.sort_unstable();
+        clocks.arrange();
         clocks.dedup();
-        let obstacles: Vec<Zone> = obstacles.iter().map(|zone| zone.over(clocks.clone())).collect();
+        let obstacles: Vec<Zone> =
+            obstacles.iter().map(|zone| zone.over(clocks.clone())).collect_vec();
         let (n, mut zone) = (clocks.len(), self.over(clocks));
         for differences_first in [true, false] {
             for entry in entries(n, differences_first) {
@@ -192,7 +196,7 @@ fn weakest(entry: usize, n: usize) -> i64 {
 
 /// The entries off the diagonal, with the differences of real clocks either first or last.
 fn entries(n: usize, differences_first: bool) -> Vec<usize> {
-    let mut entries: Vec<usize> = (0..n * n).filter(|entry| entry / n != entry % n).collect();
-    entries.sort_by_key(|&entry| (entry >= n && entry % n != 0) != differences_first);
+    let mut entries: Vec<usize> = (0..n * n).filter(|entry| entry / n != entry % n).collect_vec();
+    entries.arrange_by_key(|&entry| (entry >= n && entry % n != 0) != differences_first);
     entries
 }

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
+use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::interface::{Interface, Kind, Role, SignalId};
 use timing_spec_model::qddc::{FormulaId, Var};
-use timing_spec_model::sort::Sort;
 
 use crate::automata::{ACCEPT, Automaton, Label, Leaf, Level, Move, Order, Ranks, Rules};
 use crate::budget::{Budget, Budgeted};
@@ -47,7 +47,8 @@ impl<'a> Board<'a> {
 
     /// The levels of these signals, in order.
     pub fn levels(self, signals: impl IntoIterator<Item = SignalId>) -> Vec<Level> {
-        let mut levels: Vec<Level> = signals.into_iter().map(|signal| self.level(signal)).collect();
+        let mut levels: Vec<Level> =
+            signals.into_iter().map(|signal| self.level(signal)).collect_vec();
         levels.arrange();
         levels
     }
@@ -74,7 +75,7 @@ impl Game {
         let spec = encoder.spec;
         let formulas = |statements: &[usize], kind: Kind| -> Vec<FormulaId> {
             let of_kind = statements.iter().filter(|&&statement| spec.kind(statement) == kind);
-            of_kind.map(|&statement| spec.claims[statement].formula).collect()
+            of_kind.map(|&statement| spec.claims[statement].formula).collect_vec()
         };
         let mut assumptions = formulas(&group.assumptions, Kind::Assume);
         if let Some(watchers) = group.watchers {
@@ -148,7 +149,7 @@ fn any_broken(
     let mut parts = formulas
         .iter()
         .map(|&formula| games::table(encoder, formula, Flag::Broken, budget))
-        .collect::<Result<Vec<_>, _>>()?;
+        .try_collect_vec()?;
     loop {
         budget.spend(32 + parts.len() / 8)?;
         parts.arrange_by_key(|part| std::cmp::Reverse(part.nodes.len()));

@@ -4,6 +4,7 @@
 //! flag that the parts read. The flag rises when a watched assumption breaks, and never falls. The
 //! game takes it for a free input, so a part also has states for traces that cannot happen.
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::qddc::{Terms, Var};
 
 use super::game::{EXCUSED, Game, assumed};
@@ -28,8 +29,8 @@ pub(super) fn without_assumptions(
     }
     let lean = Strategy::new(&unaware, &game, false, encoder, budget)?;
 
-    let formulas: Vec<_> =
-        group.assumptions.iter().map(|&own| encoder.spec.claims[own].formula).collect();
+    let formulas =
+        group.assumptions.iter().map(|&own| encoder.spec.claims[own].formula).collect_vec();
     let raised = encoder.builder.terms.at(watchers);
     let raised = encoder.builder.terms.chop([Terms::TRUE, raised]);
     let raised = encoder.builder.closed(raised, budget)?;

@@ -8,6 +8,7 @@ mod game;
 mod lean;
 mod strategy;
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::{Drive, Machine, Test};
 use timing_spec_model::qddc::Var;
 
@@ -76,7 +77,7 @@ fn with_phases(
         let place = arena.signals(|var| var == Var(output.0)).pop()?;
         Some((place, Test::Bit { cell: 0, bit }))
     });
-    let outputs: Vec<_> = outputs.collect();
+    let outputs = outputs.collect_vec();
     let mut circuit = Circuit::new(machine, &mut arena, &encoder.builder.terms, Set::ALL);
     outputs.into_iter().for_each(|(place, test)| circuit.bind(place, test));
     for ((drive, name), moves) in drives.into_iter().zip(bits) {

@@ -1,6 +1,7 @@
 //! The one winning strategy that the preferences and the order of the outputs leave.
 
 use rustc_hash::FxHashMap;
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Kind, Role};
 
 use super::game::{Board, EXCUSED, Game, VIOLATED};
@@ -32,7 +33,8 @@ impl Strategy {
     ) -> Budgeted<Strategy> {
         let wishes = Wishes::new(group, encoder, budget)?;
         let board = Board::new(encoder);
-        let outputs: Vec<Level> = group.outputs.iter().map(|&output| board.level(output)).collect();
+        let outputs: Vec<Level> =
+            group.outputs.iter().map(|&output| board.level(output)).collect_vec();
         let mut player = Player::new(game, &wishes, board.having(Role::Output), flagged);
         let mut roots = Vec::new();
         while let Some(&(known, wished)) = player.states.list.get(roots.len()) {
@@ -44,11 +46,11 @@ impl Strategy {
 
         budget.spend(player.labels.list.len() * outputs.len() / 4)?;
         let labels = player.labels.list.iter().map(|&(raised, excused)| {
-            let raised: Vec<Level> = player.levels(raised).collect();
+            let raised: Vec<Level> = player.levels(raised).collect_vec();
             let values = outputs.iter().map(|output| raised.contains(output));
-            values.chain(flagged.then_some(excused)).collect()
+            values.chain(flagged.then_some(excused)).collect_vec()
         });
-        let labels = labels.collect();
+        let labels = labels.collect_vec();
         let automaton = player.forest.finish(roots).minimize(budget)?;
         Ok(Strategy { automaton, labels })
     }
@@ -75,7 +77,7 @@ impl Wishes {
             let extend = |(earlier, own): (Label, Label)| {
                 [&wishes.granted[earlier as usize][..], &[own == ACCEPT]].concat()
             };
-            wishes.granted = labels.list.into_iter().map(extend).collect();
+            wishes.granted = labels.list.into_iter().map(extend).collect_vec();
         }
         Ok(wishes)
     }

@@ -1,10 +1,11 @@
-//! Sorting that is cheap to compile.
+//! Sorting. Each call of `sort_by_key` makes some thirty kilobytes of code of its own.
 //!
-//! Each call of `sort_by_key` makes some thirty kilobytes of code of its own, which every user of
-//! the macro waits for. Here all calls share one copy. Inner loops, and slices of plain numbers,
-//! which share theirs anyway, use `sort_unstable`.
+//! Here all calls share one copy. Inner loops, and slices of plain numbers, which share theirs
+//! anyway, use `sort_unstable`.
 
 use std::cmp::Ordering;
+
+use crate::collections::CollectVec;
 
 /// The stable sorts of a slice.
 pub trait Sort<T> {
@@ -34,7 +35,6 @@ impl<T> Sort<T> for [T] {
     }
 
     fn arrange_by_key<K: Ord>(&mut self, mut key: impl FnMut(&T) -> K) {
-        // `collect` would make a dozen functions for each caller.
         let mut keys = Vec::with_capacity(self.len());
         for item in &*self {
             keys.push(key(item));
@@ -51,7 +51,7 @@ fn apply<T>(items: &mut [T], partners: Vec<usize>) {
 
 /// For each place in turn, the place to swap it with.
 fn swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
-    let mut sources: Vec<usize> = (0..count).collect();
+    let mut sources: Vec<usize> = (0..count).collect_vec();
     sources.sort_by(|&a, &b| compare(a, b));
     for place in 0..count {
         // An item that began at an earlier place has been swapped away from there.

@@ -1,15 +1,14 @@
-//! Ordered maps and sets that are cheap to compile.
+//! Ordered maps and sets. Each kind of `BTreeMap` makes some fifty kilobytes of code.
 //!
-//! Each kind of `BTreeMap` makes some fifty kilobytes of code, which every user of the macro waits
-//! for. These are sorted vectors that act the same. An insertion moves all later entries, so they
-//! suit what a spec or a machine declares. For the states or nodes of a table, take a `BTreeMap`.
+//! These are sorted vectors that act the same. An insertion moves all later entries, so they suit
+//! what a spec or a machine declares. For the states or nodes of a table, take a hash map.
 
 #![expect(missing_docs, reason = "the methods are those of the standard maps and sets")]
 
 use std::borrow::Borrow;
-use std::ops::Index;
+use std::ops::{Index, Range};
 
-use crate::sort::Sort;
+use super::{CollectVec, Sort};
 
 /// Its keys are distinct and ascending.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,15 +39,19 @@ impl<K: Ord, V> Map<K, V> {
         Some(&self.0[self.find(key).ok()?].1)
     }
 
-    pub fn contains_key(&self, key: &K) -> bool {
+    pub fn contains_key<Q: Ord + ?Sized>(&self, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+    {
         self.find(key).is_ok()
     }
 
-    pub fn insert(&mut self, key: K, value: V) {
+    pub fn insert(&mut self, key: K, value: V) -> Option<V> {
         match self.find(&key) {
-            Ok(place) => self.0[place].1 = value,
+            Ok(place) => return Some(std::mem::replace(&mut self.0[place].1, value)),
             Err(place) => self.0.insert(place, (key, value)),
         }
+        None
     }
 
     /// The value of a key, which `first` makes if it had none.
@@ -60,8 +63,29 @@ impl<K: Ord, V> Map<K, V> {
         &mut self.0[place].1
     }
 
+    /// The value of a key, which is the default if it had none.
+    pub fn or_default(&mut self, key: K) -> &mut V
+    where
+        V: Default,
+    {
+        self.or_insert_with(key, V::default)
+    }
+
+    pub fn remove(&mut self, key: &K) -> Option<V> {
+        Some(self.0.remove(self.find(key).ok()?).1)
+    }
+
+    pub fn range(&self, keys: Range<K>) -> &[(K, V)] {
+        let place = |key| self.find(key).unwrap_or_else(|place| place);
+        &self.0[place(&keys.start)..place(&keys.end)]
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
@@ -71,6 +95,10 @@ impl<K: Ord, V> Map<K, V> {
 
     pub fn retain(&mut self, mut keep: impl FnMut(&K, &V) -> bool) {
         self.0.retain(|(key, value)| keep(key, value));
+    }
+
+    pub fn into_keys(self) -> impl Iterator<Item = K> {
+        self.0.into_iter().map(|(key, _)| key)
     }
 
     pub fn into_values(self) -> impl Iterator<Item = V> {
@@ -101,7 +129,7 @@ impl<K: Ord + Borrow<Q>, Q: Ord + ?Sized, V> Index<&Q> for Map<K, V> {
 /// Of equal keys, the last counts.
 impl<K: Ord, V> FromIterator<(K, V)> for Map<K, V> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
-        let mut entries = Vec::from_iter(entries);
+        let mut entries = entries.into_iter().collect_vec();
         entries.reverse();
         entries.arrange_by(|a, b| a.0.cmp(&b.0));
         entries.dedup_by(|a, b| a.0 == b.0);
@@ -160,6 +188,19 @@ impl<T: Ord> Set<T> {
             self.0.remove(place);
         }
     }
+
+    pub fn range(&self, members: Range<T>) -> &[T] {
+        let place = |member| self.0.binary_search(member).unwrap_or_else(|place| place);
+        &self.0[place(&members.start)..place(&members.end)]
+    }
+}
+
+impl<T: Ord> Extend<T> for Set<T> {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, members: I) {
+        for member in members {
+            self.insert(member);
+        }
+    }
 }
 
 impl<T> std::ops::Deref for Set<T> {
@@ -172,7 +213,7 @@ impl<T> std::ops::Deref for Set<T> {
 
 impl<T: Ord> FromIterator<T> for Set<T> {
     fn from_iter<I: IntoIterator<Item = T>>(members: I) -> Self {
-        let mut members = Vec::from_iter(members);
+        let mut members = members.into_iter().collect_vec();
         members.arrange();
         members.dedup();
         Set(members)
@@ -185,6 +226,15 @@ impl<T> IntoIterator for Set<T> {
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.into_iter()
+    }
+}
+
+impl<'a, T> IntoIterator for &'a Set<T> {
+    type Item = &'a T;
+    type IntoIter = std::slice::Iter<'a, T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.iter()
     }
 }
 
@@ -202,7 +252,7 @@ mod tests {
             let (mut map, mut set, mut firsts) = (Map::new(), Set::new(), Map::new());
             for (key, value) in entries {
                 assert_eq!(set.insert(key), !map.contains_key(&key));
-                map.insert(key, value);
+                assert_eq!(map.get(&key).copied(), map.insert(key, value));
                 let first = entries.iter().find(|own| own.0 == key).unwrap().1;
                 assert_eq!(*firsts.or_insert_with(key, || value), first);
             }
@@ -211,6 +261,11 @@ mod tests {
             assert!(set.iter().eq(expected.keys()));
             assert!((0..4).all(|key| map.get(&key) == expected.get(&key)));
             assert!((0..4).all(|key| set.contains(&key) == expected.contains_key(&key)));
+            assert!(set.range(1..3).iter().eq(expected.range(1..3).map(|(key, _)| key)));
+            assert!(
+                map.range(1..3).iter().map(|(key, value)| (key, value)).eq(expected.range(1..3))
+            );
+            assert_eq!(map.clone().remove(&2), expected.get(&2).copied());
             assert!(map.into_iter().eq(expected));
         }
     }

@@ -1,0 +1,40 @@
+//! Vectors from iterators. `collect` makes a dozen functions for each call, to pick the best way to
+//! fill the vector. These make one.
+
+/// `collect`, for a vector.
+pub trait CollectVec: Iterator + Sized {
+    /// Like `collect::<Vec<_>>`.
+    fn collect_vec(self) -> Vec<Self::Item> {
+        let mut all = Vec::new();
+        for item in self {
+            all.push(item);
+        }
+        all
+    }
+
+    /// Like `collect::<Result<Vec<_>, _>>`: it stops at the first error.
+    fn try_collect_vec<T, E>(self) -> Result<Vec<T>, E>
+    where
+        Self: Iterator<Item = Result<T, E>>,
+    {
+        let mut all = Vec::new();
+        for item in self {
+            all.push(item?);
+        }
+        Ok(all)
+    }
+}
+
+impl<I: Iterator> CollectVec for I {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_is_read_after_an_error() {
+        let mut items = [Ok(1), Err('a'), Err('b'), Ok(2)].into_iter();
+        assert_eq!(items.by_ref().try_collect_vec(), Err('a'));
+        assert_eq!(items.collect_vec(), [Err('b'), Ok(2)]);
+    }
+}
