@@ -17,7 +17,8 @@ pub use timing_spec_emit as emit;
 pub use timing_spec_front::{lower, syntax};
 pub use timing_spec_model::machine::Encoding;
 pub use timing_spec_model::{
-    collections, diagnostic, interface, limits, machine, qddc, ratio, spec, text, time, trace,
+    collections, diagnostic, drawing, interface, limits, machine, qddc, ratio, spec, text, time,
+    trace,
 };
 #[cfg(feature = "tools")]
 pub use timing_spec_solver::dump;

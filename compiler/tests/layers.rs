@@ -1,14 +1,20 @@
-//! Each module of the compiler uses only those before it.
+//! Within each crate of the compiler, a module uses only those before it. Cargo orders the crates.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// What all stages share, then the stages, then what runs them.
-const ORDER: &str = "
-    sort sorted text ratio time limits budget diagnostic interface trace lexer stack
-    syntax lower automata counters machine encoding games ties assemble synthesis analysis
-    verification emit
-    compile format dump disk host";
+/// The folder of each crate that has stages, and its modules.
+const ORDERS: [(&str, &str); 3] = [
+    (
+        "model",
+        "collections text ratio time limits stack diagnostic interface trace qddc spec machine",
+    ),
+    ("front", "lexer syntax lower"),
+    (
+        "solver",
+        "budget automata counters encoding games ties assemble synthesis analysis verifier solve dump",
+    ),
+];
 
 /// What `crate::` leads to in a text, without its comments and its unit tests.
 fn used(text: &str) -> Vec<String> {
@@ -33,21 +39,23 @@ fn files(path: PathBuf) -> Vec<PathBuf> {
 
 #[test]
 fn no_module_uses_a_later_one() {
-    // What lib.rs exports by name has no rank: it comes from the modules that run the stages.
-    let rank = |module: &str| ORDER.split_whitespace().position(|own| own == module);
-    let last_stage = rank("emit").unwrap();
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let mut faults = Vec::new();
-    for file in files(source.clone()) {
-        let short = file.strip_prefix(&source).unwrap();
-        let module = Path::new(short.iter().next().unwrap()).file_stem().unwrap().to_str().unwrap();
-        if module == "lib" || short.ends_with("testing.rs") {
-            continue;
-        }
-        let own = rank(module).unwrap_or_else(|| panic!("give `{module}` a place in ORDER"));
-        for other in used(&fs::read_to_string(&file).unwrap()) {
-            if rank(&other).unwrap_or(last_stage + 1) > own {
-                faults.push(format!("{} uses {other}", short.display()));
+    for (folder, order) in ORDERS {
+        let rank = |module: &str| order.split_whitespace().position(|own| own == module);
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).join("src");
+        for file in files(source.clone()) {
+            let short = file.strip_prefix(&source).unwrap();
+            let first = Path::new(short.iter().next().unwrap());
+            let module = first.file_stem().unwrap().to_str().unwrap();
+            if module == "lib" {
+                continue;
+            }
+            let own = rank(module).unwrap_or_else(|| panic!("give `{module}` a place in ORDERS"));
+            for other in used(&fs::read_to_string(&file).unwrap()) {
+                // What lib.rs exports by name would hide its module.
+                if rank(&other).is_none_or(|other| other > own) {
+                    faults.push(format!("{folder}: {} uses {other}", short.display()));
+                }
             }
         }
     }

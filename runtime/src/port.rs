@@ -1,6 +1,5 @@
 //! The typed view of a struct of signals.
 
-use core::fmt;
 use core::ops::RangeInclusive;
 
 /// A `bool`, an enum or an integer in a struct of [`Signals`](crate::Signals). Each of its values
@@ -45,18 +44,5 @@ impl Port {
     /// The name of the variant that has this value, if it is an enum.
     pub(crate) fn variant(self, value: i128) -> Option<&'static str> {
         self.variants.get(usize::try_from(value).ok()?).copied()
-    }
-
-    /// The characters that [`Port::write`] gives.
-    pub(crate) fn length(self, value: i128) -> usize {
-        let digits = value.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 1;
-        self.variant(value).map_or(digits + usize::from(value < 0), |name| name.chars().count())
-    }
-
-    pub(crate) fn write(self, value: i128, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.variant(value) {
-            Some(name) => f.write_str(name),
-            None => write!(f, "{value}"),
-        }
     }
 }

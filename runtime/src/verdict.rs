@@ -47,6 +47,15 @@ pub enum Kind {
     Ensure,
 }
 
+impl Kind {
+    /// Whether breaking such a statement is a violation, given whether an assumption is broken.
+    #[cfg(feature = "verify")]
+    pub(crate) fn is_owed(self, assumed: bool) -> bool {
+        let (required, ensured) = (self == Kind::Require, self == Kind::Ensure);
+        timing_spec_common::Breaks { assumed, required, ensured }.violate()
+    }
+}
+
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

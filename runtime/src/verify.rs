@@ -88,7 +88,7 @@ impl Verifier {
         let inputs = ranges::<M::Inputs>().count();
         let outputs = inputs..inputs + ranges::<M::Outputs>().count();
         let mut letter = Letter::of::<M>();
-        let owed_for_ever = M::Statement::ALL.iter().any(|s| s.kind() == Kind::Ensure);
+        let owed_for_ever = M::Statement::ALL.iter().any(|s| s.kind().is_owed(true));
 
         let start = Rc::new((monitor.clone(), (controller.clone(), watch)));
         let mut seen = HashSet::from([Rc::clone(&start)]);
@@ -190,8 +190,9 @@ where
     ) {
         let triggered = |trigger: &mut T, sample, verdict: Verdict| {
             trigger.step(sample);
-            // A `require` that is excused is not put to the test.
-            trigger.is_broken(statement) && (verdict.is_ok() || statement.kind() != Kind::Require)
+            // A statement that is excused is not put to the test.
+            let kind = statement.kind();
+            trigger.is_broken(statement) && (kind == Kind::Assume || kind.is_owed(!verdict.is_ok()))
         };
         let search = self.verifier.search(&self.start, &mut self.step, T::default(), triggered);
         if !matches!(search, Ok(None)) {
@@ -307,7 +308,7 @@ impl<M: Monitor> Counterexample<M> {
     /// The broken statements that were owed, in declared order.
     pub fn violated(&self) -> impl Iterator<Item = M::Statement> {
         let excused = self.monitor.broken().any(|statement| statement.kind() == Kind::Assume);
-        self.monitor.broken().filter(move |statement| !excused || statement.kind() == Kind::Ensure)
+        self.monitor.broken().filter(move |statement| statement.kind().is_owed(excused))
     }
 }
 

@@ -1,11 +1,10 @@
 //! Samples, drawn as text.
 
-use core::fmt::{self, Write};
+use core::fmt;
+
+use timing_spec_common::drawing::{Drawing, Heading, Value, draw};
 
 use crate::Signals;
-
-/// The characters of waveform in a line.
-const LINE: usize = 84;
 
 /// Displays samples as a waveform per signal, under a row of cycle numbers.
 ///
@@ -29,36 +28,33 @@ impl<'a, S: Signals> Waveform<'a, S> {
 
 impl<S: Signals> fmt::Display for Waveform<'_, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let last_cycle = self.samples.len().saturating_sub(1);
-        let ports = || (0..).map_while(|index| Some((index, S::port(index)?)));
-        let labels = ports().flat_map(|(index, port)| {
-            self.samples.iter().map(move |sample| port.length(sample.value(index)))
-        });
-        let cell = labels.fold(last_cycle.max(10).ilog10() as usize, usize::max) + 2;
-        let per_line = (LINE / cell).max(1);
-        let margin = ports().map(|(_, port)| port.name().chars().count()).fold(5, usize::max) + 2;
-        for (first, samples) in (0..).step_by(per_line).zip(self.samples.chunks(per_line)) {
-            let gap = if first == 0 { "" } else { "\n\n" };
-            write!(f, "{gap}{:margin$}", "cycle")?;
-            let last = first + samples.len() - 1;
-            (first..last).try_for_each(|cycle| write!(f, "{cycle:<cell$}"))?;
-            write!(f, "{last}")?;
-            for (index, port) in ports() {
-                write!(f, "\n{:margin$}", port.name())?;
-                let mut before = None;
-                for value in samples.iter().map(|sample| sample.value(index)) {
-                    let (fill, mut room) = (if value == 0 { '_' } else { '▇' }, cell);
-                    if !port.is_bool() && before.replace(value) != Some(value) {
-                        f.write_char('│')?;
-                        port.write(value, f)?;
-                        room -= 1 + port.length(value);
-                    }
-                    (0..room).try_for_each(|_| {
-                        f.write_char(if port.is_bool() { fill } else { '═' })
-                    })?;
-                }
-            }
+        draw(&Samples(self.samples), f)
+    }
+}
+
+/// Keeps [`Drawing`] out of the public interface of [`Waveform`].
+struct Samples<'a, S>(&'a [S]);
+
+impl<S: Signals> Drawing for Samples<'_, S> {
+    fn name(&self, row: usize) -> Option<&str> {
+        Some(S::port(row)?.name())
+    }
+
+    fn columns(&self) -> usize {
+        self.0.len()
+    }
+
+    fn heading(&self, column: usize) -> Heading<'_> {
+        Heading::Cycle(column as u64)
+    }
+
+    fn value(&self, row: usize, column: usize) -> Value<'_> {
+        let value = self.0[column].value(row);
+        match S::port(row) {
+            Some(port) if port.is_bool() => Value::Level(value != 0),
+            port => port
+                .and_then(|port| port.variant(value))
+                .map_or(Value::Number(value), Value::Variant),
         }
-        Ok(())
     }
 }

@@ -196,8 +196,7 @@ impl<'a> Judge<'a> {
     fn note_breach(&mut self, index: usize, stretch: &Stretch, offset: u64) {
         let finding = &mut self.findings[index];
         let kind = finding.statement.kind;
-        let spared = Verdict::Ok.after(kind) != Verdict::AssumptionBroken.after(kind);
-        let excused_by = self.excuse.filter(|_| spared);
+        let excused_by = self.excuse.filter(|_| kind.is_excusable());
         if kind == Kind::Assume {
             self.excuse.get_or_insert(finding.statement);
         }

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use serde::Serialize;
-use timing_spec_compiler::interface::{PortId, Type};
+use timing_spec_compiler::drawing::Value;
+use timing_spec_compiler::interface::PortId;
 use timing_spec_compiler::text::listed;
 use timing_spec_compiler::time::Tick;
 use timing_spec_compiler::trace::Trace;
@@ -98,26 +99,22 @@ impl Test<'_> {
         let names: &Vec<String> =
             &(0..self.signals.len()).map(|signal| self.name(signal)).collect();
         let margin = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-        let label = |signal: usize, value: i128| {
-            let ty = &self.interface.ports[signal].ty;
-            (*ty != Type::Bool).then(|| format!("│{}", ty.show(value)))
-        };
+        let typed = |signal: usize, value: i128| self.interface.ports[signal].ty.drawn(value);
         let values = shown(difference).flat_map(|cycle| {
             let both =
                 move |signal| [self.drawn(signal, cycle), Some(self.signals[signal].at(cycle))];
-            (0..names.len()).flat_map(move |signal| both(signal).map(|value| label(signal, value?)))
+            (0..names.len())
+                .flat_map(move |signal| both(signal).map(|value| Some(typed(signal, value?))))
         });
-        let longest = values.flatten().map(|label| label.chars().count()).max().unwrap_or(0);
-        let width = (difference.cycle.to_string().len().max(longest) + 1).max(3);
+        let least = (difference.cycle.to_string().len() + 1).max(3);
+        let width = values.flatten().map(Value::width).fold(least, usize::max);
         let row = |name: &str, side: &str, cell: &dyn Fn(i128) -> String| {
             let cells: String = shown(difference).map(|c| format!("{:width$}", cell(c))).collect();
             format!("  {name:margin$}  {side}  {cells}")
         };
-        let level = |signal, value: Option<i128>| match value.map(|n| (n, label(signal, n))) {
+        let level = |signal, value: Option<i128>| match value {
+            Some(value) => typed(signal, value).cell(None, width).to_string(),
             None => "·".repeat(width),
-            Some((_, Some(label))) => format!("{label:═<width$}"),
-            Some((0, None)) => "_".repeat(width),
-            Some(_) => "▇".repeat(width),
         };
         let mut lines = vec![row("", "cycle", &|cycle| cycle.to_string()).trim_end().to_owned()];
         for (signal, name) in names.iter().enumerate() {

@@ -15,3 +15,5 @@ pub mod stack;
 pub mod text;
 pub mod time;
 pub mod trace;
+
+pub use timing_spec_common::{Breaks, drawing};

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use timing_spec_common::drawing::{Drawing, Heading, Value, draw};
+
 use crate::collections::CollectVec;
 use crate::interface::{Interface, PortId, Type};
 use crate::text::counted;
@@ -60,8 +62,6 @@ const LONGEST_RUN: usize = 12;
 const RUN_ENDS: usize = 3;
 /// Of more signals, those that stay low are only counted.
 const MOST_ROWS: usize = 24;
-/// The characters of waveform in a line.
-const LINE: usize = 84;
 
 impl Trace {
     /// A trace of `bool` signals.
@@ -183,57 +183,48 @@ impl Trace {
 
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = self.columns(LONGEST_RUN, None);
-        let cell = (self.last_cycle().to_string().len() + 1).max(3);
-        let cell = cell.max(self.longest_label(columns.iter().map(|column| column.sample)) + 2);
-        let heading = |column: &Column| match column.gap.as_deref() {
-            None => format!("{:<cell$}", self.cycle(column.sample)),
-            Some("") => format!("{:cell$}", " …"),
-            Some(label) => format!("({label}) "),
-        };
-        let width = |column: &Column| heading(column).chars().count();
-        let margin = self.names.iter().map(|name| name.chars().count()).fold(5, usize::max) + 2;
         let is_quiet = |&signal: &usize| {
             self.names.len() > MOST_ROWS
                 && self.types[signal] == Type::Bool
                 && self.samples.iter().all(|sample| sample[signal] == 0)
         };
-        let (quiet, drawn): (Vec<usize>, Vec<usize>) = (0..self.names.len()).partition(is_quiet);
-        let (mut lines, mut rest) = (Vec::new(), &columns[..]);
-        while !rest.is_empty() {
-            let widths = rest.iter().scan(0, |sum, column| {
-                *sum += width(column);
-                Some(*sum)
-            });
-            let columns;
-            (columns, rest) = rest.split_at(widths.take_while(|&sum| sum <= LINE).count().max(1));
-            if !lines.is_empty() {
-                lines.push(String::new());
-            }
-            let row = |name: &str, cells: String| format!("{name:margin$}{}", cells.trim_end());
-            lines.push(row("cycle", columns.iter().map(heading).collect()));
-            for &signal in &drawn {
-                let value = |index: usize| self.samples[index][signal];
-                let first = columns.iter().find(|own| own.gap.is_none()).map(|own| own.sample);
-                let goes_on = |index| Some(index) != first && value(index) == value(index - 1);
-                let draw = |column @ &Column { sample, .. }: &Column| match (
-                    column.gap.as_deref(),
-                    self.label(signal, sample),
-                ) {
-                    (Some(""), _) => heading(column),
-                    (Some(_), _) => format!("{:^1$}", "…", width(column)),
-                    (None, None) => if value(sample) == 0 { "_" } else { "▇" }.repeat(cell),
-                    (None, Some(_)) if goes_on(sample) => "═".repeat(cell),
-                    (None, Some(label)) => format!("{:═<cell$}", format!("│{label}")),
-                };
-                lines.push(row(&self.names[signal], columns.iter().map(draw).collect()));
-            }
+        let rows = (0..self.names.len()).filter(|signal| !is_quiet(signal)).collect_vec();
+        let quiet = self.names.len() - rows.len();
+        draw(&Shown { trace: self, rows, columns: self.columns(LONGEST_RUN, None) }, f)?;
+        if quiet > 0 {
+            write!(f, "\nLow throughout: {}.", counted(quiet, "more signal"))?;
         }
-        if !quiet.is_empty() {
-            lines.push(format!("Low throughout: {}.", counted(quiet.len(), "more signal")));
+        if self.remark.is_empty() { Ok(()) } else { write!(f, "\n{}", self.remark) }
+    }
+}
+
+/// The part of a trace that is drawn.
+struct Shown<'a> {
+    trace: &'a Trace,
+    /// The signal of each.
+    rows: Vec<usize>,
+    columns: Vec<Column>,
+}
+
+impl Drawing for Shown<'_> {
+    fn name(&self, row: usize) -> Option<&str> {
+        Some(&self.trace.names[*self.rows.get(row)?])
+    }
+
+    fn columns(&self) -> usize {
+        self.columns.len()
+    }
+
+    fn heading(&self, column: usize) -> Heading<'_> {
+        match &self.columns[column] {
+            Column { gap: Some(label), .. } => Heading::Gap(label),
+            Column { sample, .. } => Heading::Cycle(self.trace.cycle(*sample)),
         }
-        lines.extend(Some(self.remark.clone()).filter(|remark| !remark.is_empty()));
-        f.write_str(&lines.join("\n"))
+    }
+
+    fn value(&self, row: usize, column: usize) -> Value<'_> {
+        let (signal, sample) = (self.rows[row], self.columns[column].sample);
+        self.trace.types[signal].drawn(self.trace.samples[sample][signal])
     }
 }
 

@@ -5,10 +5,10 @@ use timing_spec_model::machine::{Cell, Design, Encoding, Machine};
 use timing_spec_model::qddc::{Printer, Terms, Var};
 use timing_spec_model::spec::Spec;
 
-use crate::Compiled;
 use crate::budget::Budget;
 use crate::counters::Flag;
 use crate::encoding::{Encoder, Part, Read, Recipe};
+use crate::solve::Compiled;
 
 /// The most bytes of one term. Subterms are shared, so its text can be exponentially long.
 const LONGEST_TERM: usize = 100_000;

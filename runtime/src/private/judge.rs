@@ -6,10 +6,10 @@ use crate::Verdict;
 /// The verdict after one more cycle, given whether any statement of each kind is broken by now.
 #[inline(always)]
 #[must_use]
-pub const fn judge(before: Verdict, assume: bool, require: bool, ensure: bool) -> Verdict {
-    if ensure | (require & !assume) {
+pub fn judge(before: Verdict, assumed: bool, required: bool, ensured: bool) -> Verdict {
+    if (timing_spec_common::Breaks { assumed, required, ensured }).violate() {
         Verdict::Violated
-    } else if assume & before.is_ok() {
+    } else if assumed & before.is_ok() {
         Verdict::AssumptionBroken
     } else {
         before
@@ -32,7 +32,7 @@ impl Breaks {
     /// The verdict after the hold: as it was when the first `require` broke, and then at the end.
     #[inline]
     #[must_use]
-    pub const fn judge(self, before: Verdict) -> Verdict {
+    pub fn judge(self, before: Verdict) -> Verdict {
         let [assume, require, ensure] = self.0;
         let then = judge(before, false, require < assume, false);
         judge(then, assume != NEVER, require != NEVER, ensure != NEVER)

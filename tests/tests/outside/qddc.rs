@@ -59,7 +59,7 @@ fn the_translation_compiles_to_the_same_automata() {
     for first in sources(60).iter().flat_map(|text| as_tables(text)) {
         let text = translated(&first);
         let second = as_tables(&text).remove(0);
-        let plain = |claim: &timing_spec_compiler::lower::Claim| {
+        let plain = |claim: &timing_spec_compiler::spec::Claim| {
             claim.diagrams.is_empty() && claim.operators.is_empty()
         };
         assert!(second.spec.claims.iter().all(plain) && !text.contains("    def "), "{text}");

@@ -79,7 +79,8 @@ fn every_waveform_is_as_its_pattern_or_proposition_says() {
         }
     }
 
-    let library = fs::read_to_string(root().join("compiler/src/lower/library.tspec")).unwrap();
+    let library =
+        fs::read_to_string(root().join("compiler/front/src/lower/library.tspec")).unwrap();
     let name = |text: &str| text.split(['(', ' ', '\n']).next().unwrap().to_owned();
     for head in library.lines().filter_map(|line| line.strip_prefix("def ")).map(name) {
         let drawn = if head.starts_with("four_phase") { "four_phase" } else { &head };

@@ -141,7 +141,7 @@ fn lowering_knows_what_is_entered_what_applies_and_what_is_read() {
         let text = spec.to_string();
         let compiled = compile(&text, Goal::Lower);
         assert_eq!(report(&compiled), "", "{text}");
-        let lower::Spec { terms, blocks, claims, .. } = &compiled.spec;
+        let timing_spec_compiler::spec::Spec { terms, blocks, claims, .. } = &compiled.spec;
         for claim in claims {
             for var in terms.with_sources(terms.free(claim.formula)) {
                 if let Variable::Signal(signal) = terms.variable(var) {

@@ -1,6 +1,6 @@
 //! Expressions of a circuit. The constructors simplify as they go.
 
-use std::ops::Not;
+use std::ops::{BitAnd, BitOr, Not};
 
 use timing_spec_model::interface::Integer;
 
@@ -143,6 +143,22 @@ pub enum Expr {
     Load(Name, Name),
     /// The next value of a memory: at this address it gets this bit.
     Store(Name, Box<Expr>),
+}
+
+impl BitAnd for Expr {
+    type Output = Expr;
+
+    fn bitand(self, other: Expr) -> Expr {
+        Expr::all([self, other])
+    }
+}
+
+impl BitOr for Expr {
+    type Output = Expr;
+
+    fn bitor(self, other: Expr) -> Expr {
+        Expr::any([self, other])
+    }
 }
 
 impl Not for Expr {

@@ -15,6 +15,7 @@ pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling, signed, sign
 pub(super) use expr::{Expr, Relation, Sum, Type, Variable};
 pub(super) use front::{check_widths, net_type};
 pub(super) use machine::{docs, formula, labels, sized};
+use timing_spec_model::Breaks;
 use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Interface, Kind, Role, SignalId};
 use timing_spec_model::machine::{Controller, Design, Drive};
@@ -197,9 +198,9 @@ impl Builder<'_> {
         let violated = if late_excuse {
             let earlier = self.variable("violated_earlier", Type::Bool);
             self.section.latches.push((earlier.clone(), Expr::Name(VIOLATED.into())));
-            Expr::any([earlier.value(), ensured, Expr::all([!excused, required])])
+            earlier.value() | Breaks { assumed: excused, required, ensured }.violate()
         } else {
-            Expr::any([ensured, required])
+            Breaks { assumed: Expr::Bool(false), required, ensured }.violate()
         };
         self.define(VIOLATED.into(), Type::Bool, violated);
         let title = "The verdict. A `require` that breaks with or after an `assume` is excused.";

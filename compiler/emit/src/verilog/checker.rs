@@ -50,11 +50,11 @@ pub fn file(design: &Design, monitor: &Circuit) -> (String, String) {
         page.quote(&statement.docs);
         page.code(&match statement.kind {
             Kind::Assume => format!("if (ASSUME) begin : {label} assume (!{flag}); end"),
-            Kind::Require => {
+            kind if kind.is_excusable() => {
                 format!("begin : {label} assert (!{flag} || {ASSUMPTION_BROKEN}); end")
             }
-            Kind::Ensure => format!("begin : {label} assert (!{flag}); end"),
-            Kind::Observe | Kind::Prefer => format!("begin : {label} cover ({flag}); end"),
+            kind if kind.is_commitment() => format!("begin : {label} assert (!{flag}); end"),
+            _ => format!("begin : {label} cover ({flag}); end"),
         });
     }
     page.remark("The verdict.");

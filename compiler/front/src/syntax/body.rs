@@ -163,7 +163,7 @@ impl Body {
     }
 
     fn parse(&mut self, files: &mut dyn Files, path: &Path, start: usize) {
-        crate::with_room(|| Parser::new(self, files, path, start).body());
+        crate::lexer::with_room(|| Parser::new(self, files, path, start).body());
     }
 
     /// Adds a spec file, and gives the index of its first token. On failure it adds an error.

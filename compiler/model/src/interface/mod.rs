@@ -16,6 +16,7 @@ use heck::ToSnakeCase;
 pub use phases::{Arrow, Phases};
 pub use port::{Enum, Integer, Port, PortId, Type, Variant};
 pub use spelling::{RESERVED, raw};
+use timing_spec_common::Breaks;
 
 use crate::collections::{CollectVec, Sort};
 use crate::time::Tick;
@@ -233,6 +234,16 @@ impl Kind {
 
     /// Whether the controller owes such a statement.
     pub fn is_commitment(self) -> bool {
-        matches!(self, Kind::Require | Kind::Ensure)
+        self.is_owed(false)
+    }
+
+    /// Whether breaking such a statement is a violation, given whether an assumption is broken.
+    pub fn is_owed(self, assumed: bool) -> bool {
+        Breaks { assumed, required: self == Kind::Require, ensured: self == Kind::Ensure }.violate()
+    }
+
+    /// Whether a broken assumption excuses such a statement.
+    pub fn is_excusable(self) -> bool {
+        self.is_owed(false) && !self.is_owed(true)
     }
 }

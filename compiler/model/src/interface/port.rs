@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use timing_spec_common::drawing::Value;
+
 use super::{Role, SignalId};
 use crate::collections::CollectVec;
 
@@ -84,6 +86,15 @@ impl Type {
             Type::Bool => 1,
             Type::Enum(of) => of.width(),
             Type::Integer(integer) => integer.width,
+        }
+    }
+
+    /// A value, for a waveform.
+    pub fn drawn(&self, value: i128) -> Value<'_> {
+        match self {
+            Type::Bool => Value::Level(value != 0),
+            Type::Enum(of) => Value::Variant(&of.variants[value as usize].name),
+            Type::Integer(_) => Value::Number(value),
         }
     }
 

@@ -20,9 +20,9 @@ impl Verdict {
     /// which is the order of [`Kind`].
     #[must_use]
     pub fn after(self, broken: Kind) -> Verdict {
-        match (self, broken) {
-            (_, Kind::Ensure) | (Verdict::Ok, Kind::Require) => Verdict::Violated,
-            (Verdict::Ok, Kind::Assume) => Verdict::AssumptionBroken,
+        match self {
+            _ if broken.is_owed(self == Verdict::AssumptionBroken) => Verdict::Violated,
+            Verdict::Ok if broken == Kind::Assume => Verdict::AssumptionBroken,
             _ => self,
         }
     }

@@ -83,8 +83,8 @@ impl<'a> Referee<'a> {
         let (mut violations, mut threats) = (Vec::new(), Vec::new());
         for &(statement, flag) in &game.flags {
             let violation = match spec.kind(statement) {
-                Kind::Require => arena.sets.and(flag, !excused, budget)?,
-                Kind::Ensure => flag,
+                kind if kind.is_excusable() => arena.sets.and(flag, !excused, budget)?,
+                kind if kind.is_commitment() => flag,
                 _ => continue,
             };
             violations.push((statement, violation));

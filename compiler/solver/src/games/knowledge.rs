@@ -8,17 +8,10 @@ use rustc_hash::FxHashMap;
 use timing_spec_model::collections::{CollectVec, Map};
 
 use super::arena::{Arena, Slot, bits_for};
+use super::breaks::Breaks;
 use super::sets::{Clock, Place, Places, Question, Set};
 use crate::automata::Numbering;
 use crate::budget::{Budget, Budgeted};
-
-/// The moves that break a statement of each kind.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Breaks {
-    pub assumed: Set,
-    pub required: Set,
-    pub ensured: Set,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct World {

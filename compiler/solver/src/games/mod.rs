@@ -49,6 +49,7 @@
 
 mod arena;
 mod attractor;
+mod breaks;
 mod doom;
 mod echoes;
 mod knowledge;
@@ -65,7 +66,7 @@ mod wiring;
 
 pub(crate) use arena::{Arena, Counter, Latch, Line, Slot};
 pub(crate) use attractor::{Attractor, Objective, Player};
-pub(crate) use knowledge::Breaks;
+pub(crate) use breaks::{Breaks, violations};
 pub(crate) use play::{Defence, Play, Step};
 pub(crate) use sets::{Atom, Clock, Comparison, Place, Places, Product, Question, Set};
 pub(crate) use tabulate::{Folded, Folding};

@@ -8,7 +8,9 @@ use timing_spec_model::spec::Spec;
 use super::groups::Group;
 use crate::budget::{Budget, Budgeted};
 use crate::encoding::{Encoder, Refused};
-use crate::games::{Arena, Attractor, Breaks, Objective, Place, Places, Player, Root, Set, Slot};
+use crate::games::{
+    Arena, Attractor, Breaks, Objective, Place, Places, Player, Root, Set, Slot, violations,
+};
 
 /// The verdicts of a group's statements, as the controller can tell them.
 pub(crate) struct Game {
@@ -138,10 +140,9 @@ impl Game {
         let sets = &mut arena.sets;
         let excused = sets.or(assumed, known.assumed, budget)?;
         let required = sets.or(seen.required, known.required, budget)?;
-        let required = sets.and(required, !excused, budget)?;
-        let violated = sets.any(vec![required, seen.ensured, known.ensured], budget)?;
-        let required_unseen = sets.and(known.required, !excused, budget)?;
-        let violated_unseen = sets.or(required_unseen, known.ensured, budget)?;
+        let ensured = sets.or(seen.ensured, known.ensured, budget)?;
+        let violated = violations(Breaks { assumed: excused, required, ensured }, sets, budget)?;
+        let violated_unseen = violations(Breaks { assumed: excused, ..known }, sets, budget)?;
         let [inputs, outputs] =
             [Role::Input, Role::Output].map(|own| arena.over_signals(|var| role(spec, var) == own));
         Ok(Some(Game { arena, flags, extras, excused, violated, violated_unseen, inputs, outputs }))
@@ -172,8 +173,9 @@ impl Game {
             self.arena.sets.any(left.map(|&(_, flag)| flag).collect_vec(), budget)
         };
         let (required, ensured) = (any(Kind::Require)?, any(Kind::Ensure)?);
-        let required = self.arena.sets.and(required, !self.excused, budget)?;
-        self.arena.sets.any(vec![required, ensured, self.violated_unseen], budget)
+        let sets = &mut self.arena.sets;
+        let seen = violations(Breaks { assumed: self.excused, required, ensured }, sets, budget)?;
+        sets.or(seen, self.violated_unseen, budget)
     }
 
     /// The place of a signal, unless no statement reads it.

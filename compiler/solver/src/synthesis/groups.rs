@@ -164,7 +164,7 @@ impl Plan {
 
 /// Without a `require`, a broken assumption changes nothing for a group.
 fn is_excusable(spec: &Spec, group: &Group) -> bool {
-    group.statements.iter().any(|&statement| spec.kind(statement) == Kind::Require)
+    group.statements.iter().any(|&statement| spec.kind(statement).is_excusable())
 }
 
 fn touches(spec: &Spec, group: &Group, signals: &[SignalId]) -> bool {

@@ -22,19 +22,23 @@ fn a_script_of_another_revision_does_not_feed_the_macro() {
     let project = Project::new("revisions", Some(BUILD_SCRIPT));
     // A copy with the same version number. A lock file needs its packages to have other names.
     let other = Project { root: project.root.join("other") };
-    for part in ["compiler", "build-support", "Cargo.toml"] {
+    for part in ["common", "compiler", "build-support", "Cargo.toml"] {
         copy(&checkout().join(part), &other.root.join(part));
     }
     let manifest = other.read("Cargo.toml");
     let shared = &manifest[manifest.find("[workspace.package]").unwrap()..];
     other.write("Cargo.toml", &format!("[workspace]\n{shared}"));
-    let dependency = "timing-spec-compiler = { ";
-    other.edit("Cargo.toml", dependency, &format!("{dependency}package = 'other-compiler', "));
-    for manifest in ["compiler/Cargo.toml", "build-support/Cargo.toml"] {
-        other.edit(manifest, "name = \"timing-spec-", "workspace = '..'\nname = \"other-");
+    let stages =
+        ["emit", "front", "model", "solver"].map(|name| (name, format!("compiler/{name}")));
+    let rest = [("common", "common"), ("compiler", "compiler"), ("build", "build-support")];
+    for (name, folder) in stages.into_iter().chain(rest.map(|(name, own)| (name, own.to_owned()))) {
+        let dependency = format!("timing-spec-{name} = {{ ");
+        other.edit("Cargo.toml", &dependency, &format!("{dependency}package = 'other-{name}', "));
+        let workspace = format!("workspace = {:?}\nname = \"other-", other.root);
+        other.edit(&format!("{folder}/Cargo.toml"), "name = \"timing-spec-", &workspace);
     }
     let later = "def ubound(p, n) = sooner(p, n + 1);\ndef sooner(p, n)";
-    other.edit("compiler/src/lower/library.tspec", "def ubound(p, n)", later);
+    other.edit("compiler/front/src/lower/library.tspec", "def ubound(p, n)", later);
 
     let own = format!("timing-spec-build.path = {:?}", checkout().join("build-support"));
     let theirs = "timing-spec-build = { package = 'other-build', path = 'other/build-support' }";
