@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 const ORDERS: [(&str, &str); 3] = [
     (
         "model",
-        "collections text ratio time limits stack diagnostic interface trace qddc spec machine",
+        "id collections text ratio time limits stack diagnostic interface trace qddc spec machine",
     ),
     ("front", "lexer syntax lower"),
     (

@@ -5,6 +5,7 @@
 
 pub mod collections;
 pub mod diagnostic;
+mod id;
 pub mod interface;
 pub mod limits;
 pub mod machine;

@@ -106,14 +106,14 @@ fn part(lines: &mut Vec<String>, indent: &str, part: &Part, terms: &Terms, print
             Read::Variable(var) => name(var),
             Read::Register { index, at_least } => format!("register {index} >= {at_least}"),
         };
-        lines.push(format!("{indent}  level {level}: {question}"));
+        lines.push(format!("{indent}  level {}: {question}", level.0));
     }
-    lines.push(format!("{indent}  roots: {:?}", part.automaton.roots));
+    lines.push(format!("{indent}  roots: {:?}", part.automaton.roots.iter().map(|root| root.0).collect_vec()));
     for (id, node) in part.automaton.nodes.iter().enumerate() {
         lines.push(match node.leaf() {
-            Some(leaf) => format!("{indent}  node {id}: state {}, label {}", leaf.next, leaf.label),
+            Some(leaf) => format!("{indent}  node {id}: state {}, label {}", leaf.next.0, leaf.label),
             None => {
-                format!("{indent}  node {id}: level {} ? {} : {}", node.level, node.high, node.low)
+                format!("{indent}  node {id}: level {} ? {} : {}", node.level.0, node.high.0, node.low.0)
             }
         });
     }

@@ -249,7 +249,7 @@ impl<'a> Circuit<'a> {
     fn table(&mut self, name: &str, folded: &Folded, budget: &mut Budget) -> Budgeted<Table> {
         let mut tests = VecDeque::new();
         for level in folded.automaton.levels() {
-            tests.push_back(match self.test(folded.atoms[level as usize], budget)? {
+            tests.push_back(match self.test(folded.atoms[level.index()], budget)? {
                 Logic::Test(test) => test,
                 logic => self.cell(Cell::Gate { name: String::new(), logic }),
             });

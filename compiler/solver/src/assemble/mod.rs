@@ -25,16 +25,16 @@ pub(crate) fn table(
 ) -> Table {
     let levels = automaton.levels();
     let nodes = automaton.nodes.iter().map(|node| match node.leaf() {
-        Some(leaf) => Node::Leaf { next: leaf.next, bits: bits(leaf.label) },
+        Some(leaf) => Node::Leaf { next: leaf.next.0, bits: bits(leaf.label) },
         None => {
             let test = levels.partition_point(|&level| level < node.level) as u32;
-            Node::Branch { test, low: node.low, high: node.high }
+            Node::Branch { test, low: node.low.0, high: node.high.0 }
         }
     });
     Table {
         name: name.to_owned(),
         tests: levels.iter().map(|&level| test(level)).collect_vec(),
-        states: automaton.roots.to_vec(),
+        states: automaton.roots.iter().map(|root| root.0).collect_vec(),
         nodes: nodes.collect_vec(),
     }
 }

@@ -1,13 +1,25 @@
 //! Deterministic Mealy machines over decision diagrams.
 
 use timing_spec_model::collections::CollectVec;
+use timing_spec_model::id;
+use timing_spec_model::collections::Sort;
+use rustc_hash::FxHashSet;
 
 use super::forest::{Forest, Level, Node, NodeId};
 use crate::budget::{Budget, Budgeted};
 
-/// An index into [`Automaton::roots`].
-pub(crate) type State = u32;
-/// What an automaton puts out in a cycle.
+id! {
+    /// An index into [`Automaton::roots`].
+    pub(crate) struct State;
+}
+
+impl State {
+    pub const START: State = State(0);
+    /// No automaton has it.
+    pub const NONE: State = State(u32::MAX);
+}
+
+/// What an automaton puts out in a cycle: a truth value, several as bits, or a number.
 pub(crate) type Label = u32;
 
 pub(crate) const REJECT: Label = 0;
@@ -19,7 +31,7 @@ pub(crate) struct Leaf {
     pub label: Label,
 }
 
-/// State 0 is the start, and every node belongs to some state's diagram.
+/// Every node belongs to some state's diagram.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Automaton {
     pub nodes: Box<[Node]>,
@@ -30,7 +42,7 @@ impl Automaton {
     /// Puts out one label for ever.
     pub fn constant(label: Label) -> Automaton {
         let mut forest = Forest::default();
-        let root = forest.leaf(0, label);
+        let root = forest.leaf(State::START, label);
         forest.finish(vec![root])
     }
 
@@ -38,9 +50,13 @@ impl Automaton {
         self.roots.len()
     }
 
+    pub fn each_state(&self) -> impl Iterator<Item = State> + use<> {
+        (0..self.states()).map(State::at)
+    }
+
     #[inline(always)]
     pub fn root(&self, state: State) -> NodeId {
-        self.roots[state as usize]
+        self.roots[state.index()]
     }
 
     pub fn leaves(&self) -> impl Iterator<Item = Leaf> {
@@ -50,9 +66,9 @@ impl Automaton {
     /// The levels that it reads, in order.
     pub fn levels(&self) -> Vec<Level> {
         let branches = self.nodes.iter().filter(|node| !node.is_leaf());
-        let levels: rustc_hash::FxHashSet<Level> = branches.map(|node| node.level).collect();
-        let mut levels: Vec<Level> = levels.into_iter().collect_vec();
-        levels.sort_unstable();
+        let levels: FxHashSet<Level> = branches.map(|node| node.level).collect();
+        let mut levels = levels.into_iter().collect_vec();
+        levels.arrange();
         levels
     }
 
@@ -64,7 +80,7 @@ impl Automaton {
     /// The label that a state repeats for ever without leaving, if there is one.
     #[inline(always)]
     pub fn sink(&self, state: State) -> Option<Label> {
-        match self.nodes[self.roots[state as usize] as usize].leaf() {
+        match self.nodes[self.roots[state.index()].index()].leaf() {
             Some(leaf) if leaf.next == state => Some(leaf.label),
             _ => None,
         }
@@ -72,25 +88,24 @@ impl Automaton {
 
     #[cfg(test)]
     pub fn step(&self, state: State, value: impl Fn(Level) -> bool) -> Leaf {
-        let mut node = self.nodes[self.root(state) as usize];
+        let mut node = self.nodes[self.root(state).index()];
         loop {
             match node.leaf() {
                 Some(leaf) => return leaf,
-                None => {
-                    node = self.nodes[if value(node.level) { node.high } else { node.low } as usize]
-                }
+                None if value(node.level) => node = self.nodes[node.high.index()],
+                None => node = self.nodes[node.low.index()],
             }
         }
     }
 
     /// The start and the states that some trace leads to, some of them more than once.
     pub fn reachable(&self) -> Vec<State> {
-        let (mut states, mut seen) = (vec![0], vec![false; self.nodes.len()]);
-        let mut pending = vec![self.root(0)];
+        let (mut states, mut seen) = (vec![State::START], vec![false; self.nodes.len()]);
+        let mut pending = vec![self.root(State::START)];
         while let Some(id) = pending.pop() {
-            let node = self.nodes[id as usize];
+            let node = self.nodes[id.index()];
             match node.leaf() {
-                _ if std::mem::replace(&mut seen[id as usize], true) => {}
+                _ if std::mem::replace(&mut seen[id.index()], true) => {}
                 Some(leaf) => {
                     states.push(leaf.next);
                     pending.push(self.root(leaf.next));
@@ -112,13 +127,13 @@ impl Automaton {
                 None => node.low,
             })
         })?;
-        Ok(forest.finish(self.roots.iter().map(|&root| ids[root as usize]).collect_vec()))
+        Ok(forest.finish(self.roots.iter().map(|&root| ids[root.index()]).collect_vec()))
     }
 
     pub fn complement(&self) -> Automaton {
         let mut complement = self.clone();
         for node in complement.nodes.iter_mut().filter(|node| node.is_leaf()) {
-            node.high ^= ACCEPT;
+            node.high.0 ^= ACCEPT;
         }
         complement
     }
@@ -134,16 +149,16 @@ impl Automaton {
         let mut forest = Forest::default();
         let ids = forest.import_with(&self.nodes, budget, replace)?;
         let mut roots: Vec<NodeId> =
-            self.roots.iter().map(|&root| ids[root as usize]).collect_vec();
-        roots.push(forest.leaf(self.states() as State, sink));
+            self.roots.iter().map(|&root| ids[root.index()]).collect_vec();
+        roots.push(forest.leaf(State::at(self.states()), sink));
         forest.finish(roots).minimize(budget)
     }
 
     /// The states of the minimal DFA that accepts where this minimal automaton does, and rejects
     /// the empty trace. A DFA keeps the last label in its state, so it has a state for each
-    /// distinct leaf. Its start is one more, unless a leaf rejects and leads to state 0.
+    /// distinct leaf. Its start is one more, unless a leaf rejects and leads to the start.
     pub fn dfa_states(&self) -> usize {
-        let start = Leaf { next: 0, label: REJECT };
+        let start = Leaf { next: State::START, label: REJECT };
         self.leaves().filter(|&leaf| leaf != start).count() + 1
     }
 }

@@ -2,7 +2,7 @@
 
 use timing_spec_model::collections::Sort;
 
-use super::automaton::Leaf;
+use super::automaton::{ACCEPT, Leaf, REJECT, State};
 use super::forest::{Forest, Level, Node, NodeId};
 use super::table::PairMap;
 use crate::budget::{Budget, Budgeted};
@@ -21,16 +21,21 @@ pub(crate) struct Bdds {
 impl Default for Bdds {
     fn default() -> Self {
         let mut forest = Forest::default();
-        for value in [Bdds::FALSE, Bdds::TRUE] {
-            forest.leaf(0, value);
+        for value in [REJECT, ACCEPT] {
+            forest.leaf(State::START, value);
         }
         Bdds { forest, and: PairMap::default(), or: PairMap::default(), xor: PairMap::default() }
     }
 }
 
 impl Bdds {
-    pub const FALSE: Bdd = 0;
-    pub const TRUE: Bdd = 1;
+    pub const FALSE: Bdd = NodeId(0);
+    pub const TRUE: Bdd = NodeId(1);
+
+    #[inline(always)]
+    pub fn constant(value: bool) -> Bdd {
+        if value { Bdds::TRUE } else { Bdds::FALSE }
+    }
 
     pub fn nodes(&self) -> &[Node] {
         self.forest.nodes()
@@ -49,7 +54,7 @@ impl Bdds {
 
     /// The variable at `level` has this value.
     pub fn literal(&mut self, level: Level, value: bool) -> Bdd {
-        self.branch(level, Bdd::from(!value), Bdd::from(value))
+        self.branch(level, Bdds::constant(!value), Bdds::constant(value))
     }
 
     pub fn not(&mut self, f: Bdd, budget: &mut Budget) -> Budgeted<Bdd> {
@@ -66,11 +71,8 @@ impl Bdds {
 
     pub fn xor(&mut self, f: Bdd, g: Bdd, budget: &mut Budget) -> Budgeted<Bdd> {
         self.forest.apply((f, g), &mut self.xor, budget, &mut |_, f, g, _| {
-            Ok(match (f, g) {
-                (Bdds::FALSE, other) | (other, Bdds::FALSE) => Some(other),
-                (Bdds::TRUE, Bdds::TRUE) => Some(Bdds::FALSE),
-                _ => None,
-            })
+            let (constant, other) = if f < g { (f, g) } else { (g, f) };
+            Ok(if constant == Bdds::FALSE { Some(other) } else { (other == Bdds::TRUE).then_some(Bdds::FALSE) })
         })
     }
 
@@ -84,7 +86,7 @@ impl Bdds {
     pub fn join(&mut self, mut parts: Vec<Bdd>, all: bool, budget: &mut Budget) -> Budgeted<Bdd> {
         parts.arrange_by_key(|&part| std::cmp::Reverse(self.node(part).level));
         let join = if all { Bdds::and } else { Bdds::or };
-        parts.into_iter().try_fold(Bdd::from(all), |joined, part| join(self, part, joined, budget))
+        parts.into_iter().try_fold(Bdds::constant(all), |joined, part| join(self, part, joined, budget))
     }
 
     /// Whether some values of the `bound` levels make `f` true.
@@ -97,7 +99,7 @@ impl Bdds {
         budget: &mut Budget,
     ) -> Budgeted<Bdd> {
         let node = self.node(f);
-        if let Some(known) = if node.is_leaf() { Some(f) } else { done.get(f, 0) } {
+        if let Some(known) = if node.is_leaf() { Some(f) } else { done.get(f.0, 0).map(NodeId) } {
             return Ok(known);
         }
         budget.grow(done.len())?;
@@ -108,7 +110,7 @@ impl Bdds {
         } else {
             self.branch(node.level, low, high)
         };
-        done.insert(f, 0, result);
+        done.insert(f.0, 0, result.0);
         Ok(result)
     }
 
@@ -122,7 +124,7 @@ impl Bdds {
         wanted: impl Fn(Leaf) -> bool,
     ) -> Budgeted<Bdd> {
         self.forest
-            .copy(diagram, done, budget, &mut |leaf| Leaf { next: 0, label: wanted(leaf).into() })
+            .copy(diagram, done, budget, &mut |leaf| Leaf { next: State::START, label: wanted(leaf).into() })
     }
 }
 
@@ -136,7 +138,7 @@ fn lattice(
     budget: &mut Budget,
 ) -> Budgeted<Bdd> {
     let (f, g) = if f < g { (f, g) } else { (g, f) };
-    if f == g || f <= Bdds::TRUE {
+    if f == g || f.0 <= Bdds::TRUE.0 {
         return Ok(if f == absorbing { f } else { g });
     }
     forest.apply((f, g), done, budget, &mut |_, f, g, _| {

@@ -155,7 +155,7 @@ impl Builder {
             return Ok(known);
         }
         let bdd = match self.terms.prop(prop).clone() {
-            Prop::Const(value) => value.into(),
+            Prop::Const(value) => Bdds::constant(value),
             Prop::Var(var) => self.bdds.literal(self.order.level(var), true),
             Prop::Edge { meaning, .. } => self.prop(meaning, budget)?,
             Prop::Not(inner) => {
@@ -177,19 +177,19 @@ impl Builder {
         Ok(bdd)
     }
 
-    /// The automaton whose moves depend on one condition.
+    /// The automaton whose moves depend on one condition. `rule` knows the states by their numbers.
     fn tabulate(
         &self,
         condition: Bdd,
-        states: State,
+        states: u32,
         budget: &mut Budget,
-        rule: impl Fn(State, bool) -> (State, bool),
+        rule: impl Fn(u32, bool) -> (u32, bool),
     ) -> Budgeted<Automaton> {
         let (mut forest, mut done) = (Forest::default(), PairMap::default());
         let roots = (0..states).map(|state| {
             forest.copy((self.bdds.nodes(), condition), (&mut done, state), budget, &mut |leaf| {
                 let (next, accepts) = rule(state, leaf.label == ACCEPT);
-                Leaf { next, label: accepts.into() }
+                Leaf { next: State(next), label: accepts.into() }
             })
         });
         let roots = roots.try_collect_vec()?;
@@ -212,16 +212,16 @@ impl Builder {
         if cap.saturating_mul(64) > budget.left() {
             return Err(Exhausted);
         }
-        self.tabulate(of, cap as State + 1, budget, |count, counts| {
-            let after = (count + State::from(counts)).min(cap as State);
+        self.tabulate(of, cap as u32 + 1, budget, |count, counts| {
+            let after = (count + u32::from(counts)).min(cap as u32);
             (after, bounds.contains(if with_end { after } else { count }.into()))
         })
     }
 
     fn lift(&self, lift: Lift, prop: Bdd, budget: &mut Budget) -> Budgeted<Automaton> {
-        const START: State = 0;
-        const SO_FAR: State = 1;
-        const OVER: State = 2;
+        const START: u32 = 0;
+        const SO_FAR: u32 = 1;
+        const OVER: u32 = 2;
         let automaton = self.tabulate(prop, 3, budget, |state, holds| {
             let if_holds = if holds { SO_FAR } else { OVER };
             match (lift, state) {
@@ -295,7 +295,7 @@ impl Builder {
                         .into();
                 }
             }
-            if joined.sink(0) == Some(REJECT) {
+            if joined.sink(State::START) == Some(REJECT) {
                 return Ok(joined);
             }
             so_far = Some(joined);
@@ -324,7 +324,7 @@ impl Builder {
             if ahead != Bdds::FALSE {
                 // The piece must end by the first such nominal, which saves guessing where it ends.
                 let ends_there = self.tabulate(ahead, 2, budget, |over, seen| {
-                    (over | State::from(seen), over == 0)
+                    (over | u32::from(seen), over == 0)
                 })?;
                 built = built.and(&ends_there, budget)?.into();
             }

@@ -4,20 +4,20 @@
 use super::automaton::{ACCEPT, Automaton, Leaf, REJECT, State};
 use super::forest::NodeId;
 use super::nfa::Nfa;
-use super::sets::Sets;
+use super::sets::{Set, Sets};
 use super::table::PairMap;
 use crate::budget::{Budget, Budgeted};
 
 impl Automaton {
     pub fn chop(&self, second: &Automaton, budget: &mut Budget) -> Budgeted<Automaton> {
-        let offset = self.states() as State;
+        let offset = self.states() as u32;
         let mut nfa = Nfa::new(Sets::ending_in(second, offset, ACCEPT));
         let later = nfa.forest.import_with(&second.nodes, budget, |leaf| Leaf {
-            next: nfa.sets.target(second, offset, leaf.next),
+            next: nfa.sets.target(second, offset, leaf.next).as_next(),
             label: leaf.label,
         })?;
-        self.hand_over(&mut nfa, later[second.root(0) as usize], budget)?;
-        nfa.roots.extend(second.roots.iter().map(|&root| later[root as usize]));
+        self.hand_over(&mut nfa, later[second.root(State::START).index()], budget)?;
+        nfa.roots.extend(second.roots.iter().map(|&root| later[root.index()]));
         nfa.determinize(budget)?.minimize(budget)
     }
 
@@ -25,9 +25,9 @@ impl Automaton {
     pub fn star(&self, budget: &mut Budget) -> Budgeted<Automaton> {
         let mut nfa = Nfa::default();
         let mut begin =
-            |leaf: Leaf| Leaf { next: nfa.sets.target(self, 1, leaf.next), label: ACCEPT };
+            |leaf: Leaf| Leaf { next: nfa.sets.target(self, 1, leaf.next).as_next(), label: ACCEPT };
         let start = nfa.forest.copy(
-            (&self.nodes, self.root(0)),
+            (&self.nodes, self.root(State::START)),
             (&mut PairMap::default(), 0),
             budget,
             &mut begin,
@@ -41,20 +41,20 @@ impl Automaton {
     /// and only its label counts.
     fn hand_over(&self, nfa: &mut Nfa, start: NodeId, budget: &mut Budget) -> Budgeted<()> {
         let Nfa { forest, sets, roots, .. } = nfa;
-        let (offset, adopted) = (roots.len() as State, forest.adopt(&self.nodes, budget)?);
+        let (offset, adopted) = (roots.len() as u32, forest.adopt(&self.nodes, budget)?);
         let mut done = PairMap::default();
         for &root in &self.roots {
             roots.push(forest.apply(
-                (adopted + root, start),
+                (adopted.id(root), start),
                 &mut done,
                 budget,
                 &mut |forest, x, y, budget| {
                     let Some(own) = forest.node(x).leaf() else { return Ok(None) };
                     let goes_on = sets.target(self, offset, own.next);
                     Ok(match forest.node(y).leaf() {
-                        _ if own.label == REJECT => Some(forest.leaf(goes_on, REJECT)),
+                        _ if own.label == REJECT => Some(forest.leaf(goes_on.as_next(), REJECT)),
                         Some(begun) => {
-                            Some(forest.leaf(sets.union(goes_on, begun.next, budget)?, begun.label))
+                            Some(forest.leaf(sets.union(goes_on, Set::after(begun), budget)?.as_next(), begun.label))
                         }
                         None => None,
                     })

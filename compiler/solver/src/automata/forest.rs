@@ -1,20 +1,29 @@
 //! Shared, reduced, ordered decision diagrams with numbers at their leaves.
 
-use super::automaton::{Automaton, Leaf};
+use timing_spec_model::id;
+
+use super::automaton::{Automaton, Label, Leaf, State};
 use super::table::{PairMap, hash};
 use crate::budget::{Budget, Budgeted};
 
-/// The place of a variable in the [`Order`](super::Order). Lower levels are nearer the root.
-pub(crate) type Level = u32;
+id! {
+    /// The place of a variable in the [`Order`](super::Order). Lower levels are nearer the root.
+    pub(crate) struct Level;
+}
 
-/// An index into a list of nodes. It is a bare number because the inner loops run unoptimized.
-pub(crate) type NodeId = u32;
+id! {
+    /// An index into a list of nodes.
+    pub(crate) struct NodeId;
+}
 
-/// The level of leaves, below every variable.
-const LEAF: Level = Level::MAX;
-const NONE: NodeId = NodeId::MAX;
+impl Level {
+    /// That of leaves, below every variable.
+    pub const LEAF: Level = Level(u32::MAX);
+}
 
-/// A branch, or a leaf that keeps its two numbers in `low` and `high`.
+const NONE: NodeId = NodeId(u32::MAX);
+
+/// A branch, or a leaf that keeps its state and its label in `low` and `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Node {
     pub level: Level,
@@ -24,19 +33,49 @@ pub(crate) struct Node {
 
 impl Node {
     #[inline(always)]
+    pub(super) fn of_leaf(next: State, label: Label) -> Node {
+        Node { level: Level::LEAF, low: NodeId(next.0), high: NodeId(label) }
+    }
+
+    #[inline(always)]
+    pub(super) fn slot_hash(self) -> usize {
+        hash(self.low.0, self.high.0, self.level.0)
+    }
+
+    /// Like `==`, with no call.
+    #[inline(always)]
+    pub(super) fn is(&self, other: Node) -> bool {
+        self.low.0 == other.low.0 && self.high.0 == other.high.0 && self.level.0 == other.level.0
+    }
+
+    #[inline(always)]
     pub fn is_leaf(self) -> bool {
-        self.level == LEAF
+        self.level.0 == Level::LEAF.0
     }
 
     #[inline(always)]
     pub fn leaf(self) -> Option<Leaf> {
-        if self.level == LEAF { Some(Leaf { next: self.low, label: self.high }) } else { None }
+        if self.is_leaf() { Some(Leaf { next: State(self.low.0), label: self.high.0 }) } else { None }
     }
 
     /// Where the node `id` goes for each value of the variable at `level`, which is not below it.
     #[inline(always)]
     pub fn split(self, id: NodeId, level: Level) -> (NodeId, NodeId) {
         if self.level == level { (self.low, self.high) } else { (id, id) }
+    }
+}
+
+/// Where [`Forest::adopt`] put a list of nodes.
+#[derive(Clone, Copy)]
+pub(crate) struct Adopted {
+    offset: u32,
+}
+
+impl Adopted {
+    /// The id in the forest of a node of that list.
+    #[inline(always)]
+    pub fn id(self, own: NodeId) -> NodeId {
+        NodeId(own.0 + self.offset)
     }
 }
 
@@ -82,7 +121,7 @@ impl Default for Forest {
 impl Forest {
     #[inline(always)]
     pub fn node(&self, id: NodeId) -> Node {
-        self.nodes[id as usize]
+        self.nodes[id.index()]
     }
 
     pub fn nodes(&self) -> &[Node] {
@@ -90,8 +129,8 @@ impl Forest {
     }
 
     #[inline(always)]
-    pub fn leaf(&mut self, next: u32, label: u32) -> NodeId {
-        self.intern(Node { level: LEAF, low: next, high: label })
+    pub fn leaf(&mut self, next: State, label: Label) -> NodeId {
+        self.intern(Node::of_leaf(next, label))
     }
 
     /// `level` must be above both children.
@@ -100,33 +139,26 @@ impl Forest {
         if low == high {
             return low;
         }
-        let later = if low > high { low } else { high } as usize;
+        let later = if low > high { low.index() } else { high.index() };
         let first = self.first_parent[later];
         if first == NONE {
-            self.first_parent[later] = self.len as NodeId;
+            self.first_parent[later] = NodeId::at(self.len);
             return self.push(Node { level, low, high });
         }
-        let known = &self.nodes[first as usize];
-        if known.low == low && known.high == high && known.level == level {
-            first
-        } else {
-            self.intern(Node { level, low, high })
-        }
+        let node = Node { level, low, high };
+        if self.nodes[first.index()].is(node) { first } else { self.intern(node) }
     }
 
     fn intern(&mut self, node: Node) -> NodeId {
-        let hash = hash(node.low, node.high, node.level);
+        let hash = node.slot_hash();
         let mut index = hash & self.mask;
         loop {
             let slot = self.slots[index];
             if slot.id == NONE {
                 break;
             }
-            if slot.hash == hash as u32 {
-                let known = &self.nodes[slot.id as usize];
-                if known.low == node.low && known.high == node.high && known.level == node.level {
-                    return slot.id;
-                }
+            if slot.hash == hash as u32 && self.nodes[slot.id.index()].is(node) {
+                return slot.id;
             }
             index = (index + 1) & self.mask;
         }
@@ -147,16 +179,16 @@ impl Forest {
         }
         self.nodes[self.len] = node;
         self.len += 1;
-        self.len as NodeId - 1
+        NodeId::at(self.len - 1)
     }
 
     fn rehash(&mut self) {
         self.mask = self.mask * 2 + 1;
         let old = std::mem::replace(&mut self.slots, vec![FREE; self.mask + 1].into());
         for &slot in &old {
-            if slot.id != NONE {
+            if slot.id.0 != NONE.0 {
                 let mut index = slot.hash as usize & self.mask;
-                while self.slots[index].id != NONE {
+                while self.slots[index].id.0 != NONE.0 {
                     index = (index + 1) & self.mask;
                 }
                 self.slots[index] = slot;
@@ -164,16 +196,19 @@ impl Forest {
         }
     }
 
-    /// Adds nodes to serve as operands, and gives the number to add to their ids. They are not
+    /// Adds nodes to serve as operands, and tells where they now are. They are not
     /// shared with the nodes made here, so no result may contain them.
-    pub fn adopt(&mut self, nodes: &[Node], budget: &mut Budget) -> Budgeted<NodeId> {
+    pub fn adopt(&mut self, nodes: &[Node], budget: &mut Budget) -> Budgeted<Adopted> {
         budget.spend(nodes.len() / 16)?;
-        let offset = self.len as NodeId;
+        let adopted = Adopted { offset: self.len as u32 };
         for &node in nodes {
-            let shift = if node.is_leaf() { 0 } else { offset };
-            self.push(Node { level: node.level, low: node.low + shift, high: node.high + shift });
+            self.push(if node.is_leaf() {
+                node
+            } else {
+                Node { level: node.level, low: adopted.id(node.low), high: adopted.id(node.high) }
+            });
         }
-        Ok(offset)
+        Ok(adopted)
     }
 
     /// Rebuilds all of `nodes` here, children first, and gives the new id of each. `rebuild` is
@@ -185,11 +220,11 @@ impl Forest {
         mut rebuild: impl FnMut(&mut Forest, Node, &mut Budget) -> Budgeted<NodeId>,
     ) -> Budgeted<Box<[NodeId]>> {
         budget.spend(nodes.len())?;
-        let mut ids = vec![0; nodes.len()].into_boxed_slice();
+        let mut ids = vec![NONE; nodes.len()].into_boxed_slice();
         for index in 0..nodes.len() {
             let mut node = nodes[index];
             if !node.is_leaf() {
-                (node.low, node.high) = (ids[node.low as usize], ids[node.high as usize]);
+                (node.low, node.high) = (ids[node.low.index()], ids[node.high.index()]);
             }
             ids[index] = rebuild(self, node, budget)?;
         }
@@ -220,11 +255,11 @@ impl Forest {
         budget: &mut Budget,
         replace: &mut impl FnMut(Leaf) -> Leaf,
     ) -> Budgeted<NodeId> {
-        if let Some(id) = done.get(root, tag) {
-            return Ok(id);
+        if let Some(id) = done.get(root.0, tag) {
+            return Ok(NodeId(id));
         }
         budget.grow(done.len())?;
-        let node = nodes[root as usize];
+        let node = nodes[root.index()];
         let id = if let Some(leaf) = node.leaf() {
             let leaf = replace(leaf);
             self.leaf(leaf.next, leaf.label)
@@ -233,7 +268,7 @@ impl Forest {
             let high = self.copy((nodes, node.high), (done, tag), budget, replace)?;
             self.branch(node.level, low, high)
         };
-        done.insert(root, tag, id);
+        done.insert(root.0, tag, id.0);
         Ok(id)
     }
 
@@ -246,8 +281,8 @@ impl Forest {
         budget: &mut Budget,
         rule: &mut impl FnMut(&mut Forest, NodeId, NodeId, &mut Budget) -> Budgeted<Option<NodeId>>,
     ) -> Budgeted<NodeId> {
-        if let Some(id) = done.get(x, y) {
-            return Ok(id);
+        if let Some(id) = done.get(x.0, y.0) {
+            return Ok(NodeId(id));
         }
         budget.grow(done.len())?;
         let (a, b) = (self.node(x), self.node(y));
@@ -261,35 +296,36 @@ impl Forest {
             let high = self.apply((x1, y1), done, budget, rule)?;
             self.branch(level, low, high)
         };
-        done.insert(x, y, id);
+        done.insert(x.0, y.0, id.0);
         Ok(id)
     }
 
     /// The automaton with these roots, without the nodes that they do not reach.
     pub fn finish(self, mut roots: Vec<NodeId>) -> Automaton {
+        const REACHED: NodeId = NodeId(0);
         let mut ids = vec![NONE; self.len].into_boxed_slice();
         for &root in &roots {
-            ids[root as usize] = 0;
+            ids[root.index()] = REACHED;
         }
         for index in (0..self.len).rev() {
             let node = self.nodes[index];
-            if ids[index] != NONE && !node.is_leaf() {
-                (ids[node.low as usize], ids[node.high as usize]) = (0, 0);
+            if ids[index].0 != NONE.0 && !node.is_leaf() {
+                (ids[node.low.index()], ids[node.high.index()]) = (REACHED, REACHED);
             }
         }
         let (mut nodes, mut kept) = (self.nodes, 0);
         for index in 0..self.len {
             let mut node = nodes[index];
-            if ids[index] != NONE {
+            if ids[index].0 != NONE.0 {
                 if !node.is_leaf() {
-                    (node.low, node.high) = (ids[node.low as usize], ids[node.high as usize]);
+                    (node.low, node.high) = (ids[node.low.index()], ids[node.high.index()]);
                 }
-                (nodes[kept], ids[index]) = (node, kept as NodeId);
+                (nodes[kept], ids[index]) = (node, NodeId::at(kept));
                 kept += 1;
             }
         }
         for root in &mut roots {
-            *root = ids[*root as usize];
+            *root = ids[root.index()];
         }
         let mut nodes = nodes.into_vec();
         nodes.truncate(kept);
@@ -315,12 +351,12 @@ pub(crate) fn overlap(
     let (mut pending, mut seen, mut pairs) = (vec![(a, b)], PairMap::default(), Vec::new());
     budget.spend(2)?;
     while let Some((x, y)) = pending.pop() {
-        if seen.get(x, y).is_some() {
+        if seen.get(x.0, y.0).is_some() {
             continue;
         }
         budget.grow(seen.len())?;
-        seen.insert(x, y, 0);
-        let (a, b) = (nodes[x as usize], nodes[y as usize]);
+        seen.insert(x.0, y.0, 0);
+        let (a, b) = (nodes[x.index()], nodes[y.index()]);
         if let (Some(a), Some(b)) = (a.leaf(), b.leaf()) {
             pairs.push((a, b));
         } else {

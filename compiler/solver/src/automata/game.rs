@@ -21,7 +21,7 @@ impl Ranks {
 
     #[inline(always)]
     pub fn of(&self, state: State) -> u32 {
-        self.0[state as usize]
+        self.0[state.index()]
     }
 
     #[inline(always)]
@@ -41,11 +41,11 @@ impl Automaton {
         let mut lost = Vec::new();
         for round in 1.. {
             for &id in &affected.nodes {
-                let node = self.nodes[id as usize];
-                safe[id as usize] = if let Some(leaf) = node.leaf() {
-                    ((rules.is_safe)(leaf.label) && ranks.wins(leaf.next)).into()
+                let node = self.nodes[id.index()];
+                safe[id.index()] = if let Some(leaf) = node.leaf() {
+                    Bdds::constant((rules.is_safe)(leaf.label) && ranks.wins(leaf.next))
                 } else {
-                    let (low, high) = (safe[node.low as usize], safe[node.high as usize]);
+                    let (low, high) = (safe[node.low.index()], safe[node.high.index()]);
                     if (rules.is_inner)(node.level) {
                         bdds.or(low, high, budget)?
                     } else {
@@ -55,8 +55,8 @@ impl Automaton {
             }
             lost.clear();
             for &state in &affected.states {
-                if safe[self.root(state) as usize] != Bdds::TRUE && ranks.wins(state) {
-                    ranks.0[state as usize] = round;
+                if safe[self.root(state).index()] != Bdds::TRUE && ranks.wins(state) {
+                    ranks.0[state.index()] = round;
                     lost.push(state);
                 }
             }
@@ -78,7 +78,7 @@ impl Automaton {
     /// formula is broken, which is when it fails or is bound to.
     pub fn broken(&self, budget: &mut Budget) -> Budgeted<Automaton> {
         let live = self.live(&|label| label == ACCEPT, budget)?;
-        let sink = Leaf { next: self.states() as State, label: ACCEPT };
+        let sink = Leaf { next: State::at(self.states()), label: ACCEPT };
         self.rewire(ACCEPT, budget, |Leaf { next, label }| {
             if label == ACCEPT && live.wins(next) { Leaf { next, label: REJECT } } else { sink }
         })

@@ -8,9 +8,9 @@
 use timing_spec_model::collections::CollectVec;
 
 use super::automaton::{Automaton, Leaf, State};
-use super::forest::{Forest, Node};
+use super::forest::{Forest, Node, NodeId};
 use super::parents::{Affected, Parents};
-use super::table::{PairMap, hash};
+use super::table::PairMap;
 use crate::budget::{Budget, Budgeted};
 
 struct Partition {
@@ -27,9 +27,9 @@ type Signed = (u32, u32, State);
 
 impl Partition {
     fn new(states: usize) -> Partition {
-        let members: Box<[State]> = (0..states as State).collect_vec().into();
-        let block = vec![0; states].into();
-        Partition { position: members.clone(), members, block, ranges: vec![(0, states as u32)] }
+        let members: Box<[State]> = (0..states).map(State::at).collect_vec().into();
+        let (position, block) = ((0..states as u32).collect_vec().into(), vec![0; states].into());
+        Partition { position, members, block, ranges: vec![(0, states as u32)] }
     }
 
     /// Splits a block by signature. `signed` has those of its members that were signed again,
@@ -39,9 +39,9 @@ impl Partition {
         let block = signed[0].0 as usize;
         let (start, end) = self.ranges[block];
         for (&(_, _, state), front) in signed.iter().zip(start..) {
-            let (from, displaced) = (self.position[state as usize], self.members[front as usize]);
-            (self.members[from as usize], self.position[displaced as usize]) = (displaced, from);
-            (self.members[front as usize], self.position[state as usize]) = (state, front);
+            let (from, displaced) = (self.position[state.index()], self.members[front as usize]);
+            (self.members[from as usize], self.position[displaced.index()]) = (displaced, from);
+            (self.members[front as usize], self.position[state.index()]) = (state, front);
         }
         let mut largest = (start + signed.len() as u32, end);
         let mut front = start;
@@ -53,7 +53,7 @@ impl Partition {
             }
             if part.0 < part.1 {
                 for &state in &self.members[part.0 as usize..part.1 as usize] {
-                    self.block[state as usize] = self.ranges.len() as u32;
+                    self.block[state.index()] = self.ranges.len() as u32;
                     moved.push(state);
                 }
                 self.ranges.push(part);
@@ -79,17 +79,17 @@ impl Signatures {
     fn next_round(&mut self, nodes: usize) {
         let slots = (nodes + nodes / 2 + 1).next_power_of_two();
         if slots > self.slots.len() {
-            self.slots = vec![(Node { level: 0, low: 0, high: 0 }, 0); slots].into();
+            self.slots = vec![(Node::of_leaf(State::START, 0), 0); slots].into();
         }
         (self.mask, self.expired) = (slots - 1, self.last);
     }
 
     #[inline(always)]
     fn number(&mut self, node: Node) -> u32 {
-        let mut index = hash(node.low, node.high, node.level) & self.mask;
+        let mut index = node.slot_hash() & self.mask;
         while self.slots[index].1 > self.expired {
             let (known, number) = self.slots[index];
-            if known.low == node.low && known.high == node.high && known.level == node.level {
+            if known.is(node) {
                 return number;
             }
             index = (index + 1) & self.mask;
@@ -105,15 +105,15 @@ impl Automaton {
     /// numbered breadth first.
     pub fn minimize(&self, budget: &mut Budget) -> Budgeted<Automaton> {
         let partition = self.refine(budget)?;
-        let mut numbers = vec![State::MAX; partition.ranges.len()].into_boxed_slice();
-        numbers[partition.block[0] as usize] = 0;
-        let mut representatives = vec![0];
+        let mut numbers = vec![State::NONE; partition.ranges.len()].into_boxed_slice();
+        numbers[partition.block[State::START.index()] as usize] = State::START;
+        let mut representatives = vec![State::START];
         let (mut forest, mut done, mut roots) = (Forest::default(), PairMap::default(), Vec::new());
         while let Some(&state) = representatives.get(roots.len()) {
             let mut renumber = |leaf: Leaf| {
-                let number = &mut numbers[partition.block[leaf.next as usize] as usize];
-                if *number == State::MAX {
-                    *number = representatives.len() as State;
+                let number = &mut numbers[partition.block[leaf.next.index()] as usize];
+                if *number == State::NONE {
+                    *number = State::at(representatives.len());
                     representatives.push(leaf.next);
                 }
                 Leaf { next: *number, label: leaf.label }
@@ -147,24 +147,24 @@ impl Automaton {
             }
             signatures.next_round(affected.nodes.len());
             for &id in &affected.nodes {
-                let node = self.nodes[id as usize];
-                signature[id as usize] = if node.is_leaf() {
-                    signatures.number(Node { low: partition.block[node.low as usize], ..node })
+                let node = self.nodes[id.index()];
+                signature[id.index()] = if let Some(Leaf { next, label }) = node.leaf() {
+                    signatures.number(Node::of_leaf(State(partition.block[next.index()]), label))
                 } else {
-                    let (low, high) = (signature[node.low as usize], signature[node.high as usize]);
+                    let (low, high) = (signature[node.low.index()], signature[node.high.index()]);
                     if low == high {
                         low
                     } else {
-                        signatures.number(Node { level: node.level, low, high })
+                        signatures.number(Node { level: node.level, low: NodeId(low), high: NodeId(high) })
                     }
                 };
             }
             signed.clear();
             for &state in &affected.states {
-                let block = partition.block[state as usize];
+                let block = partition.block[state.index()];
                 let (start, end) = partition.ranges[block as usize];
                 if end - start > 1 {
-                    signed.push((block, signature[self.root(state) as usize], state));
+                    signed.push((block, signature[self.root(state).index()], state));
                 }
             }
             signed.sort_unstable_by_key(|&(block, signature, _)| {
@@ -194,8 +194,8 @@ mod tests {
             let acts =
                 |own, state| Vec::from_iter(traces(4).map(|trace| labels(own, state, &trace)));
             let all =
-                Vec::from_iter((0..minimal.states()).map(|state| acts(&minimal, state as State)));
-            assert_eq!(all[0], acts(&given, 0), "seed {seed}");
+                Vec::from_iter(minimal.each_state().map(|state| acts(&minimal, state)));
+            assert_eq!(all[0], acts(&given, State::START), "seed {seed}");
             assert!((0..all.len()).all(|state| !all[..state].contains(&all[state])), "seed {seed}");
         }
     }
@@ -203,8 +203,8 @@ mod tests {
     #[test]
     fn automata_that_act_alike_become_equal() {
         // Both count the cycles in which level 0 is true, and tell each third.
-        let counter = |states: State, stride: State| {
-            let rule = |state: State, letter: u32| {
+        let counter = |states: u32, stride: u32| {
+            let rule = |state: u32, letter: u32| {
                 let next = (state + stride * (letter & 1)) % states;
                 (next, u32::from(next.is_multiple_of(3)))
             };

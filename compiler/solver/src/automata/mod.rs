@@ -15,10 +15,6 @@
 //! | Sink | A state that stays, and gives one label, on every letter |
 //! | Nominal | A variable that marks one cycle, as the markers of a timing diagram do |
 //! | Support | The variables of a subterm |
-//!
-//! [`State`], [`Label`], [`Level`] and [`NodeId`] are bare numbers, not types of their own. A node
-//! keeps either two nodes or a state and a label in the same two fields, the hash tables take pairs
-//! of any of them, and users run all this unoptimized, where each conversion would be a call.
 
 mod automaton;
 mod bdd;

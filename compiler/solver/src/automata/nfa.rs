@@ -2,14 +2,14 @@
 
 use timing_spec_model::collections::CollectVec;
 
-use super::automaton::{Automaton, Label, Leaf};
+use super::automaton::{Automaton, Label, Leaf, State};
 use super::forest::{Forest, Level, NodeId};
-use super::sets::{EMPTY, Sets};
+use super::sets::{EMPTY, Set, Sets};
 use super::simulation::Simulation;
 use super::table::{PairMap, Pairs};
 use crate::budget::{Budget, Budgeted};
 
-/// The `next` of a leaf is a set of states here. Where several runs read a letter, the highest of
+/// The `next` of a leaf is a [`Set`] here. Where several runs read a letter, the highest of
 /// their labels counts, and with no run it is 0. State 0 is the start.
 #[derive(Default)]
 pub(super) struct Nfa {
@@ -50,23 +50,24 @@ impl Nfa {
     fn explore(&mut self, budget: &mut Budget) -> Budgeted<Vec<NodeId>> {
         let Nfa { forest, sets, unions, .. } = self;
         let mut subsets = Pairs::default();
-        subsets.number(sets.single(0), 0);
+        subsets.number(sets.single(State::START).0, 0);
         let mut diagrams = PairMap::default();
-        diagrams.insert(EMPTY, 0, forest.leaf(EMPTY, 0));
+        diagrams.insert(EMPTY.0, 0, forest.leaf(EMPTY.as_next(), 0).0);
         let (mut numbered, mut roots, mut pending) = (PairMap::default(), Vec::new(), Vec::new());
-        while let Some(&(mut set, _)) = subsets.list.get(roots.len()) {
+        while let Some(&(set, _)) = subsets.list.get(roots.len()) {
+let mut set = Set(set);
             let mut diagram = loop {
-                match diagrams.get(set, 0) {
-                    Some(known) => break known,
+                match diagrams.get(set.0, 0) {
+                    Some(known) => break NodeId(known),
                     None => pending.push(set),
                 }
                 set = sets.pop(set).1;
             };
             while let Some(set) = pending.pop() {
-                let highest = self.roots[sets.pop(set).0 as usize];
+                let highest = self.roots[sets.pop(set).0.index()];
                 diagram = union(forest, sets, unions, (highest, diagram), budget)?;
                 budget.grow(diagrams.len())?;
-                diagrams.insert(set, 0, diagram);
+                diagrams.insert(set.0, 0, diagram.0);
             }
             roots.push(forest.apply(
                 (diagram, diagram),
@@ -74,12 +75,17 @@ impl Nfa {
                 budget,
                 &mut |forest, x, _, _| {
                     let leaf = forest.node(x).leaf();
-                    Ok(leaf.map(|Leaf { next, label }| forest.leaf(subsets.number(next, 0), label)))
+                    Ok(leaf.map(|Leaf { next, label }| forest.leaf(State(subsets.number(next.0, 0)), label)))
                 },
             )?);
         }
         Ok(roots)
     }
+}
+
+#[inline(always)]
+fn has_no_run(leaf: Leaf) -> bool {
+    Set::after(leaf) == EMPTY && leaf.label == 0
 }
 
 fn union(
@@ -91,11 +97,11 @@ fn union(
 ) -> Budgeted<NodeId> {
     forest.apply(both, done, budget, &mut |forest, x, y, budget| {
         Ok(match (forest.node(x).leaf(), forest.node(y).leaf()) {
-            (Some(Leaf { next: EMPTY, label: 0 }), _) => Some(y),
-            (_, Some(Leaf { next: EMPTY, label: 0 })) => Some(x),
+            (Some(a), _) if has_no_run(a) => Some(y),
+            (_, Some(b)) if has_no_run(b) => Some(x),
             (Some(a), Some(b)) => {
                 let label = if a.label > b.label { a.label } else { b.label };
-                Some(forest.leaf(sets.union(a.next, b.next, budget)?, label))
+                Some(forest.leaf(sets.union(Set::after(a), Set::after(b), budget)?.as_next(), label))
             }
             _ => None,
         })
@@ -114,13 +120,13 @@ impl Automaton {
         let mut nfa = Nfa::new(Sets::ending_in(self, 0, top));
         let Nfa { forest, sets, unions, .. } = &mut nfa;
         let ids = forest.import(&self.nodes, budget, |forest, node, budget| match node.leaf() {
-            Some(leaf) => Ok(forest.leaf(sets.target(self, 0, leaf.next), leaf.label)),
+            Some(leaf) => Ok(forest.leaf(sets.target(self, 0, leaf.next).as_next(), leaf.label)),
             None if hidden(node.level) => {
                 union(forest, sets, unions, (node.low, node.high), budget)
             }
             None => Ok(forest.branch(node.level, node.low, node.high)),
         })?;
-        nfa.roots = self.roots.iter().map(|&root| ids[root as usize]).collect_vec();
+        nfa.roots = self.roots.iter().map(|&root| ids[root.index()]).collect_vec();
         nfa.determinize(budget)
     }
 }
@@ -134,15 +140,15 @@ mod tests {
     fn a_projection_gives_the_highest_label_of_any_hidden_values() {
         for seed in 0..60 {
             let given = random(seed);
-            let projected = given.project(|level| level == 1, 1, &mut Budget::times(1)).unwrap();
+            let projected = given.project(|level| level == Level(1), 1, &mut Budget::times(1)).unwrap();
             for seen in traces(4).filter(|trace| trace.iter().all(|&letter| letter < 2)) {
                 let mut highest = vec![0; 4];
                 for hidden in 0..16 {
                     let trace = Vec::from_iter((0..4).map(|at| seen[at] | (hidden >> at & 1) << 1));
-                    let own = labels(&given, 0, &trace);
+                    let own = labels(&given, State::START, &trace);
                     highest = highest.into_iter().zip(own).map(|(a, b)| a.max(b)).collect();
                 }
-                assert_eq!(labels(&projected, 0, &seen), highest, "seed {seed}");
+                assert_eq!(labels(&projected, State::START, &seen), highest, "seed {seed}");
             }
         }
     }
@@ -157,7 +163,7 @@ mod tests {
             _ => (state + 1, 0),
         });
         let budget = &mut Budget::steps(1_000_000);
-        let projected = guess.project(|level| level == 1, 1, budget).unwrap();
+        let projected = guess.project(|level| level == Level(1), 1, budget).unwrap();
         assert_eq!(projected.minimize(budget).unwrap().states(), 31);
     }
 }

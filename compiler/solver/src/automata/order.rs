@@ -72,17 +72,17 @@ impl Order {
 
         let mut vars: Vec<Var> = clusters.concat();
         vars.arrange_by_key(|var| !is_hub[var.0 as usize]);
-        let mut levels = vec![0; count];
-        vars.iter().zip(0..).for_each(|(var, level)| levels[var.0 as usize] = level);
+        let mut levels = vec![Level(0); count];
+        vars.iter().zip(0..).for_each(|(var, level)| levels[var.0 as usize] = Level(level));
         Order { levels, vars }
     }
 
     pub fn level(&self, var: Var) -> Level {
-        self.levels.get(var.0 as usize).copied().unwrap_or(var.0)
+        self.levels.get(var.0 as usize).copied().unwrap_or(Level(var.0))
     }
 
     pub fn var(&self, level: Level) -> Var {
-        self.vars.get(level as usize).copied().unwrap_or(Var(level))
+        self.vars.get(level.index()).copied().unwrap_or(Var(level.0))
     }
 }
 
@@ -122,14 +122,14 @@ mod tests {
     use super::*;
 
     /// The level of each signal of a spec, in the order of their declarations.
-    fn levels(items: &str) -> Vec<Level> {
+    fn levels(items: &str) -> Vec<u32> {
         let (spec, errors) =
             timing_spec_front::lower::lower(&Body::from_text(&format!("spec S {{ {items} }}")), 0);
         assert_eq!(errors, []);
         let order = Order::new(&spec.terms);
         let vars = (0..spec.interface.signals.len() as u32).map(Var);
         assert!(vars.clone().all(|var| order.var(order.level(var)) == var));
-        vars.map(|var| order.level(var)).collect()
+        vars.map(|var| order.level(var).0).collect()
     }
 
     #[test]

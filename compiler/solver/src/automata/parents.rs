@@ -28,8 +28,8 @@ pub(super) struct Affected {
 
 impl Affected {
     pub fn all(automaton: &Automaton) -> Affected {
-        let upto = |count: usize| (0..count as u32).collect_vec();
-        Affected { nodes: upto(automaton.nodes.len()), states: upto(automaton.states()) }
+        let nodes = (0..automaton.nodes.len()).map(NodeId::at).collect_vec();
+        Affected { nodes, states: automaton.each_state().collect_vec() }
     }
 }
 
@@ -60,11 +60,11 @@ impl Parents {
         into.nodes.clear();
         into.states.clear();
         for &state in changed {
-            self.collect(self.nodes + state, into);
+            self.collect(self.nodes + state.0, into);
         }
         let mut next = 0;
         while next < into.nodes.len() {
-            self.collect(into.nodes[next], into);
+            self.collect(into.nodes[next].0, into);
             next += 1;
         }
         if into.nodes.len() < self.seen.len() / 16 {
@@ -74,7 +74,7 @@ impl Parents {
             let mut node = 0;
             while node < self.nodes {
                 if self.seen[node as usize] == self.round {
-                    into.nodes.push(node);
+                    into.nodes.push(NodeId(node));
                 }
                 node += 1;
             }
@@ -88,10 +88,10 @@ impl Parents {
         while edge < end {
             let parent = self.parents[edge as usize];
             if parent >= self.nodes {
-                into.states.push(parent - self.nodes);
+                into.states.push(State(parent - self.nodes));
             } else if self.seen[parent as usize] != self.round {
                 self.seen[parent as usize] = self.round;
-                into.nodes.push(parent);
+                into.nodes.push(NodeId(parent));
             }
             edge += 1;
         }
@@ -103,13 +103,13 @@ fn edges(automaton: &Automaton, mut visit: impl FnMut(u32, u32)) {
     for id in 0..nodes {
         let node = automaton.nodes[id as usize];
         if let Some(leaf) = node.leaf() {
-            visit(nodes + leaf.next, id);
+            visit(nodes + leaf.next.0, id);
         } else {
-            visit(node.low, id);
-            visit(node.high, id);
+            visit(node.low.0, id);
+            visit(node.high.0, id);
         }
     }
     for state in 0..automaton.states() as u32 {
-        visit(automaton.root(state), nodes + state);
+        visit(automaton.root(State(state)).0, nodes + state);
     }
 }

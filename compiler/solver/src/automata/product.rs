@@ -16,7 +16,7 @@ pub(crate) enum Move {
 }
 
 /// The pair `(SINK, label)` stands for the state that gives `label` for ever.
-const SINK: State = State::MAX;
+const SINK: u32 = State::NONE.0;
 
 impl Automaton {
     /// The reachable part of the product. `rule` is asked on the way down both diagrams, with the
@@ -29,23 +29,23 @@ impl Automaton {
         mut rule: impl FnMut(Option<Leaf>, Option<Leaf>) -> Option<Move>,
     ) -> Budgeted<Automaton> {
         let mut forest = Forest::default();
-        let offsets = (forest.adopt(&self.nodes, budget)?, forest.adopt(&other.nodes, budget)?);
+        let adopted = (forest.adopt(&self.nodes, budget)?, forest.adopt(&other.nodes, budget)?);
         let (mut pairs, mut done, mut roots) = (Pairs::default(), PairMap::default(), Vec::new());
         pairs.number(0, 0);
         while let Some(&(a, b)) = pairs.list.get(roots.len()) {
             if a == SINK {
-                roots.push(forest.leaf(roots.len() as State, b));
+                roots.push(forest.leaf(State::at(roots.len()), b));
                 continue;
             }
-            let both = (self.root(a) + offsets.0, other.root(b) + offsets.1);
+            let both = (adopted.0.id(self.root(State(a))), adopted.1.id(other.root(State(b))));
             roots.push(forest.apply(both, &mut done, budget, &mut |forest, x, y, _| {
                 let (a, b) = (forest.node(x).leaf(), forest.node(y).leaf());
                 Ok(match (rule(a, b), a, b) {
                     (Some(Move::Stay(label)), ..) => {
-                        Some(forest.leaf(pairs.number(SINK, label), label))
+                        Some(forest.leaf(State(pairs.number(SINK, label)), label))
                     }
                     (Some(Move::Go(label)), Some(a), Some(b)) => {
-                        Some(forest.leaf(pairs.number(a.next, b.next), label))
+                        Some(forest.leaf(State(pairs.number(a.next.0, b.next.0)), label))
                     }
                     _ => None,
                 })
@@ -94,7 +94,7 @@ impl Automaton {
     ) -> Budgeted<Automaton> {
         let mut forest = Forest::default();
         let given = [self.given(level, false, budget)?, self.given(level, true, budget)?];
-        let offsets =
+        let adopted =
             [forest.adopt(&given[0].nodes, budget)?, forest.adopt(&given[1].nodes, budget)?];
         let of =
             forest
@@ -102,10 +102,10 @@ impl Automaton {
         let (mut pairs, mut done, mut roots) = (Pairs::default(), PairMap::default(), Vec::new());
         pairs.number(0, 0);
         while let Some(&(state, last)) = pairs.list.get(roots.len()) {
-            let both = (given[last as usize].root(state) + offsets[last as usize], of);
+            let both = (adopted[last as usize].id(given[last as usize].root(State(state))), of);
             roots.push(forest.apply(both, &mut done, budget, &mut |forest, x, y, _| {
                 let leaves = forest.node(x).leaf().zip(forest.node(y).leaf());
-                Ok(leaves.map(|(own, of)| forest.leaf(pairs.number(own.next, of.label), own.label)))
+                Ok(leaves.map(|(own, of)| forest.leaf(State(pairs.number(own.next.0, of.label)), own.label)))
             })?);
         }
         forest.finish(roots).minimize(budget)
@@ -127,11 +127,11 @@ mod tests {
             let connectives: [fn(Label, Label) -> Label; 3] =
                 [|x, y| x & y, |x, y| x | y, |x, y| 1 ^ x ^ y];
             for trace in traces(4) {
-                let (a, b) = (labels(&a, 0, &trace), labels(&b, 0, &trace));
+                let (a, b) = (labels(&a, State::START, &trace), labels(&b, State::START, &trace));
                 for (product, connective) in products.iter().zip(connectives) {
                     let expected =
                         Vec::from_iter(a.iter().zip(&b).map(|(&x, &y)| connective(x, y)));
-                    assert_eq!(labels(product, 0, &trace), expected, "seed {seed}");
+                    assert_eq!(labels(product, State::START, &trace), expected, "seed {seed}");
                 }
             }
         }

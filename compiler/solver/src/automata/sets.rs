@@ -4,15 +4,34 @@
 //! such matches without its highest is then mostly a set that occurs anyway, and whatever was
 //! worked out for that tail serves again. This makes a bound of n cost n steps, not n².
 
-use super::automaton::{Automaton, Label, State};
+use timing_spec_model::collections::Sort;
+use timing_spec_model::id;
+
+use super::automaton::{Automaton, Label, Leaf, State};
 use super::simulation::Simulation;
 use super::table::Pairs;
 use crate::budget::{Budget, Budgeted};
 
-/// A set in some [`Sets`]. Equal sets have equal ids.
-pub(super) type Set = u32;
+id! {
+    /// A set in some [`Sets`]. Equal sets have equal ids.
+    pub(super) struct Set;
+}
 
-pub(super) const EMPTY: Set = 0;
+pub(super) const EMPTY: Set = Set(0);
+
+impl Set {
+    /// Where a leaf of an NFA leads.
+    #[inline(always)]
+    pub fn after(leaf: Leaf) -> Set {
+        Set(leaf.next.0)
+    }
+
+    /// What a leaf of an NFA holds to lead here.
+    #[inline(always)]
+    pub fn as_next(self) -> State {
+        State(self.0)
+    }
+}
 
 pub(super) struct Sets {
     /// The highest member and the rest.
@@ -27,32 +46,33 @@ pub(super) struct Sets {
 impl Default for Sets {
     fn default() -> Self {
         let mut cells = Pairs::default();
-        cells.number(State::MAX, EMPTY);
+        cells.number(State::NONE.0, EMPTY.0);
         Sets { cells, scratch: Vec::new(), full: None, simulation: None }
     }
 }
 
 impl Sets {
     /// For sets of the states of `automaton`, numbered from `offset`. No label exceeds `top`.
-    pub fn ending_in(automaton: &Automaton, offset: State, top: Label) -> Sets {
+    pub fn ending_in(automaton: &Automaton, offset: u32, top: Label) -> Sets {
         let full =
-            (0..automaton.states() as State).find(|&state| automaton.sink(state) == Some(top));
-        Sets { full: full.map(|state| offset + state), ..Sets::default() }
+            automaton.each_state().find(|&state| automaton.sink(state) == Some(top));
+        Sets { full: full.map(|state| State(offset + state.0)), ..Sets::default() }
     }
 
     pub fn single(&mut self, state: State) -> Set {
-        self.cells.number(state, EMPTY)
+        Set(self.cells.number(state.0, EMPTY.0))
     }
 
     /// The set of a state of `automaton`, numbered from `offset`. A dead state is left out.
-    pub fn target(&mut self, automaton: &Automaton, offset: State, state: State) -> Set {
-        if automaton.sink(state) == Some(0) { EMPTY } else { self.single(offset + state) }
+    pub fn target(&mut self, automaton: &Automaton, offset: u32, state: State) -> Set {
+        if automaton.sink(state) == Some(0) { EMPTY } else { self.single(State(offset + state.0)) }
     }
 
     /// The highest member and the rest of a set that is not empty.
     #[inline(always)]
     pub fn pop(&self, set: Set) -> (State, Set) {
-        self.cells.list[set as usize]
+        let (highest, rest) = self.cells.list[set.index()];
+        (State(highest), Set(rest))
     }
 
     pub fn members(&self, set: Set) -> impl Iterator<Item = State> {
@@ -78,16 +98,15 @@ impl Sets {
                 }));
             }
             budget.spend(comparisons / 16)?;
-            kept.sort_unstable();
-            kept.reverse();
+            kept.arrange_by(|x, y| y.cmp(x));
             kept.dedup();
             self.scratch = kept;
             return self.prepend_scratch(EMPTY, budget);
         }
-        while a != b && a != EMPTY && b != EMPTY {
+        while a.0 != b.0 && a.0 != EMPTY.0 && b.0 != EMPTY.0 {
             let ((x, after_x), (y, after_y)) = (self.pop(a), self.pop(b));
             self.scratch.push(if x > y { x } else { y });
-            (a, b) = (if x >= y { after_x } else { a }, if y >= x { after_y } else { b });
+            (a, b) = (if x < y { a } else { after_x }, if y < x { b } else { after_y });
         }
         self.prepend_scratch(if a == EMPTY { b } else { a }, budget)
     }
@@ -95,7 +114,7 @@ impl Sets {
     fn prepend_scratch(&mut self, mut set: Set, budget: &mut Budget) -> Budgeted<Set> {
         let length = self.scratch.len();
         while let Some(state) = self.scratch.pop() {
-            set = self.cells.number(state, set);
+            set = Set(self.cells.number(state.0, set.0));
         }
         budget.spend(length)?;
         budget.grow(self.cells.list.len()).map(|()| set)
@@ -109,15 +128,15 @@ mod tests {
     #[test]
     fn a_union_is_descending_and_has_one_id_however_it_was_made() {
         let mut sets = Sets::default();
-        let mut of = |states: &[State]| {
+        let mut of = |states: &[u32]| {
             states.iter().fold(EMPTY, |set, &state| {
-                let single = sets.single(state);
+                let single = sets.single(State(state));
                 sets.union(set, single, &mut Budget::times(1)).unwrap()
             })
         };
         let [set, same, tail] = [of(&[2, 7, 4]), of(&[7, 4, 4, 2]), of(&[4, 2])];
         assert_eq!(set, same);
-        assert_eq!(Vec::from_iter(sets.members(set)), [7, 4, 2]);
-        assert_eq!(sets.pop(set), (7, tail));
+        assert_eq!(Vec::from_iter(sets.members(set)), [7, 4, 2].map(State));
+        assert_eq!(sets.pop(set), (State(7), tail));
     }
 }

@@ -4,6 +4,7 @@
 use super::automaton::{Label, Leaf, State};
 use super::forest::{Forest, NodeId, overlap};
 use super::nfa::Nfa;
+use super::sets::Set;
 use super::table::PairMap;
 use crate::budget::{Budget, Budgeted};
 
@@ -34,8 +35,8 @@ impl Shapes {
     fn moves(&mut self, nfa: &Nfa, root: NodeId, budget: &mut Budget) -> Budgeted<Moves> {
         let mut leaves = Vec::new();
         let mut number = |leaf: Leaf| {
-            leaves.push((leaf.label, nfa.sets.members(leaf.next).collect::<Box<[State]>>()));
-            Leaf { next: leaves.len() as u32 - 1, label: 0 }
+            leaves.push((leaf.label, nfa.sets.members(Set::after(leaf)).collect::<Box<[State]>>()));
+            Leaf { next: State::at(leaves.len() - 1), label: 0 }
         };
         let shape = self.forest.copy(
             (nfa.forest.nodes(), root),
@@ -49,12 +50,12 @@ impl Shapes {
 
     /// The pairs of leaves that some letter reaches together.
     fn overlap(&mut self, a: NodeId, b: NodeId, budget: &mut Budget) -> Budgeted<&[(u32, u32)]> {
-        if let Some(index) = self.known.get(a, b) {
+        if let Some(index) = self.known.get(a.0, b.0) {
             return Ok(&self.overlaps[index as usize]);
         }
         let pairs = overlap(self.forest.nodes(), a, b, budget)?;
-        self.known.insert(a, b, self.overlaps.len() as u32);
-        self.overlaps.push(pairs.into_iter().map(|(x, y)| (x.next, y.next)).collect());
+        self.known.insert(a.0, b.0, self.overlaps.len() as u32);
+        self.overlaps.push(pairs.into_iter().map(|(x, y)| (x.next.0, y.next.0)).collect());
         Ok(&self.overlaps[self.overlaps.len() - 1])
     }
 }
@@ -91,7 +92,7 @@ impl Simulation {
                         );
                     }
                     if simulation.matches(&moves[s], &moves[t], overlap.1, &mut work) {
-                        useful |= Some(t as State) != nfa.sets.full;
+                        useful |= Some(State::at(t)) != nfa.sets.full;
                     } else {
                         simulation.bits[s * words + t / 64] &= !(1 << (t % 64));
                         changed = true;
@@ -117,7 +118,7 @@ impl Simulation {
                 return false;
             }
             for &target in targets {
-                if !answers.iter().any(|&answer| self.holds(target as usize, answer as usize)) {
+                if !answers.iter().any(|&answer| self.holds(target.index(), answer.index())) {
                     return false;
                 }
             }
@@ -128,7 +129,7 @@ impl Simulation {
     /// Whether `by` makes `state` needless in a set. Of two that simulate each other, one stays.
     #[inline(always)]
     pub fn covers(&self, by: State, state: State) -> bool {
-        let (s, t) = (state as usize, by as usize);
+        let (s, t) = (state.index(), by.index());
         self.holds(s, t) && (t < s || !self.holds(t, s))
     }
 }

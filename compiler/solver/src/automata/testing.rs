@@ -4,16 +4,16 @@
 
 use super::{Automaton, Forest, Label, Level, State};
 
-/// Takes a state and a letter to the next state and a label.
-pub fn automaton(states: State, mut rule: impl FnMut(State, u32) -> (State, Label)) -> Automaton {
+/// `rule` takes a state's number and a letter to the next one's and a label.
+pub fn automaton(states: u32, mut rule: impl FnMut(u32, u32) -> (u32, Label)) -> Automaton {
     let mut forest = Forest::default();
     let root = |state| {
         let leaves = [0, 1, 2, 3].map(|letter| {
             let (next, label) = rule(state, letter);
-            forest.leaf(next, label)
+            forest.leaf(State(next), label)
         });
-        let [low, high] = [0, 1].map(|first| forest.branch(1, leaves[first], leaves[first + 2]));
-        forest.branch(0, low, high)
+        let [low, high] = [0, 1].map(|first| forest.branch(Level(1), leaves[first], leaves[first + 2]));
+        forest.branch(Level(0), low, high)
     };
     let roots = (0..states).map(root).collect();
     forest.finish(roots)
@@ -21,7 +21,7 @@ pub fn automaton(states: State, mut rule: impl FnMut(State, u32) -> (State, Labe
 
 /// An automaton of up to five states, with labels 0 and 1. Some have a sink.
 pub fn random(seed: u64) -> Automaton {
-    let (states, mut bits) = (1 + seed as State % 5, seed);
+    let (states, mut bits) = (1 + seed as u32 % 5, seed);
     let mut below = |bound: u32| {
         bits = bits.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (bits >> 33) as u32 % bound
@@ -41,7 +41,7 @@ pub fn traces(cycles: u32) -> impl Iterator<Item = Vec<u32>> {
 /// The label of each cycle.
 pub fn labels(automaton: &Automaton, mut state: State, trace: &[u32]) -> Vec<Label> {
     let step = |&letter: &u32| {
-        let leaf = automaton.step(state, |level: Level| letter >> level & 1 == 1);
+        let leaf = automaton.step(state, |level: Level| letter >> level.0 & 1 == 1);
         state = leaf.next;
         leaf.label
     };

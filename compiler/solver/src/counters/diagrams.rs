@@ -28,12 +28,12 @@ impl Sorter {
             ids.push(match node.leaf() {
                 Some(leaf) => new_leaf(&mut self.forest, leaf),
                 None => {
-                    let (low, high) = (ids[node.low as usize], ids[node.high as usize]);
+                    let (low, high) = (ids[node.low.index()], ids[node.high.index()]);
                     self.branch(new_level(node.level), low, high, budget)?
                 }
             });
         }
-        Ok(automaton.roots.iter().map(|&root| ids[root as usize]).collect_vec())
+        Ok(automaton.roots.iter().map(|&root| ids[root.index()]).collect_vec())
     }
 
     /// As [`Forest::branch`], but the children may test variables above `level`.
@@ -75,7 +75,7 @@ pub(super) fn outcomes(
     let (mut pending, mut seen, mut found) = (vec![roots], FxHashSet::default(), Vec::new());
     while let Some(ids) = pending.pop() {
         budget.spend(1 + ids.len())?;
-        let node = |index: usize| automata[index].nodes[ids[index] as usize];
+        let node = |index: usize| automata[index].nodes[ids[index].index()];
         let mut level = floor;
         for index in 0..ids.len() {
             level = level.min(node(index).level);

@@ -10,7 +10,7 @@ use super::search::STARTS;
 use super::split::Tree;
 use super::thread::{CohortSet, Thread, Threads, may_be_due};
 use super::{Control, Flag, feed};
-use crate::automata::{ACCEPT, Forest, Label, Level, NodeId, Numbering, REJECT};
+use crate::automata::{ACCEPT, Forest, Label, Level, NodeId, Numbering, REJECT, State};
 use crate::budget::{Budget, Exhausted};
 
 const MOST_STATES: usize = 4096;
@@ -89,7 +89,7 @@ struct Explorer<'a, 'b> {
     threads: &'a mut Threads<'b>,
     configs: Numbering<Config>,
     /// The configs with the most cohorts come first, so that a crowd is found soon.
-    pending: BinaryHeap<(usize, u32)>,
+    pending: BinaryHeap<(usize, State)>,
     /// The group that each counter serves.
     counters: Vec<usize>,
     forest: Forest,
@@ -103,7 +103,7 @@ pub(super) fn explore(
     threads: &mut Threads<'_>,
     budget: &mut Budget,
 ) -> Explored<Control> {
-    let first = |search| Thread { search, state: 0, cohorts: Vec::new() };
+    let first = |search| Thread { search, state: State::START, cohorts: Vec::new() };
     let start =
         Config { threads: (0..task.teams.len()).map(first).collect_vec(), ..Config::default() };
     let (configs, pending, counters, forest) = Default::default();
@@ -111,9 +111,9 @@ pub(super) fn explore(
     explorer.number(start)?;
     let mut roots = Vec::new();
     while let Some((_, state)) = explorer.pending.pop() {
-        let root = explorer.diagram(&explorer.configs.list[state as usize].clone())?;
-        roots.resize(explorer.configs.list.len(), 0);
-        roots[state as usize] = root;
+        let root = explorer.diagram(&explorer.configs.list[state.index()].clone())?;
+        roots.resize(explorer.configs.list.len(), NodeId::default());
+        roots[state.index()] = root;
     }
     Ok(Control { automaton: explorer.forest.finish(roots), layout: explorer.task.layout })
 }
@@ -126,10 +126,10 @@ enum News {
 }
 
 impl Explorer<'_, '_> {
-    fn number(&mut self, config: Config) -> Explored<u32> {
+    fn number(&mut self, config: Config) -> Explored<State> {
         let (known, cohorts) = (self.configs.list.len(), config.cohorts.len());
-        let state = self.configs.number(config);
-        if state as usize == known {
+        let state = State(self.configs.number(config));
+        if state.index() == known {
             self.pending.push((cohorts, state));
         }
         if known < MOST_STATES { Ok(state) } else { Err(Stop::TooLarge) }
@@ -198,11 +198,11 @@ impl Explorer<'_, '_> {
         }
         self.budget.spend(4 + ids.len())?;
         let node = |(&id, mover): (&NodeId, &Thread)| {
-            self.threads.searches[mover.search].automaton.nodes[id as usize]
+            self.threads.searches[mover.search].automaton.nodes[id.index()]
         };
         let nodes = ids.iter().zip(&cycle.movers).map(node).collect_vec();
         let id = match nodes.iter().map(|node| node.level).min() {
-            Some(level @ ..STARTS) => {
+            Some(level) if level < STARTS => {
                 let (low, high) =
                     nodes.iter().zip(&ids).map(|(node, &id)| node.split(id, level)).unzip();
                 let (low, high) = (self.walk(cycle, low)?, self.walk(cycle, high)?);
@@ -220,12 +220,12 @@ impl Explorer<'_, '_> {
         let (mut threads, mut matching, mut decided) = (Vec::new(), 0, 0u32);
         for (mover, &id) in cycle.movers.iter().zip(ids) {
             let (search, team) = (self.threads.searches[mover.search], teams[mover.search]);
-            for &step in &search.moves[id as usize] {
+            for &step in &search.moves[id.index()] {
                 matching |= u32::from(step.matches) << team;
                 let sink = search.automaton.sink(step.next);
                 decided |= u32::from(sink == Some(ACCEPT)) << team;
                 if sink != Some(REJECT) {
-                    let group = layout.group(mover.search, &search.waits[step.next as usize]);
+                    let group = layout.group(mover.search, &search.waits[step.next.index()]);
                     let newborn = cycle.cohorts.len() + group.unwrap_or(0);
                     threads.push(self.threads.after(mover, step, newborn));
                 }

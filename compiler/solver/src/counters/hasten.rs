@@ -6,8 +6,7 @@
 
 use timing_spec_model::collections::CollectVec;
 
-use super::SHIFT;
-use super::search::{STARTS, Search};
+use super::search::{Asked, Search};
 use crate::automata::{ACCEPT, Leaf, State};
 use crate::budget::{Budget, Budgeted};
 
@@ -24,9 +23,9 @@ impl Search {
                 }
             }
         }
-        let matched = Leaf { next: certain.len() as State, label: ACCEPT };
+        let matched = Leaf { next: State::at(certain.len()), label: ACCEPT };
         let automaton = self.automaton.rewire(ACCEPT, budget, |leaf| {
-            if leaf.label == ACCEPT || certain[leaf.next as usize] { matched } else { leaf }
+            if leaf.label == ACCEPT || certain[leaf.next.index()] { matched } else { leaf }
         })?;
         Search::of(automaton, self.timers.clone(), budget)
     }
@@ -64,26 +63,26 @@ impl Search {
         let mut leads: Vec<bool> = Vec::with_capacity(self.automaton.nodes.len());
         for node in &self.automaton.nodes {
             leads.push(match node.leaf() {
-                Some(leaf) => leaf.label == ACCEPT || goal[leaf.next as usize],
+                Some(leaf) => leaf.label == ACCEPT || goal[leaf.next.index()],
                 None => {
-                    let (low, high) = (leads[node.low as usize], leads[node.high as usize]);
-                    match node.level {
-                        ..SHIFT if self.timers.of_clock[clock] >> node.level & 1 == 1 => {
+                    let (low, high) = (leads[node.low.index()], leads[node.high.index()]);
+                    match Asked::at(node.level) {
+                        Asked::Timer(timer) if self.timers.of_clock[clock] >> timer & 1 == 1 => {
                             if fires {
                                 high
                             } else {
                                 low
                             }
                         }
-                        STARTS.. => {
-                            low || high && (fires || (node.level - STARTS) as usize != clock)
+                        Asked::Start(started) => {
+                            low || high && (fires || started != clock)
                         }
                         _ => low && high,
                     }
                 }
             });
         }
-        Ok(self.automaton.roots.iter().map(|&root| leads[root as usize]).collect_vec())
+        Ok(self.automaton.roots.iter().map(|&root| leads[root.index()]).collect_vec())
     }
 }
 

@@ -12,7 +12,7 @@ pub(super) const COUNTERS: usize = 8;
 /// The delays come after them.
 pub(super) const DELAYS: usize = 4;
 /// The levels that each register has for its tests.
-pub(super) const TESTS: usize = SHIFT as usize / (COUNTERS + DELAYS);
+pub(super) const TESTS: usize = SHIFT.index() / (COUNTERS + DELAYS);
 
 /// A delay holds any number of threads that are frozen in one state, with one timer to come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +90,7 @@ impl Layout {
         values.arrange();
         values.dedup();
         let with_length = |&delayed: &Delayed| {
-            let wait = searches[delayed.search].waits[delayed.state as usize][0];
+            let wait = searches[delayed.search].waits[delayed.state.index()][0];
             (delayed, (wait.age - youths[groups[delayed.search][wait.clock]]) as u32)
         };
         let delayed = delayed.iter().map(with_length).collect_vec();
@@ -106,15 +106,15 @@ impl Layout {
     pub fn counter_level(&self, counter: usize, group: usize, age: u64) -> Level {
         let value = (age - self.youths[group] - 1) as u32;
         debug_assert!(self.values.contains(&value));
-        (counter * TESTS + self.values.partition_point(|&less| less < value)) as Level
+        Level::at(counter * TESTS + self.values.partition_point(|&less| less < value))
     }
 
     pub fn delay_level(delay: usize) -> Level {
-        ((COUNTERS + delay) * TESTS) as Level
+        Level::at((COUNTERS + delay) * TESTS)
     }
 
     pub fn reading(&self, level: Level) -> Reading {
-        let (register, test) = (level as usize / TESTS, level as usize % TESTS);
+        let (register, test) = (level.index() / TESTS, level.index() % TESTS);
         let at_least = if register < COUNTERS { self.values[test] } else { 1 };
         Reading::Register { register, at_least }
     }

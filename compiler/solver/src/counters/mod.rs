@@ -101,7 +101,7 @@ pub(crate) const SMALL_TABLE_STEPS: u64 = 100_000;
 /// What may be spent on one way to use registers.
 pub(crate) const REGISTER_STEPS: u64 = 2_000_000;
 /// The levels below this one test registers. Those of the spec's variables are shifted past it.
-const SHIFT: Level = 1 << 12;
+const SHIFT: Level = Level(1 << 12);
 /// A statement with more uses of `prev` always keeps them in registers.
 const PREVS_IN_STATES: usize = 8;
 /// The operators in all the propositions that feed registers, once they are written out.
@@ -236,7 +236,7 @@ impl Control {
     }
 
     pub fn reading(&self, level: Level) -> Reading {
-        level.checked_sub(SHIFT).map_or_else(|| self.layout.reading(level), Reading::Variable)
+        if level < SHIFT { self.layout.reading(level) } else { Reading::Variable(Level(level.0 - SHIFT.0)) }
     }
 
     /// Each register that is read, in order, and the highest value that it is tested for.

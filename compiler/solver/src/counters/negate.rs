@@ -89,7 +89,7 @@ fn as_atom(
     let clocks: Vec<Clock> = timers.into_iter().map(clock).collect_vec();
 
     let (order, mut sorter) = (&builder.order, Sorter::default());
-    let rejected = sorter.forest.leaf(control.automaton.states() as State, REJECT);
+    let rejected = sorter.forest.leaf(State::at(control.automaton.states()), REJECT);
     let new_level = |level| order.level(read[levels.partition_point(|&lower| lower < level)]);
     let mut roots = sorter.import(&control.automaton, budget, new_level, |forest, leaf| {
         let Leaf { next, label } = leaf;

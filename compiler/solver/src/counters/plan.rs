@@ -174,7 +174,7 @@ impl Plan {
         frozen.retain(|&state| {
             let is_last = |level: u32| search.timers.of_clock[clock] >> level == 1;
             let fits = |age| u32::try_from(age).is_ok();
-            matches!(search.waits[state as usize][..], [only] if is_last(only.level) && fits(only.age))
+            matches!(search.waits[state.index()][..], [only] if is_last(only.timer) && fits(only.age))
                 && search.is_frozen(state)
                 && !runner.delayed.contains(&state)
         });

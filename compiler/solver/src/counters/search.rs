@@ -20,9 +20,38 @@ pub(super) type ClockSet = u32;
 pub(super) type TimerSet = u128;
 
 /// The level of the first clock's start. Only the other starts and the leaves lie below it.
-pub(super) const STARTS: Level = Level::MAX - ClockSet::BITS;
+pub(super) const STARTS: Level = Level(u32::MAX - ClockSet::BITS);
 /// The most cycles after a start that the control follows without a counter.
 const LONGEST_YOUTH: u64 = 12;
+
+/// What a level of a search asks.
+#[derive(Clone, Copy)]
+pub(super) enum Asked {
+    /// Whether the timer with this bit of a [`TimerSet`] comes.
+    Timer(u32),
+    /// One of the spec's variables.
+    Variable,
+    /// Whether this clock starts.
+    Start(usize),
+}
+
+impl Asked {
+    #[inline(always)]
+    pub fn at(level: Level) -> Asked {
+        if level < SHIFT {
+            Asked::Timer(level.0)
+        } else if level < STARTS {
+            Asked::Variable
+        } else {
+            Asked::Start(level.index() - STARTS.index())
+        }
+    }
+}
+
+/// The level that asks whether a clock starts.
+pub(super) fn start_level(clock: usize) -> Level {
+    Level::at(STARTS.index() + clock)
+}
 
 /// One thing that a thread can do in a cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,7 +73,8 @@ impl Move {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Wait {
     pub clock: usize,
-    pub level: Level,
+    /// Its bit of a [`TimerSet`].
+    pub timer: u32,
     /// The clock's age when the timer comes.
     pub age: u64,
 }
@@ -78,20 +108,20 @@ impl Timers {
             budget.spend(automaton.nodes.len() / 2)?;
             for (id, node) in automaton.nodes.iter().enumerate() {
                 let set = match node.leaf() {
-                    Some(leaf) => live[automaton.root(leaf.next) as usize],
+                    Some(leaf) => live[automaton.root(leaf.next).index()],
                     None => {
-                        let (low, high) = (live[node.low as usize], live[node.high as usize]);
-                        match node.level {
-                            ..SHIFT => low | high | 1 << node.level,
-                            STARTS.. => low | high & !self.of_clock[(node.level - STARTS) as usize],
-                            _ => low | high,
+                        let (low, high) = (live[node.low.index()], live[node.high.index()]);
+                        match Asked::at(node.level) {
+                            Asked::Timer(timer) => low | high | 1 << timer,
+                            Asked::Start(clock) => low | high & !self.of_clock[clock],
+Asked::Variable => low | high,
                         }
                     }
                 };
                 changed |= std::mem::replace(&mut live[id], set) != set;
             }
         }
-        Ok(automaton.roots.iter().map(|&root| live[root as usize]).collect_vec())
+        Ok(automaton.roots.iter().map(|&root| live[root.index()]).collect_vec())
     }
 
     pub fn ages_of(&self, clock: usize) -> impl Iterator<Item = u64> {
@@ -104,8 +134,8 @@ impl Timers {
     /// The first timer of each clock that has one in the set.
     fn firsts(&self, set: TimerSet) -> Vec<Wait> {
         let first = |(clock, own): (usize, &TimerSet)| {
-            let level = (set & own).trailing_zeros();
-            self.ages.get(level as usize).map(|&age| Wait { clock, level, age })
+            let timer = (set & own).trailing_zeros();
+            self.ages.get(timer as usize).map(|&age| Wait { clock, timer, age })
         };
         self.of_clock.iter().enumerate().filter_map(first).collect_vec()
     }
@@ -132,12 +162,12 @@ impl Search {
         let free = free(builder, atom.formula, budget)
             .map_err(|blame| Cause::of_table(blame, &builder.terms))?;
 
-        let new_level = |level| {
+        let new_level = |level: Level| {
             let var = builder.order.var(level);
             let timer = all.iter().position(|&&(_, timer)| timer == var);
             let start = atom.clocks.iter().position(|clock| clock.start == var);
-            let own = timer.or(start.map(|clock| STARTS as usize + clock));
-            own.map_or(SHIFT + level, |own| own as Level)
+            let own = timer.map(Level::at).or(start.map(start_level));
+            own.unwrap_or(Level(SHIFT.0 + level.0))
         };
         let mut sorter = Sorter::default();
         let roots = sorter
@@ -161,15 +191,17 @@ impl Search {
                 Some(Leaf { next, label }) => {
                     vec![Move { starts: 0, next, matches: label == ACCEPT }]
                 }
-                None if node.level < STARTS => Vec::new(),
                 None => {
-                    let clock = (node.level - STARTS) as usize;
-                    let started = moves[node.high as usize].iter().map(|&step| {
-                        let matters = waits[step.next as usize].iter().any(|w| w.clock == clock);
+                    let Asked::Start(clock) = Asked::at(node.level) else {
+                        moves.push(Vec::new());
+                        continue;
+                    };
+                    let started = moves[node.high.index()].iter().map(|&step| {
+                        let matters = waits[step.next.index()].iter().any(|w| w.clock == clock);
                         Move { starts: step.starts | ClockSet::from(matters) << clock, ..step }
                     });
                     let mut both: Vec<Move> = started.collect_vec();
-                    both.extend(&moves[node.low as usize]);
+                    both.extend(&moves[node.low.index()]);
                     budget.spend(both.len())?;
                     both.arrange();
                     both.dedup();
@@ -187,7 +219,7 @@ impl Search {
 
     /// Whether nothing but a timer moves a thread on from this state.
     pub fn is_frozen(&self, state: State) -> bool {
-        self.moves[self.diagram(state, 0) as usize] == [Move::idle(state)]
+        self.moves[self.diagram(state, 0).index()] == [Move::idle(state)]
     }
 
     /// The cycles after a clock's start in which a thread may be in a state that it cannot be in
@@ -200,14 +232,14 @@ impl Search {
         let mut successors: Vec<Vec<u32>> = Vec::new();
         while let Some(&state) = reached.list.get(successors.len()) {
             let quiet = |_, level: Level| {
-                (level < SHIFT && self.timers.of_clock[clock] >> level & 1 == 1).then_some(false)
+                (level < SHIFT && self.timers.of_clock[clock] >> level.0 & 1 == 1).then_some(false)
             };
             let root = vec![self.automaton.root(state)];
             let nodes = outcomes(&[&self.automaton], root, STARTS, quiet, budget)?;
-            let moves = nodes.iter().flat_map(|node| &self.moves[node[0] as usize]);
+            let moves = nodes.iter().flat_map(|node| &self.moves[node[0].index()]);
             let goes_on = |step: &&Move| {
                 step.starts >> clock & 1 == 0
-                    && self.waits[step.next as usize].iter().any(|wait| wait.clock == clock)
+                    && self.waits[step.next.index()].iter().any(|wait| wait.clock == clock)
             };
             successors
                 .push(moves.filter(goes_on).map(|step| reached.number(step.next)).collect_vec());
@@ -231,10 +263,10 @@ impl Search {
 
 fn below_timers(automaton: &Automaton, state: State, timers: TimerSet) -> NodeId {
     let mut id = automaton.root(state);
-    while let node = automaton.nodes[id as usize]
+    while let node = automaton.nodes[id.index()]
         && node.level < SHIFT
     {
-        id = if timers >> node.level & 1 == 1 { node.high } else { node.low };
+        id = if timers >> node.level.0 & 1 == 1 { node.high } else { node.low };
     }
     id
 }
@@ -272,7 +304,7 @@ impl InTurn<'_> {
         let (states, progresses, done, forest) = Default::default();
         let mut this =
             InTurn { free, atom, timers, live, states, progresses, done, forest, budget };
-        this.states.number((0, Progress { may_start: ClockSet::MAX, coming: 0 }));
+        this.states.number((State::START, Progress { may_start: ClockSet::MAX, coming: 0 }));
         let mut roots = Vec::new();
         while let Some(&(state, progress)) = this.states.list.get(roots.len()) {
             roots.push(this.fire(state, progress, &timers.firsts(progress.coming), 0)?);
@@ -295,30 +327,30 @@ impl InTurn<'_> {
             return self.copy(below_timers(self.free, state, fired), after);
         };
         let low = self.fire(state, progress, rest, fired)?;
-        let high = self.fire(state, progress, rest, fired | 1 << wait.level)?;
-        Ok(self.forest.branch(wait.level, low, high))
+        let high = self.fire(state, progress, rest, fired | 1 << wait.timer)?;
+        Ok(self.forest.branch(Level(wait.timer), low, high))
     }
 
     fn copy(&mut self, id: NodeId, number: u32) -> Budgeted<NodeId> {
-        if let Some(known) = self.done.get(id, number) {
-            return Ok(known);
+        if let Some(known) = self.done.get(id.0, number) {
+            return Ok(NodeId(known));
         }
         self.budget.grow(self.done.len())?;
         let (node, mut progress) =
-            (self.free.nodes[id as usize], self.progresses.list[number as usize]);
-        let copy = match (node.leaf(), node.level.checked_sub(STARTS)) {
+            (self.free.nodes[id.index()], self.progresses.list[number as usize]);
+        let copy = match (node.leaf(), Asked::at(node.level)) {
             (Some(Leaf { next, label }), _) => {
-                progress.coming &= self.live[next as usize];
+                progress.coming &= self.live[next.index()];
                 if self.free.sink(next).is_some() {
                     progress.may_start = 0;
                 }
-                self.forest.leaf(self.states.number((next, progress)), label)
+                self.forest.leaf(State(self.states.number((next, progress))), label)
             }
-            (None, Some(clock)) if progress.may_start >> clock & 1 == 0 => {
+            (None, Asked::Start(clock)) if progress.may_start >> clock & 1 == 0 => {
                 self.copy(node.low, number)?
             }
-            (None, clock) => {
-                if let Some(clock) = clock.map(|clock| clock as usize) {
+            (None, asked) => {
+                if let Asked::Start(clock) = asked {
                     progress.coming |= self.timers.of_clock[clock];
                     progress.may_start ^=
                         ClockSet::from(!self.atom.clocks[clock].restarts) << clock;
@@ -328,7 +360,7 @@ impl InTurn<'_> {
                 self.forest.branch(node.level, low, high)
             }
         };
-        self.done.insert(id, number, copy);
+        self.done.insert(id.0, number, copy.0);
         Ok(copy)
     }
 }

@@ -6,7 +6,7 @@ use timing_spec_model::qddc::{Bounds, Lift, Prop, Terms};
 
 use super::clocks::{Atom, Clock, unnamed_nominal};
 use super::diagrams::outcomes;
-use super::search::{STARTS, Search};
+use super::search::{Search, start_level};
 use crate::automata::{ACCEPT, Level, REJECT, State};
 use crate::budget::{Budget, Budgeted};
 
@@ -69,8 +69,8 @@ impl Search {
     /// later, and all else where it is. Then the start can slide up to the timer's true distance.
     pub fn start_slides(&self, clock: usize, budget: &mut Budget) -> Budgeted<bool> {
         let (start, timer) =
-            (STARTS + clock as Level, self.timers.of_clock[clock].trailing_zeros());
-        let Some(&age) = self.timers.ages.get(timer as usize) else { return Ok(false) };
+            (start_level(clock), Level(self.timers.of_clock[clock].trailing_zeros()));
+        let Some(&age) = self.timers.ages.get(timer.index()) else { return Ok(false) };
         // The phase is 0 before the earlier start, then the cycles since that, and last `over`.
         let open = age.min(LONG_ENOUGH) + 1;
         let over = open + 1;
@@ -82,7 +82,7 @@ impl Search {
             _ => vec![([false; 2], false, over.min(phase + 1))],
         };
         let automaton = &self.automaton;
-        let mut pending: Vec<([State; 2], u64)> = vec![([0, 0], 0)];
+        let mut pending: Vec<([State; 2], u64)> = vec![([State::START; 2], 0)];
         let mut seen = FxHashSet::default();
         while let Some((states, phase)) = pending.pop() {
             if automaton.sink(states[0]) == Some(REJECT)
@@ -96,10 +96,10 @@ impl Search {
                     _ => (level == timer).then_some(fires),
                 };
                 let roots = states.map(|state| automaton.root(state)).to_vec();
-                for ids in outcomes(&[automaton; 2], roots, Level::MAX, given, budget)? {
+                for ids in outcomes(&[automaton; 2], roots, Level::LEAF, given, budget)? {
                     let leaves = ids
                         .iter()
-                        .filter_map(|&id| automaton.nodes[id as usize].leaf())
+                        .filter_map(|&id| automaton.nodes[id.index()].leaf())
                         .collect_vec();
                     if phase == over && leaves[0].label > leaves[1].label {
                         return Ok(false);

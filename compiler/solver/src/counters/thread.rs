@@ -34,7 +34,7 @@ impl<'a> Threads<'a> {
     }
 
     pub fn waits(&self, thread: &Thread) -> &'a [Wait] {
-        &self.searches[thread.search].waits[thread.state as usize]
+        &self.searches[thread.search].waits[thread.state.index()]
     }
 
     pub fn has_matched_for_good(&self, thread: &Thread) -> bool {
@@ -59,7 +59,7 @@ impl<'a> Threads<'a> {
         let mut timers: TimerSet = 0;
         for (wait, &cohort) in self.waits(thread).iter().zip(&thread.cohorts) {
             let comes = due >> cohort & 1 == 1 && wait.age == checkpoints[cohort];
-            timers |= TimerSet::from(comes) << wait.level;
+            timers |= TimerSet::from(comes) << wait.timer;
         }
         self.searches[thread.search].diagram(thread.state, timers)
     }
@@ -74,7 +74,7 @@ impl<'a> Threads<'a> {
                 newborn
             }
         };
-        let waits = &self.searches[thread.search].waits[step.next as usize];
+        let waits = &self.searches[thread.search].waits[step.next.index()];
         Thread {
             search: thread.search,
             state: step.next,
@@ -136,7 +136,7 @@ impl<'a> Threads<'a> {
             let roots =
                 threads.iter().map(|own| self.diagram(own, due, &checkpoints)).collect_vec();
             for ids in outcomes(&automata, roots, STARTS, |_, _| None, budget)? {
-                let moves = |index: usize| &searches[index].moves[ids[index] as usize];
+                let moves = |index: usize| &searches[index].moves[ids[index].index()];
                 for &step in moves(0) {
                     budget.spend(4 * threads.len())?;
                     let mut next = vec![self.after(thread, step, checkpoints.len())];

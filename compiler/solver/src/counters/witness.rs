@@ -38,15 +38,15 @@ impl Search {
         }
         // A state, and for each of its waits the clock's age in the next cycle.
         let mut seen: Numbering<(State, Vec<u64>)> = Numbering::default();
-        seen.number((0, Vec::new()));
+        seen.number((State::START, Vec::new()));
         let mut next = 0;
         while let Some((state, ages)) = seen.list.get(next).cloned() {
-            let waits = &self.waits[state as usize];
+            let waits = &self.waits[state.index()];
             let due = waits.iter().zip(&ages).filter(|(wait, age)| wait.age == **age);
-            let timers = due.fold(0, |set: TimerSet, (wait, _)| set | 1 << wait.level);
+            let timers = due.fold(0, |set: TimerSet, (wait, _)| set | 1 << wait.timer);
             let root = vec![self.diagram(state, timers)];
             for node in outcomes(&[&self.automaton], root, STARTS, |_, _| None, budget)? {
-                for &step in &self.moves[node[0] as usize] {
+                for &step in &self.moves[node[0].index()] {
                     if step.matches {
                         return Ok(true);
                     }
@@ -55,7 +55,7 @@ impl Search {
                         Some(index) if step.starts >> clock & 1 == 0 => ages[index] + 1,
                         _ => 1,
                     };
-                    let later = self.waits[step.next as usize].iter().map(|wait| age(wait.clock));
+                    let later = self.waits[step.next.index()].iter().map(|wait| age(wait.clock));
                     seen.number((step.next, later.collect_vec()));
                     if step == Move::idle(state) && timers == 0 {
                         let room = waits.iter().zip(&ages).map(|(wait, age)| wait.age - age).min();

@@ -4,7 +4,7 @@ use timing_spec_model::collections::CollectVec;
 use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::{Var, Variable};
 
-use crate::automata::{ACCEPT, Automaton, Builder, Label, Leaf, Level};
+use crate::automata::{ACCEPT, Automaton, Builder, Label, Leaf, Level, State};
 use crate::budget::{Budget, Budgeted};
 use crate::counters::{Control, Fed, Flag, Reading, feed};
 
@@ -91,14 +91,14 @@ impl Part {
             for node in &self.automaton.nodes {
                 below.push(match node.leaf() {
                     Some(Leaf { next, label }) => {
-                        label & self.registers[counter].1 == 0 && live[next as usize]
+                        label & self.registers[counter].1 == 0 && live[next.index()]
                     }
                     None => {
-                        below[node.low as usize] || below[node.high as usize] || asks(node.level)
+                        below[node.low.index()] || below[node.high.index()] || asks(node.level)
                     }
                 });
             }
-            let wider = self.automaton.roots.iter().map(|&root| below[root as usize]).collect_vec();
+            let wider = self.automaton.roots.iter().map(|&root| below[root.index()]).collect_vec();
             if std::mem::replace(&mut live, wider) == live {
                 return live;
             }
@@ -116,7 +116,7 @@ fn flagged(
         return Ok(holds.clone());
     }
     holds.rewire(0, budget, |Leaf { next, label }| match label & ACCEPT {
-        0 => Leaf { next: 0, label: clears | ACCEPT },
+        0 => Leaf { next: State::START, label: clears | ACCEPT },
         _ => Leaf { next, label: label & !ACCEPT },
     })
 }

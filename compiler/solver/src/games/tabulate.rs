@@ -5,7 +5,7 @@ use timing_spec_model::collections::CollectVec;
 
 use super::arena::{Arena, Slot, Unit};
 use super::sets::{Atom, Clock, Comparison, Question, Set};
-use crate::automata::{Automaton, Forest, Leaf, Level, NodeId, Numbering, PairMap};
+use crate::automata::{Automaton, Forest, Leaf, Level, NodeId, Numbering, PairMap, State};
 use crate::budget::{Budget, Budgeted};
 
 /// What is to be tabulated.
@@ -30,7 +30,7 @@ pub(crate) struct Folded {
 }
 
 /// The values of the folded latches and clocks. There is none for a broken statement.
-type State = Option<(Vec<bool>, Vec<u32>)>;
+type Values = Option<(Vec<bool>, Vec<u32>)>;
 
 /// Diagrams whose leaves number the outcomes of a move: its results, next latches and clears.
 struct Outcomes {
@@ -61,7 +61,7 @@ impl Arena {
 
     fn fold_from(
         &mut self,
-        first: Vec<State>,
+        first: Vec<Values>,
         Folding { latches, clocks, results, broken }: Folding<'_>,
         budget: &mut Budget,
     ) -> Budgeted<Folded> {
@@ -80,7 +80,7 @@ impl Arena {
         let places: FxHashMap<_, _> =
             latches.iter().map(|&latch| self.latches[latch].place).zip(0..).collect();
         let (forest, list, done) = Default::default();
-        let levels = atoms.iter().copied().zip(0..).collect();
+        let levels = atoms.iter().copied().zip((0..).map(Level)).collect();
         let mut outcomes = Outcomes { forest, levels, list, done, ends_at_first: broken.is_some() };
 
         let (mut states, mut labels) = (Numbering::default(), Numbering::default());
@@ -92,7 +92,7 @@ impl Arena {
         while let Some(state) = states.list.get(roots.len()).cloned() {
             budget.spend(8 + own.len() + sets.len())?;
             let Some((bits, values)) = state else {
-                roots.push(forest.leaf(roots.len() as u32, broken.unwrap_or(0)));
+                roots.push(forest.leaf(State::at(roots.len()), broken.unwrap_or(0)));
                 continue;
             };
             let value = |clock| clocks.iter().position(|&c| c == clock).map_or(0, |i| values[i]);
@@ -115,15 +115,15 @@ impl Arena {
                 *shapes.entry(key).or_insert(shape)
             };
             let mut advance = |leaf: Leaf| {
-                let (label, rest) = outcomes.list.list[leaf.next as usize].split_at(results.len());
+                let (label, rest) = outcomes.list.list[leaf.next.index()].split_at(results.len());
                 if let Some(broken) = broken.filter(|_| label[0]) {
-                    return Leaf { next: states.number(None), label: broken };
+                    return Leaf { next: State(states.number(None)), label: broken };
                 }
                 let (bits, clears) = rest.split_at(latches.len());
                 let counted = |i: usize| limits[i].min(values[i].saturating_add(1));
                 let values = (0..clocks.len()).map(|i| if clears[i] { 0 } else { counted(i) });
                 let next = states.number(Some((bits.to_vec(), values.collect_vec())));
-                Leaf { next, label: labels.number(label.to_vec()) }
+                Leaf { next: State(next), label: labels.number(label.to_vec()) }
             };
             let tag = if clocks.is_empty() { 0 } else { roots.len() as u32 };
             let diagram = (outcomes.forest.nodes(), shape);
@@ -154,7 +154,7 @@ impl Arena {
         } else {
             let number =
                 outcomes.list.number(sets.iter().map(|&set| set == Set::ALL).collect_vec());
-            outcomes.forest.leaf(number, 0)
+            outcomes.forest.leaf(State(number), 0)
         };
         outcomes.done.insert(sets, id);
         Ok(id)

@@ -111,7 +111,7 @@ fn unrolled(
     // Signals have the same order in both kinds of diagram.
     let mut table = folded.automaton;
     for node in table.nodes.iter_mut().filter(|node| !node.is_leaf()) {
-        let Slot::Signal(var) = arena.slot(folded.atoms[node.level as usize].place()) else {
+        let Slot::Signal(var) = arena.slot(folded.atoms[node.level.index()].place()) else {
             unreachable!("all memory is folded");
         };
         node.level = encoder.builder.order.level(var);

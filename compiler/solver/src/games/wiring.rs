@@ -283,17 +283,17 @@ impl Wiring<'_> {
                 sets.push(match node.leaf() {
                     Some(leaf) => wanted(leaf).into(),
                     None => {
-                        let (high, low) = (sets[node.high as usize], sets[node.low as usize]);
+                        let (high, low) = (sets[node.high.index()], sets[node.low.index()]);
                         wiring.arena.sets.choose(tests[&node.level], high, low, wiring.budget)?
                     }
                 });
             }
             let each: Vec<Set> =
-                automaton.roots.iter().map(|&root| sets[root as usize]).collect_vec();
+                automaton.roots.iter().map(|&root| sets[root.index()]).collect_vec();
             wiring.arena.select(&state, &each, wiring.budget)
         };
         for (bit, &latch) in state.iter().enumerate() {
-            self.arena.latches[latch].next = moves(self, &|leaf| leaf.next >> bit & 1 == 1)?;
+            self.arena.latches[latch].next = moves(self, &|leaf| leaf.next.0 >> bit & 1 == 1)?;
         }
         for (index, (register, &(_, mask))) in registers.iter().zip(&part.registers).enumerate() {
             let feed = moves(self, &|leaf| leaf.label & mask != 0)?;

@@ -6,7 +6,7 @@ use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::interface::{Interface, Kind, Role, SignalId};
 use timing_spec_model::qddc::{FormulaId, Var};
 
-use crate::automata::{ACCEPT, Automaton, Label, Leaf, Level, Move, Order, Ranks, Rules};
+use crate::automata::{ACCEPT, Automaton, Label, Leaf, Level, Move, Order, Ranks, Rules, State};
 use crate::budget::{Budget, Budgeted};
 use crate::counters::Flag;
 use crate::encoding::Encoder;
@@ -57,9 +57,9 @@ impl<'a> Board<'a> {
     pub fn having(self, role: Role) -> impl Fn(Level) -> bool + use<> {
         let levels = self.levels(self.interface.signals_of(role).map(|(signal, _)| signal));
         let mut table =
-            vec![false; levels.last().map_or(0, |&last| last as usize + 1)].into_boxed_slice();
-        levels.into_iter().for_each(|level| table[level as usize] = true);
-        move |level| (level as usize) < table.len() && table[level as usize]
+            vec![false; levels.last().map_or(0, |&last| last.index() + 1)].into_boxed_slice();
+        levels.into_iter().for_each(|level| table[level.index()] = true);
+        move |level| level.index() < table.len() && table[level.index()]
     }
 }
 
@@ -112,7 +112,7 @@ impl Game {
     }
 
     pub fn is_won(&self) -> bool {
-        self.ranks.wins(0)
+        self.ranks.wins(State::START)
     }
 }
 

@@ -57,11 +57,11 @@ pub(super) fn without_aftermath(
     let mut early = vec![false; part.states()];
     let mut stand_in: Vec<Option<State>> = vec![None; part.states()];
     for state in part.given(level, false, budget)?.reachable() {
-        early[state as usize] = true;
-        stand_in[classes[state as usize] as usize].get_or_insert(state);
+        early[state.index()] = true;
+        stand_in[classes[state.index()] as usize].get_or_insert(state);
     }
     part.rewire(0, budget, |Leaf { next, label }| {
-        let earlier = stand_in[classes[next as usize] as usize].filter(|_| !early[next as usize]);
+        let earlier = stand_in[classes[next.index()] as usize].filter(|_| !early[next.index()]);
         Leaf { next: earlier.unwrap_or(next), label }
     })
 }

@@ -40,7 +40,7 @@ impl Strategy {
         while let Some(&(known, wished)) = player.states.list.get(roots.len()) {
             let choice = player.choose(known, wished, &outputs, budget)?;
             let position =
-                [choice, game.arena.root(known), wishes.automaton.root(wished), NO_OUTPUTS];
+([choice, game.arena.root(known), wishes.automaton.root(wished)], NO_OUTPUTS);
             roots.push(player.follow(position, budget)?);
         }
 
@@ -87,7 +87,7 @@ impl Wishes {
 const NO_OUTPUTS: u32 = 0;
 
 /// A node of the choice, of the arena and of the wishes, and the outputs raised on the way there.
-type Position = [u32; 4];
+type Position = ([NodeId; 3], u32);
 
 /// Explores the states that the controller reaches.
 struct Player<'a, F> {
@@ -117,9 +117,9 @@ impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
     fn new(game: &'a Game, wishes: &'a Wishes, is_output: F, flagged: bool) -> Self {
         let (mut states, mut raised, mut forest) =
             (Numbering::default(), Numbering::default(), Forest::default());
-        states.number((0, 0));
-        raised.number((NO_OUTPUTS, Level::MAX));
-        let unchosen = forest.leaf(State::MAX, 0);
+        states.number((State::START, State::START));
+        raised.number((NO_OUTPUTS, Level::LEAF));
+        let unchosen = forest.leaf(State::NONE, 0);
         let (bdds, winning, granting, possible, labels, followed, merged) = Default::default();
         Player {
             game,
@@ -192,7 +192,7 @@ impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
 
     /// The diagram over the inputs that gives the chosen outputs and the state that they lead to.
     fn follow(&mut self, position: Position, budget: &mut Budget) -> Budgeted<NodeId> {
-        let [choice, known, wished, raised] = position;
+        let ([choice, known, wished], raised) = position;
         if choice == Bdds::FALSE {
             return Ok(self.unchosen);
         }
@@ -202,14 +202,14 @@ impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
         budget.grow(2 * self.followed.len())?;
         let nodes = [
             self.bdds.node(choice),
-            self.game.arena.nodes[known as usize],
-            self.wishes.automaton.nodes[wished as usize],
+            self.game.arena.nodes[known.index()],
+            self.wishes.automaton.nodes[wished.index()],
         ];
-        let id = if let (Bdds::TRUE, Some(known), Some(wished)) =
-            (choice, nodes[1].leaf(), nodes[2].leaf())
+        let id = if let (true, Some(known), Some(wished)) =
+            (choice == Bdds::TRUE, nodes[1].leaf(), nodes[2].leaf())
         {
             let label = self.labels.number((raised, self.flagged && known.label == EXCUSED));
-            self.forest.leaf(self.states.number((known.next, wished.next)), label)
+            self.forest.leaf(State(self.states.number((known.next, wished.next))), label)
         } else {
             let level = nodes[0].level.min(nodes[1].level).min(nodes[2].level);
             let is_output = (self.is_output)(level);
@@ -218,9 +218,9 @@ impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
                 nodes[1].split(known, level),
                 nodes[2].split(wished, level),
             );
-            let low = self.follow([choice.0, known.0, wished.0, raised], budget)?;
+            let low = self.follow(([choice.0, known.0, wished.0], raised), budget)?;
             let raised = if is_output { self.raised.number((raised, level)) } else { raised };
-            let high = self.follow([choice.1, known.1, wished.1, raised], budget)?;
+            let high = self.follow(([choice.1, known.1, wished.1], raised), budget)?;
             if is_output {
                 self.merge(low, high, budget)?
             } else {
