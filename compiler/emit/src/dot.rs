@@ -6,7 +6,9 @@
 
 use timing_spec_model::collections::{CollectVec, Map};
 use timing_spec_model::interface::{Interface, Kind};
-use timing_spec_model::machine::{Cell, Design, Drive, Logic, Machine, Memory, Node, Table, Test};
+use timing_spec_model::machine::{
+    Cell, CellId, Design, Drive, Logic, Machine, Memory, Node, Table, Test,
+};
 
 use super::circuit::{
     Expr, LIKE_C, Notation, Relation, Spelling, Type, Variable, docs, formula, labels, sized,
@@ -152,14 +154,14 @@ impl<'a> Drawing<'a> {
             // A cluster without a node is not drawn.
             page.line(&format!("{id} [shape=point, style=invis];"));
         }
-        for ((cell, label), index) in cells().zip(0..) {
+        for ((cell, label), index) in cells().zip((0..).map(CellId)) {
             match cell {
                 Cell::Gate { .. } => {}
                 Cell::Table(table) if self.machine.cells.len() == 1 => {
                     self.draw_table(page, id, index, table);
                 }
                 Cell::Table(table) => {
-                    let id = format!("{id}_{index}");
+                    let id = format!("{id}_{}", index.0);
                     page.line(&format!("subgraph cluster_{id} {{"));
                     page.indent += 4;
                     page.line(&format!("label={};", quoted(label)));
@@ -173,10 +175,10 @@ impl<'a> Drawing<'a> {
 
     fn is_table_bit(&self, logic: &Logic) -> bool {
         matches!(logic, Logic::Test(Test::Bit { cell, .. })
-            if matches!(self.machine.cells[*cell as usize], Cell::Table(_)))
+            if matches!(self.machine.cells[cell.index()], Cell::Table(_)))
     }
 
-    fn draw_table(&self, page: &mut Page, id: &str, cell: u32, table: &Table) {
+    fn draw_table(&self, page: &mut Page, id: &str, cell: CellId, table: &Table) {
         let Table { nodes, states, .. } = table;
         let tests: Vec<Expr> = table.tests.iter().map(|&test| self.test(test)).collect_vec();
         let effects: Vec<String> =
@@ -235,14 +237,14 @@ impl<'a> Drawing<'a> {
         let name = match test {
             Test::Signal(signal) => self.interface.signal(signal).to_string(),
             Test::Watchers => "assumption_broken".into(),
-            Test::Bit { cell, bit } => match self.machine.cells[cell as usize] {
-                Cell::Gate { .. } => cells[cell as usize].clone(),
-                Cell::Table(_) => format!("{}.out{bit}", cells[cell as usize]),
+            Test::Bit { cell, bit } => match self.machine.cells[cell.index()] {
+                Cell::Gate { .. } => cells[cell.index()].clone(),
+                Cell::Table(_) => format!("{}.out{bit}", cells[cell.index()]),
             },
-            Test::State { cell, bit } => format!("{}.bit{bit}", cells[cell as usize]),
+            Test::State { cell, bit } => format!("{}.bit{bit}", cells[cell.index()]),
             Test::Register { register, at_least } => {
-                let name = registers[register as usize].as_str().into();
-                return match self.machine.registers[register as usize].memory {
+                let name = registers[register.index()].as_str().into();
+                return match self.machine.registers[register.index()].memory {
                     Memory::Delay { .. } => Expr::Name(name),
                     _ => {
                         Variable { name, ty: Type::Count(u32::MAX) }.is(Relation::AtLeast, at_least)
@@ -250,7 +252,7 @@ impl<'a> Drawing<'a> {
                 };
             }
             Test::Lead { register, over, at_least } => {
-                let [register, over] = [register, over].map(|index| &registers[index as usize]);
+                let [register, over] = [register, over].map(|index| &registers[index.index()]);
                 format!("({register} - {over} >= {at_least})")
             }
         };
@@ -258,7 +260,7 @@ impl<'a> Drawing<'a> {
     }
 
     /// What a bit of a table sets.
-    fn effects(&self, cell: u32, bit: u32) -> String {
+    fn effects(&self, cell: CellId, bit: u32) -> String {
         let results = self.results.iter().filter(|(_, logic)| **logic == Logic::bit(cell, bit));
         let mut names: Vec<String> = results.map(|(name, _)| name.clone()).collect_vec();
         let reads = self.machine.tests().filter(|&test| test == Test::Bit { cell, bit }).count();

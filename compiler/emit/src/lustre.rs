@@ -6,8 +6,8 @@ use timing_spec_model::machine::Design;
 
 use super::Error;
 use super::circuit::{
-    Circuit, Dialect, Expr, Line, Notation, Port, Spelling, Type, Variable, check_widths, circuits,
-    signed, signed_amount,
+    Circuit, Dialect, Expr, LIKE_PASCAL, Line, Notation, Port, Spelling, Type, Variable,
+    check_widths, circuits, signed, signed_amount,
 };
 use super::names::Name;
 use super::page::Page;
@@ -47,14 +47,7 @@ impl Dialect for Lustre {
 }
 
 impl Notation for Lustre {
-    const SPELLING: Spelling = Spelling {
-        truth: ["false", "true"],
-        not: "not ",
-        and: " and ",
-        or: " or ",
-        equality: ["=", "<>"],
-        choice: ["if ", " then ", " else "],
-    };
+    const SPELLING: Spelling = LIKE_PASCAL;
 
     fn number(ty: Type, value: u32) -> String {
         signed(ty, value)

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use heck::ToSnakeCase;
 use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Interface, Kind, Port, SignalId};
-use timing_spec_model::machine::{Cell, Machine, Memory};
+use timing_spec_model::machine::{Cell, CellId, Machine, Memory, RegisterId};
 
 /// An identifier that is valid and unique in its file.
 pub(super) type Name = Rc<str>;
@@ -81,6 +81,13 @@ impl Labeller {
     }
 }
 
+/// A gate or a register, by its index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Item {
+    Cell(CellId),
+    Register(RegisterId),
+}
+
 /// A distinct word for each register and each cell of a machine.
 pub(super) struct Labels {
     pub registers: Vec<String>,
@@ -89,27 +96,27 @@ pub(super) struct Labels {
 
 impl Labels {
     pub fn new(machine: &Machine, labeller: &mut Labeller) -> Labels {
-        Labels::renamed(machine, labeller, |_, _, name| name.to_owned())
+        Labels::renamed(machine, labeller, |_, name| name.to_owned())
     }
 
-    /// `rename` gets whether it is of a register, the index, and the name in the machine.
+    /// `rename` gets each gate and register, and its name in the machine.
     pub fn renamed(
         machine: &Machine,
         labeller: &mut Labeller,
-        rename: impl Fn(bool, u32, &str) -> String,
+        rename: impl Fn(Item, &str) -> String,
     ) -> Labels {
-        let registers = machine.registers.iter().zip(0..).map(|(register, index)| {
+        let registers = machine.each_register().map(|(register, index)| {
             let kind = match register.memory {
                 Memory::Counter { .. } => "timer",
                 Memory::LATCH => "latch",
                 Memory::Delay { .. } => "delay",
                 Memory::Window { .. } => "window",
             };
-            labeller.label(&rename(true, index, &register.name), kind)
+            labeller.label(&rename(Item::Register(index), &register.name), kind)
         });
         let registers = registers.collect_vec();
-        let cells = machine.cells.iter().zip(0..).map(|(cell, index)| match cell {
-            Cell::Gate { name, .. } => labeller.label(&rename(false, index, name), "gate"),
+        let cells = machine.each_cell().map(|(cell, index)| match cell {
+            Cell::Gate { name, .. } => labeller.label(&rename(Item::Cell(index), name), "gate"),
             Cell::Table(table) => labeller.label(&table.name, "state"),
         });
         Labels { registers, cells: cells.collect_vec() }

@@ -18,6 +18,11 @@ macro_rules! id {
                 Self(index as u32)
             }
 
+            /// The ids of a list of this length, in order.
+            pub fn below(length: usize) -> impl DoubleEndedIterator<Item = Self> + Clone {
+                (0..length as u32).map(Self)
+            }
+
             /// Its place in the list.
             #[inline(always)]
             pub const fn index(self) -> usize {

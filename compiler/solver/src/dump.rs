@@ -108,12 +108,20 @@ fn part(lines: &mut Vec<String>, indent: &str, part: &Part, terms: &Terms, print
         };
         lines.push(format!("{indent}  level {}: {question}", level.0));
     }
-    lines.push(format!("{indent}  roots: {:?}", part.automaton.roots.iter().map(|root| root.0).collect_vec()));
+    lines.push(format!(
+        "{indent}  roots: {:?}",
+        part.automaton.roots.iter().map(|root| root.0).collect_vec()
+    ));
     for (id, node) in part.automaton.nodes.iter().enumerate() {
         lines.push(match node.leaf() {
-            Some(leaf) => format!("{indent}  node {id}: state {}, label {}", leaf.next.0, leaf.label),
+            Some(leaf) => {
+                format!("{indent}  node {id}: state {}, label {}", leaf.next.0, leaf.label)
+            }
             None => {
-                format!("{indent}  node {id}: level {} ? {} : {}", node.level.0, node.high.0, node.low.0)
+                format!(
+                    "{indent}  node {id}: level {} ? {} : {}",
+                    node.level.0, node.high.0, node.low.0
+                )
             }
         });
     }

@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 use timing_spec_compiler::interface::SignalId;
-use timing_spec_compiler::machine::{Cell, Drive, Logic, Machine, Memory, Register, Test};
+use timing_spec_compiler::machine::{
+    Cell, CellId, Drive, Logic, Machine, Memory, Register, RegisterId, Test,
+};
 
 use super::{driven, logic, name};
 
@@ -19,7 +21,7 @@ pub fn machine(random: &mut Rng, lanes: u32, drives: &[(Drive, bool)]) -> Machin
     let mut columns = vec![inputs.clone()];
     for (memory, first) in memories.iter().zip((0..).step_by(lanes as usize)) {
         let at_least = if *memory == Memory::LATCH { 1 } else { random.u32(1..=5) };
-        columns.push(each(&|lane| Test::Register { register: first + lane, at_least }));
+        columns.push(each(&|lane| Test::Register { register: RegisterId(first + lane), at_least }));
     }
 
     // The same function in each lane, of which one part is that lane's input.
@@ -39,14 +41,14 @@ pub fn machine(random: &mut Rng, lanes: u32, drives: &[(Drive, bool)]) -> Machin
         let first = cells.len() as u32;
         let gates = alike(random, &columns).into_iter();
         cells.extend(gates.map(|logic| Cell::Gate { name: name(random), logic }));
-        last = each(&|lane| Test::Bit { cell: first + lane, bit: 0 });
+        last = each(&|lane| Test::Bit { cell: CellId(first + lane), bit: 0 });
         columns.push(last.clone());
 
         let mut terms = alike(random, &columns);
         terms.extend(shared.last().map(|&test| Logic::Test(test)));
         let logic = if random.bool() { Logic::Any(terms) } else { !Logic::All(terms) };
         cells.push(Cell::Gate { name: name(random), logic });
-        shared.push(Test::Bit { cell: first + lanes, bit: 0 });
+        shared.push(Test::Bit { cell: CellId(first + lanes), bit: 0 });
         columns.push(each(&|_| shared[shared.len() - 1]));
     }
 

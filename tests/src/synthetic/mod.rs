@@ -8,7 +8,8 @@ use std::collections::HashMap;
 use fastrand::Rng;
 use timing_spec_compiler::interface::{Interface, Kind, Role, SignalId, Statement, Type};
 use timing_spec_compiler::machine::{
-    Cell, Controller, Design, Drive, Logic, Machine, Memory, Node, Register, Table, Test,
+    Cell, CellId, Controller, Design, Drive, Logic, Machine, Memory, Node, Register, RegisterId,
+    Table, Test,
 };
 
 /// The seeds whose machines are one table each, with registers. Later ones are networks of cells.
@@ -76,7 +77,7 @@ pub fn design(seed: u64) -> Design {
 }
 
 /// Any kind of register at this index, and the tests of it.
-fn memory(random: &mut Rng, register: u32) -> (Memory, impl Iterator<Item = Test> + use<>) {
+fn memory(random: &mut Rng, register: RegisterId) -> (Memory, impl Iterator<Item = Test> + use<>) {
     let length = [1, 2, 9, 32, 33, 70, 300][random.usize(..7)];
     let count = random.u32(1..=length.min(12));
     let (memory, bounds) = match random.u8(..4) {
@@ -98,13 +99,13 @@ fn one_table(
     let count = if timed { [0, 0, 1, 1, 2, 3][random.usize(..6)] } else { 0 };
     let (mut registers, mut width) = (Vec::new(), drives.len() as u32);
     for register in 0..count {
-        let (memory, own) = memory(random, register);
+        let (memory, own) = memory(random, RegisterId(register));
         tests.extend(own);
         let test = |random: &mut Rng| Logic::Test(tests[random.u32(..tests.len() as u32) as usize]);
         let feed = match random.u8(..4) {
             0 => {
                 width += 1;
-                Logic::bit(0, width - 1)
+                Logic::bit(CellId(0), width - 1)
             }
             1 => Logic::Any(vec![test(random), test(random)]),
             _ => Logic::All(vec![test(random), !test(random)]),
@@ -127,7 +128,7 @@ fn network(
     random.shuffle(&mut signals);
     let mut tests: Vec<Test> = signals.into_iter().take(4).collect();
     let (mut memories, mut counters) = (Vec::new(), Vec::new());
-    for register in 0..random.u32(..7) {
+    for register in (0..random.u32(..7)).map(RegisterId) {
         let (memory, own) = memory(random, register);
         if random.u8(..4) == 0 || (bare && !matches!(memory, Memory::Counter { .. })) {
             memories.push(Memory::LATCH);
@@ -149,7 +150,7 @@ fn network(
         .map(|_| [1, 2, 3, 7, 40].get(random.usize(..10)).copied().filter(|_| !bare))
         .collect();
     for (cell, _) in (0..).zip(&sizes).filter(|(_, size)| size.is_some()) {
-        tests.extend((0..random.u32(..3)).map(|bit| Test::State { cell, bit }));
+        tests.extend((0..random.u32(..3)).map(|bit| Test::State { cell: CellId(cell), bit }));
     }
     let mut cells = Vec::new();
     for (cell, size) in (0..).zip(sizes) {
@@ -165,7 +166,7 @@ fn network(
                 })
             }
         });
-        tests.extend((0..width).map(|bit| Test::Bit { cell, bit }));
+        tests.extend((0..width).map(|bit| Test::Bit { cell: CellId(cell), bit }));
     }
     let register = |memory| Register { name: name(random), memory, feed: logic(random, &tests, 2) };
     let mut registers: Vec<Register> = memories.into_iter().map(register).collect();
@@ -184,7 +185,8 @@ fn driven(
     if !stays_set {
         return (drive, logic(random, tests, 2));
     }
-    let earlier = Logic::Test(Test::Register { register: registers.len() as u32, at_least: 1 });
+    let earlier =
+        Logic::Test(Test::Register { register: RegisterId::at(registers.len()), at_least: 1 });
     let now = Logic::All((0..4).map(|_| logic(random, tests, 1)).collect());
     let feed = Logic::Any(vec![earlier, now]);
     registers.push(Register { name: name(random), memory: Memory::LATCH, feed: feed.clone() });

@@ -28,7 +28,10 @@ pub fn register(memory: Memory, at_least: u32) -> Machine {
     let feed = Logic::Test(Test::Signal(SignalId(0)));
     Machine {
         registers: vec![Register { name: String::new(), memory, feed }],
-        drives: vec![(Drive::Statement(0), Logic::Test(Test::Register { register: 0, at_least }))],
+        drives: vec![(
+            Drive::Statement(0),
+            Logic::Test(Test::Register { register: RegisterId(0), at_least }),
+        )],
         ..Machine::default()
     }
 }

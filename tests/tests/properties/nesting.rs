@@ -1,6 +1,5 @@
 //! `holds`, timers, latches and phases, nested at random, against the evaluator.
 
-use timing_spec_compiler::lower;
 use timing_spec_compiler::machine::{ControllerRun, Encoding, MonitorRun};
 use timing_spec_compiler::qddc::Prop;
 use timing_spec_compiler::qddc::PropId;

@@ -29,17 +29,17 @@ impl State {
     /// The next state, and the value of each drive.
     fn step(&self, machine: &Machine, letter: Letter, watchers: bool) -> (State, Vec<bool>) {
         let test = |results: &[Vec<bool>], test: Test| match test {
-            Test::Bit { cell, bit } => results[cell as usize][bit as usize],
-            Test::State { cell, bit } => self.cells[cell as usize] >> bit & 1 == 1,
+            Test::Bit { cell, bit } => results[cell.index()][bit as usize],
+            Test::State { cell, bit } => self.cells[cell.index()] >> bit & 1 == 1,
             Test::Lead { register, over, at_least } => {
-                let [own, other] = [register, over].map(|r| self.registers[r as usize] as i64);
+                let [own, other] = [register, over].map(|r| self.registers[r.index()] as i64);
                 own - other >= at_least
             }
             Test::Signal(signal) => letter >> signal.0 & 1 == 1,
             Test::Watchers => watchers,
             Test::Register { register, at_least } => {
-                let contents = self.registers[register as usize];
-                let value = match machine.registers[register as usize].memory {
+                let contents = self.registers[register.index()];
+                let value = match machine.registers[register.index()].memory {
                     Memory::Counter { .. } => contents,
                     Memory::Delay { length } => contents >> (length - 1),
                     Memory::Window { .. } => contents.count_ones().into(),

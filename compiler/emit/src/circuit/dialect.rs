@@ -39,6 +39,16 @@ pub const LIKE_C: Spelling = Spelling {
     choice: ["", " ? ", " : "],
 };
 
+/// The spelling of a language that writes its operators as words.
+pub const LIKE_PASCAL: Spelling = Spelling {
+    truth: ["false", "true"],
+    not: "not ",
+    and: " and ",
+    or: " or ",
+    equality: ["=", "<>"],
+    choice: ["if ", " then ", " else "],
+};
+
 /// A constant in a language whose integers may have only 32 bits, one of them the sign. A count
 /// that would pass the largest starts from the smallest.
 pub fn signed(ty: Type, value: u32) -> String {

@@ -46,15 +46,15 @@ impl Builder<'_> {
                 Test::Watchers => watchers.clone(),
                 Test::Bit { .. } => continue,
                 Test::State { cell, bit } => {
-                    let state = &states[&(cell as usize)];
+                    let state = &states[&cell.index()];
                     let name = self.scope.claim(&format!("{}_bit{bit}", state.name));
                     state_bit(self, name, state, bit)
                 }
                 Test::Register { register, at_least } => {
-                    registers[register as usize].reaches(at_least)
+                    registers[register.index()].reaches(at_least)
                 }
                 Test::Lead { register, over, at_least } => {
-                    registers[register as usize].leads(&registers[over as usize], at_least)
+                    registers[register.index()].leads(&registers[over.index()], at_least)
                 }
             };
             values.insert(test, value);
@@ -69,7 +69,7 @@ impl Builder<'_> {
         let direct: HashMap<&Logic, &Name> =
             results.iter().rev().map(|(name, logic)| (*logic, name)).collect();
 
-        for ((cell, label), index) in machine.cells.iter().zip(&labels.cells).zip(0..) {
+        for ((cell, index), label) in machine.each_cell().zip(&labels.cells) {
             match cell {
                 Cell::Gate { logic, .. } => {
                     let value = formula(logic, &|test| values[&test].clone());
@@ -79,7 +79,7 @@ impl Builder<'_> {
                 Cell::Table(table) => {
                     let tests: Vec<Expr> =
                         table.tests.iter().map(|t| values[t].clone()).collect_vec();
-                    let state = &states[&(index as usize)];
+                    let state = &states[&index.index()];
                     let tables = Tables { table, tests: &tests, state };
                     if table.states.len() > 1 {
                         let name = self
@@ -103,7 +103,7 @@ impl Builder<'_> {
         }
         for (name, logic) in results.iter().cloned() {
             let is_column = matches!(logic, Logic::Test(Test::Bit { cell, .. })
-                if states.contains_key(&(*cell as usize)) && *direct[logic] == name);
+                if states.contains_key(&cell.index()) && *direct[logic] == name);
             if !is_column {
                 self.define(name, Type::Bool, formula(logic, &|test| values[&test].clone()));
             }
@@ -118,7 +118,7 @@ fn rooms(machine: &Machine) -> Vec<u32> {
     let mut compared = vec![false; machine.registers.len()];
     for test in machine.tests() {
         if let Test::Lead { register, over, .. } = test {
-            (compared[register as usize], compared[over as usize]) = (true, true);
+            (compared[register.index()], compared[over.index()]) = (true, true);
         }
     }
     let limits =

@@ -11,7 +11,9 @@ mod table;
 
 use std::collections::{HashMap, HashSet};
 
-pub(super) use dialect::{Dialect, LIKE_C, Line, Notation, Spelling, signed, signed_amount};
+pub(super) use dialect::{
+    Dialect, LIKE_C, LIKE_PASCAL, Line, Notation, Spelling, signed, signed_amount,
+};
 pub(super) use expr::{Expr, Relation, Sum, Type, Variable};
 pub(super) use front::{check_widths, net_type};
 pub(super) use machine::{docs, formula, labels, sized};

@@ -1,6 +1,6 @@
 //! Writes a table as a `match` on its state.
 
-use timing_spec_model::machine::{Drive, Logic, Test};
+use timing_spec_model::machine::{CellId, Drive, Logic, Test};
 
 use super::code::Code;
 use super::moore::{Branch, Edge};
@@ -8,8 +8,8 @@ use super::step::Step;
 
 impl Step<'_, '_> {
     /// Binds the move. Its bits have constants that say what they set or clear.
-    pub fn arms(&mut self, code: &mut Code, cell: u32, tests: &[Test]) {
-        let (table, label) = (&self.plan.tables[&cell], &self.labels.cells[cell as usize]);
+    pub fn arms(&mut self, code: &mut Code, cell: CellId, tests: &[Test]) {
+        let (table, label) = (&self.plan.tables[&cell], &self.labels.cells[cell.index()]);
         let (roots, width) = (&table.moore.diagram.roots, table.moore.bits.len());
         let (word, mut arms) = (self.word(cell, 0), Code::default());
         if let [root] = roots[..] {
@@ -38,7 +38,7 @@ impl Step<'_, '_> {
     }
 
     /// A chain of `if` and `else if` that gives the move.
-    fn decide(&mut self, code: &mut Code, cell: u32, tests: &[Test], mut edge: Edge) {
+    fn decide(&mut self, code: &mut Code, cell: CellId, tests: &[Test], mut edge: Edge) {
         let moore = &self.plan.tables[&cell].moore;
         let mut chained = false;
         let branch = |edge| match edge {
@@ -77,7 +77,7 @@ impl Step<'_, '_> {
     }
 
     /// The constant for a bit of a move.
-    pub fn mask(&mut self, cell: u32, bit: u32) -> String {
+    pub fn mask(&mut self, cell: CellId, bit: u32) -> String {
         let (machine, own) = (&self.plan.machine, Logic::bit(cell, bit));
         let drive = machine.drives.iter().find(|(_, logic)| *logic == own);
         let counter = machine.registers.iter().position(|register| register.feed == own);

@@ -6,7 +6,7 @@
 
 use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::machine::{
-    Cell, Drive, Logic, Machine, Memory, Node, Register, Table, Test,
+    Cell, CellId, Drive, Logic, Machine, Memory, Node, Register, RegisterId, Table, Test,
 };
 
 /// The most signals, since every letter is tried.
@@ -43,7 +43,8 @@ pub fn as_counter(machine: &Machine) -> Option<Machine> {
     let (stretches, limit) = explorer.climb()?;
     let signals = explorer.signals.iter().copied();
     let bounds = stretches[1..].iter().rev();
-    let bounds = bounds.map(|stretch| Test::Register { register: 0, at_least: stretch.first });
+    let bounds =
+        bounds.map(|stretch| Test::Register { register: RegisterId(0), at_least: stretch.first });
     let mut counter = Table {
         name: explorer.table.name.clone(),
         tests: bounds.chain(signals).collect_vec(),
@@ -66,7 +67,8 @@ pub fn as_counter(machine: &Machine) -> Option<Machine> {
         counter.states.push(root);
     }
     let name = machine.registers.first().map(|own| own.name.clone()).unwrap_or_default();
-    let register = Register { name, memory: Memory::Counter { limit }, feed: Logic::bit(0, 1) };
+    let register =
+        Register { name, memory: Memory::Counter { limit }, feed: Logic::bit(CellId(0), 1) };
     let counter = Machine::of_table(&machine.name, counter, [machine.drives[0].0]);
     Some(Machine { registers: vec![register], ..counter })
 }

@@ -7,19 +7,14 @@
 
 use timing_spec_model::collections::{CollectVec, Map, Set, Sort};
 use timing_spec_model::interface::SignalId;
-use timing_spec_model::machine::{Cell, Logic, Machine, Memory, Test};
+use timing_spec_model::machine::{Cell, CellId, Logic, Machine, Memory, RegisterId, Test};
+
+use crate::names::Item;
 
 /// Fewer lanes are as short without a loop.
 const FEWEST_LANES: usize = 4;
 /// Searches that take more rounds are given up, since each round reads the whole machine.
 const MOST_ROUNDS: usize = 16;
-
-/// A gate or a register, by its index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Item {
-    Cell(u32),
-    Register(u32),
-}
 
 impl Item {
     /// Those that a test reads.
@@ -41,7 +36,7 @@ pub struct Lanes {
     /// For each member of a family, its leader and its lane.
     pub members: Map<Item, (Item, u32)>,
     /// The gates that are folds. The logic of each is `All` or `Any` of the term of lane 0.
-    pub folds: Set<u32>,
+    pub folds: Set<CellId>,
 }
 
 /// For an element of an array of `bool`, the first element and its own index.
@@ -91,12 +86,12 @@ impl Finder<'_> {
     /// The logic of what can be a member, and what else a family must have in common.
     fn logic(&self, item: Item) -> Option<(&Logic, Option<u32>)> {
         match item {
-            Item::Cell(cell) => match &self.machine.cells[cell as usize] {
+            Item::Cell(cell) => match &self.machine.cells[cell.index()] {
                 Cell::Gate { logic, .. } => Some((logic, None)),
                 Cell::Table(_) => None,
             },
             Item::Register(register) => {
-                let register = &self.machine.registers[register as usize];
+                let register = &self.machine.registers[register.index()];
                 match register.memory {
                     Memory::LATCH => Some((&register.feed, Some(0))),
                     Memory::Counter { limit } => Some((&register.feed, Some(limit))),
@@ -107,8 +102,8 @@ impl Finder<'_> {
     }
 
     fn items(&self) -> impl Iterator<Item = Item> + use<> {
-        let registers = (0..self.machine.registers.len() as u32).map(Item::Register);
-        (0..self.machine.cells.len() as u32).map(Item::Cell).chain(registers)
+        let registers = RegisterId::below(self.machine.registers.len()).map(Item::Register);
+        CellId::below(self.machine.cells.len()).map(Item::Cell).chain(registers)
     }
 
     fn lane(&self, test: Test) -> Option<u32> {
@@ -217,16 +212,16 @@ impl Finder<'_> {
 
     /// Puts folds in the place of their terms. Gives them, and the classes of the members that are
     /// still read from outside their lanes.
-    fn fold(&self, machine: &mut Machine, count: usize) -> (Set<u32>, Set<usize>) {
-        let first = machine.cells.len() as u32;
+    fn fold(&self, machine: &mut Machine, count: usize) -> (Set<CellId>, Set<usize>) {
+        let first = machine.cells.len();
         let (mut folds, mut outside) = (Vec::new(), Vec::new());
         let gates = machine.cells.iter_mut().zip(0..).filter_map(|(cell, index)| match cell {
-            Cell::Gate { logic, .. } => Some((Item::Cell(index), logic)),
+            Cell::Gate { logic, .. } => Some((Item::Cell(CellId(index)), logic)),
             Cell::Table(_) => None,
         });
         let feeds = machine.registers.iter_mut().zip(0..);
         for (item, logic) in
-            gates.chain(feeds.map(|(r, index)| (Item::Register(index), &mut r.feed)))
+            gates.chain(feeds.map(|(r, index)| (Item::Register(RegisterId(index)), &mut r.feed)))
         {
             let lane = self.lanes.get(&item).copied();
             if lane.is_none() {
@@ -234,7 +229,7 @@ impl Finder<'_> {
                     let place =
                         folds.iter().position(|known| *known == fold).unwrap_or(folds.len());
                     folds.extend((place == folds.len()).then_some(fold));
-                    Logic::bit(first + place as u32, 0)
+                    Logic::bit(CellId::at(first + place), 0)
                 });
             }
             outside.extend(
@@ -252,7 +247,7 @@ impl Finder<'_> {
             name: if let Logic::All(_) = logic { "all" } else { "any" }.to_owned(),
             logic,
         }));
-        ((first..machine.cells.len() as u32).collect(), exposed)
+        ((first..machine.cells.len()).map(CellId::at).collect(), exposed)
     }
 
     /// `add` makes a gate of a fold.
@@ -289,26 +284,26 @@ impl Lanes {
     /// in the next one.
     pub fn stages(&self, machine: &Machine) -> Vec<usize> {
         let mut stages = vec![0; machine.cells.len()];
-        let stage = |stages: &[usize], cell: u32| {
-            let read = machine.cells[cell as usize].tests().into_iter().map(|test| match test {
+        let stage = |stages: &[usize], cell: CellId| {
+            let read = machine.cells[cell.index()].tests().into_iter().map(|test| match test {
                 Test::Bit { cell, .. } => {
-                    stages[cell as usize] + usize::from(self.folds.contains(&cell))
+                    stages[cell.index()] + usize::from(self.folds.contains(&cell))
                 }
                 _ => 0,
             });
             read.max().unwrap_or(0)
         };
-        for cell in 0..(machine.cells.len() - self.folds.len()) as u32 {
-            for test in machine.cells[cell as usize].tests() {
+        for cell in CellId::below(machine.cells.len() - self.folds.len()) {
+            for test in machine.cells[cell.index()].tests() {
                 if let Test::Bit { cell: fold, .. } = test
                     && self.folds.contains(&fold)
                 {
-                    stages[fold as usize] = stage(&stages, fold);
+                    stages[fold.index()] = stage(&stages, fold);
                 }
             }
-            stages[cell as usize] = stage(&stages, cell);
+            stages[cell.index()] = stage(&stages, cell);
         }
-        self.folds.iter().for_each(|&fold| stages[fold as usize] = stage(&stages, fold));
+        self.folds.iter().for_each(|&fold| stages[fold.index()] = stage(&stages, fold));
         stages
     }
 

@@ -7,7 +7,7 @@
 
 use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::machine::{
-    Cell, Drive, Logic, Machine, Memory, Node, Register, Table, Test,
+    Cell, CellId, Drive, Logic, Machine, Memory, Node, Register, RegisterId, Table, Test,
 };
 
 /// Less logic is as quick as it stands, and easier to read.
@@ -68,7 +68,7 @@ pub fn as_locations(machine: &Machine) -> Option<Machine> {
         return None;
     }
     let asked = machine.tests().filter(|test| match *test {
-        Test::Register { register, .. } => is_counter(&&machine.registers[register as usize]),
+        Test::Register { register, .. } => is_counter(&&machine.registers[register.index()]),
         Test::Bit { .. } | Test::State { .. } => false,
         Test::Signal(_) | Test::Watchers | Test::Lead { .. } => true,
     });
@@ -78,8 +78,8 @@ pub fn as_locations(machine: &Machine) -> Option<Machine> {
         return None;
     }
 
-    let renumbered = |register: u32| {
-        machine.registers[..register as usize].iter().filter(is_counter).count() as u32
+    let renumbered = |register: RegisterId| {
+        RegisterId::at(machine.registers[..register.index()].iter().filter(is_counter).count())
     };
     let tests = tests.into_iter().map(|test| match test {
         Test::Register { register, at_least } => {
@@ -95,8 +95,8 @@ pub fn as_locations(machine: &Machine) -> Option<Machine> {
         Table { name: String::new(), tests: Vec::new(), states: Vec::new(), nodes: Vec::new() };
     table.states = trees.iter().map(|tree| tree.add_to(&mut table, &tests)).collect_vec();
     let registers = counters.into_iter().zip(machine.drives.len() as u32..);
-    let registers =
-        registers.map(|(counter, bit)| Register { feed: Logic::bit(0, bit), ..counter.clone() });
+    let registers = registers
+        .map(|(counter, bit)| Register { feed: Logic::bit(CellId(0), bit), ..counter.clone() });
     let plain =
         Machine::of_table(&machine.name, table, machine.drives.iter().map(|(drive, _)| *drive));
     Some(Machine { registers: registers.collect_vec(), ..plain }.only(|_| true))
@@ -121,8 +121,8 @@ fn explore(machine: &Machine, tests: &[Test]) -> Option<Vec<Vec<Row>>> {
     let mut rows: Vec<Vec<Row>> = Vec::new();
     while let Some(place) = pending.pop() {
         let test = |gates: &[u64], test: Test| match test {
-            Test::Bit { cell, .. } => gates[cell as usize],
-            Test::Register { register, at_least } if place[register as usize] >= at_least => {
+            Test::Bit { cell, .. } => gates[cell.index()],
+            Test::Register { register, at_least } if place[register.index()] >= at_least => {
                 u64::MAX
             }
             Test::Register { .. } => 0,
@@ -187,7 +187,7 @@ fn successors(machine: &Machine, tests: &[Test], place: &Place, feeds: &[bool]) 
         };
         // The tests are in order, so the first higher bound is the next.
         let above = tests.iter().find_map(|test| match *test {
-            Test::Register { register, at_least } if register as usize == index => {
+            Test::Register { register, at_least } if register.index() == index => {
                 (place[index] < at_least && at_least <= limit).then_some(at_least)
             }
             _ => None,

@@ -3,10 +3,9 @@
 use heck::ToUpperCamelCase;
 use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::interface::{Interface, Source};
-use timing_spec_model::machine::{Drive, Machine, Memory, Test};
+use timing_spec_model::machine::{Drive, Machine, Memory, RegisterId, Test};
 
 use super::code::{Code, DERIVE, grouped, parameter};
-use super::lanes::Item;
 use super::member::Member;
 use super::names::{KEYWORDS, Names};
 use super::past::Past;
@@ -14,7 +13,7 @@ use super::plan::{Form, Kept, Plan};
 use super::registers::{is_line, paired, storage};
 use super::step::Step;
 use super::table::Table;
-use crate::names::{Labeller, Labels};
+use crate::names::{Item, Labeller, Labels};
 
 /// The names that generated code has for itself, where it also has the machines' names.
 const OWN_WORDS: &str = "crate self super rt sample inputs watchers feeds letter tests \
@@ -144,11 +143,11 @@ impl<'a> Writer<'a> {
         let reads_watchers = reads(&|test| test == Test::Watchers);
         pass(reads_watchers, "watchers: bool".into(), "watchers".into());
 
-        let lines = || machine.registers.iter().zip(0..).filter(|(r, _)| is_line(r.memory));
+        let lines = || machine.each_register().filter(|(r, _)| is_line(r.memory));
         let taps = lines().map(|(_, index)| {
             let used =
                 reads(&|t| matches!(t, Test::Register { register, .. } if register == index));
-            parameter(&labels.registers[index as usize], used)
+            parameter(&labels.registers[index.index()], used)
         });
         let taps: Vec<String> = taps.collect_vec();
         let mut close = ") {".to_owned();
@@ -254,7 +253,7 @@ pub fn write_stored<'a>(code: &mut Code, rust_type: &str, fields: impl Iterator<
 fn own_fields<'a>(plan: &Plan, labels: &'a Labels) -> Vec<(&'a str, String, String)> {
     let tables = plan.tables.iter().filter(|(_, table)| table.state_bytes() > 0);
     let states = tables.map(|(&cell, table)| {
-        let label = labels.cells[cell as usize].as_str();
+        let label = labels.cells[cell.index()].as_str();
         match table.form {
             Form::Formulas(_) => (label, "bool".to_owned(), "false".to_owned()),
             Form::Lookups(_) | Form::Arms => (
@@ -264,8 +263,12 @@ fn own_fields<'a>(plan: &Plan, labels: &'a Labels) -> Vec<(&'a str, String, Stri
             ),
         }
     });
-    let registers =
-        plan.machine.registers.iter().zip(&labels.registers).zip((0..).map(Item::Register));
+    let registers = plan
+        .machine
+        .registers
+        .iter()
+        .zip(&labels.registers)
+        .zip((0..).map(RegisterId).map(Item::Register));
     let registers =
         registers.filter(|((r, _), item)| !is_line(r.memory) && !plan.lanes.follows(*item));
     let registers = registers.map(|((register, label), item)| {
@@ -289,11 +292,11 @@ fn access(plan: &Plan, labels: &Labels, kept: Kept) -> Option<String> {
     match kept {
         Kept::Nowhere => None,
         Kept::Move { cell, place } => {
-            Some(format!("{}.has_bit({place})", labels.cells[cell as usize]))
+            Some(format!("{}.has_bit({place})", labels.cells[cell.index()]))
         }
         Kept::Latch(register) => Some(plan.path(labels, register)),
         Kept::Flag(cell) => {
-            let (table, label) = (&plan.tables[&cell], &labels.cells[cell as usize]);
+            let (table, label) = (&plan.tables[&cell], &labels.cells[cell.index()]);
             let first = grouped(table.moore.flagged << table.kept_bits);
             Some(match table.form {
                 Form::Formulas(_) => label.clone(),
@@ -305,10 +308,10 @@ fn access(plan: &Plan, labels: &Labels, kept: Kept) -> Option<String> {
 
 /// Tells the runtime of the counters, so that it can pass over many cycles at once.
 fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels) {
-    let registers = plan.machine.registers.iter().zip(0..);
+    let registers = plan.machine.each_register();
     let counters = registers.filter(|(r, _)| matches!(r.memory, Memory::Counter { .. }));
-    let counters: Vec<u32> = counters.map(|(_, index)| index).collect_vec();
-    let place = |register: u32| counters.binary_search(&register).ok();
+    let counters = counters.map(|(_, index)| index).collect_vec();
+    let place = |register: RegisterId| counters.binary_search(&register).ok();
     let comparison = |test: Test| match test {
         Test::Register { register, at_least } => {
             Some(format!("rt::Comparison::bound({}, {})", place(register)?, grouped(at_least)))
@@ -321,9 +324,9 @@ fn write_counters(code: &mut Code, rust_type: &str, plan: &Plan, labels: &Labels
     };
     let tests: Set<Test> = plan.machine.tests().collect();
     let comparisons: Vec<String> = tests.into_iter().filter_map(comparison).collect_vec();
-    let label = |index: u32| &labels.registers[index as usize];
+    let label = |index: RegisterId| &labels.registers[index.index()];
     let mut arrays: Map<Item, Map<u32, String>> = Map::new();
-    let view = |&index: &u32| match plan.lanes.members.get(&Item::Register(index)) {
+    let view = |&index: &RegisterId| match plan.lanes.members.get(&Item::Register(index)) {
         Some(&(leader, lane)) => {
             arrays.or_insert_with(leader, Default::default).insert(lane, label(index).clone());
             format!("{}.view()", label(index))

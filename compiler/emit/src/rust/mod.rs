@@ -84,7 +84,7 @@ pub fn counters(design: &Design) -> Vec<(String, u32)> {
         let (field, plan) =
             (job.field(machine, &design.interface, &mut fields), Plan::new(machine, &names));
         let labels = plan.labels(&mut machines::labeller());
-        for (register, index) in plan.machine.registers.iter().zip(0..) {
+        for (register, index) in plan.machine.each_register() {
             if let Memory::Counter { limit } = register.memory {
                 found.push((format!("{field}.{}", plan.path(&labels, index)), limit));
             }

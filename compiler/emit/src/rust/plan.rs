@@ -1,18 +1,20 @@
 //! Decides how a machine is stored, before any text is written.
 
 use timing_spec_model::collections::{Map, Set};
-use timing_spec_model::machine::{Cell, Drive, Logic, Machine, Memory, Register, Test};
+use timing_spec_model::machine::{
+    Cell, CellId, Drive, Logic, Machine, Memory, Register, RegisterId, Test,
+};
 
 use super::formula::formulas;
 use super::ladder::as_counter;
-use super::lanes::{Item, Lanes, roll};
+use super::lanes::{Lanes, roll};
 use super::locations::as_locations;
 use super::lookup::{Lookup, lookups, place_of_state};
 use super::moore::Moore;
 use super::names::Names;
 use super::registers::storage;
 use super::table::{Table, bytes_for};
-use crate::names::{Labeller, Labels};
+use crate::names::{Item, Labeller, Labels};
 
 /// How one machine is stored and stepped.
 pub struct Plan {
@@ -20,7 +22,7 @@ pub struct Plan {
     /// folds of `lanes`.
     pub machine: Machine,
     /// By the index of the cell.
-    pub tables: Map<u32, TablePlan>,
+    pub tables: Map<CellId, TablePlan>,
     /// Where each drive can be read after a step.
     pub kept: Map<Drive, Kept>,
     pub lanes: Lanes,
@@ -32,11 +34,11 @@ pub enum Kept {
     /// It is always false.
     Nowhere,
     /// It is the flag of the table in this cell.
-    Flag(u32),
+    Flag(CellId),
     /// It is this bit of the move that the table in this cell keeps.
-    Move { cell: u32, place: usize },
+    Move { cell: CellId, place: usize },
     /// In the latch at this index.
-    Latch(u32),
+    Latch(RegisterId),
 }
 
 /// How one table is stored and stepped.
@@ -59,7 +61,7 @@ pub enum Form {
 
 impl TablePlan {
     /// Keeps a bit of the result with the state, if it can.
-    fn keep(&mut self, cell: u32, bit: u32) -> Option<Kept> {
+    fn keep(&mut self, cell: CellId, bit: u32) -> Option<Kept> {
         let Ok(place) = self.moore.bits.binary_search(&(bit as usize)) else {
             return Some(if self.moore.can_flag() { Kept::Flag(cell) } else { Kept::Nowhere });
         };
@@ -88,7 +90,7 @@ impl Plan {
                 form: Form::Arms,
                 kept_bits: 0,
             };
-            let tables = (0..).zip(machine.tables().map(arms)).collect();
+            let tables = (0..).map(CellId).zip(machine.tables().map(arms)).collect();
             return Plan::keeping_drives(machine, tables);
         }
         let counter =
@@ -100,8 +102,7 @@ impl Plan {
 
     /// The names of the registers and the cells. The leader of a family has that of its array.
     pub fn labels(&self, labeller: &mut Labeller) -> Labels {
-        Labels::renamed(&self.machine, labeller, |is_register, index, name| {
-            let item = if is_register { Item::Register(index) } else { Item::Cell(index) };
+        Labels::renamed(&self.machine, labeller, |item, name| {
             match name.rfind('0').filter(|_| self.lanes.leads(item)) {
                 Some(lane) => format!("{}{}", &name[..lane], &name[lane + 1..]),
                 None => name.to_owned(),
@@ -110,18 +111,18 @@ impl Plan {
     }
 
     /// What follows the machine and a dot to reach a register.
-    pub fn path(&self, labels: &Labels, register: u32) -> String {
+    pub fn path(&self, labels: &Labels, register: RegisterId) -> String {
         match self.lanes.members.get(&Item::Register(register)) {
             Some(&(Item::Register(leader), lane)) => {
-                format!("{}[{lane}]", labels.registers[leader as usize])
+                format!("{}[{lane}]", labels.registers[leader.index()])
             }
-            _ => labels.registers[register as usize].clone(),
+            _ => labels.registers[register.index()].clone(),
         }
     }
 
     fn of(machine: Machine) -> Self {
         let flags = flags(&machine);
-        let tables = machine.cells.iter().zip(0..).filter_map(|(cell, index)| {
+        let tables = machine.each_cell().filter_map(|(cell, index)| {
             let Cell::Table(table) = cell else { return None };
             let moore = Moore::new(table, flags.get(&index).copied());
             let form = match formulas(&moore, &table.tests, Test::State { cell: index, bit: 0 }) {
@@ -134,7 +135,7 @@ impl Plan {
         Plan::keeping_drives(machine, tables)
     }
 
-    fn keeping_drives(machine: Machine, tables: Map<u32, TablePlan>) -> Self {
+    fn keeping_drives(machine: Machine, tables: Map<CellId, TablePlan>) -> Self {
         let mut plan = Plan { machine, tables, kept: Map::new(), lanes: Lanes::default() };
         plan.keep_drives();
         plan
@@ -143,7 +144,8 @@ impl Plan {
     /// Finds a place for each drive, and adds a latch only where there is none.
     fn keep_drives(&mut self) {
         let Machine { registers, drives, cells, .. } = &mut self.machine;
-        let latches = registers.iter().zip(0..).filter(|(r, _)| r.memory == Memory::LATCH);
+        let latches =
+            registers.iter().zip((0..).map(RegisterId)).filter(|(r, _)| r.memory == Memory::LATCH);
         let mut places: Map<Logic, Kept> =
             latches.map(|(latch, index)| (latch.feed.clone(), Kept::Latch(index))).collect();
         places.insert(Logic::FALSE, Kept::Nowhere);
@@ -160,12 +162,12 @@ impl Plan {
                     if let Some(kept) = self.tables.get_mut(&cell).and_then(|t| t.keep(cell, bit)) {
                         return kept;
                     }
-                    if let Cell::Gate { name: gate, .. } = &cells[cell as usize] {
+                    if let Cell::Gate { name: gate, .. } = &cells[cell.index()] {
                         name = format!("last {}", if gate.is_empty() { &name } else { gate });
                     }
                 }
                 registers.push(Register { name, memory: Memory::LATCH, feed: logic.clone() });
-                Kept::Latch(registers.len() as u32 - 1)
+                Kept::Latch(RegisterId::at(registers.len() - 1))
             });
             self.kept.insert(*drive, *place);
         }
@@ -185,13 +187,13 @@ impl Plan {
 }
 
 /// For some tables, the bit that goes into the number of the state.
-fn flags(machine: &Machine) -> Map<u32, usize> {
+fn flags(machine: &Machine) -> Map<CellId, usize> {
     // Where the number of a state is read, the states must keep their numbers.
     let numbered = machine.tests().filter_map(|test| match test {
         Test::State { cell, .. } => Some(cell),
         _ => None,
     });
-    let numbered: Set<u32> = numbered.collect();
+    let numbered: Set<CellId> = numbered.collect();
     let latches = machine.registers.iter().filter(|register| register.memory == Memory::LATCH);
     let latched: Set<&Logic> = latches.map(|latch| &latch.feed).collect();
     let flags = machine.drives.iter().rev().filter_map(|(drive, logic)| match (drive, logic) {

@@ -2,18 +2,17 @@
 
 use timing_spec_model::collections::{CollectVec, Map, Set};
 use timing_spec_model::interface::Interface;
-use timing_spec_model::machine::{Cell, Logic, Memory, Test};
+use timing_spec_model::machine::{Cell, CellId, Logic, Memory, RegisterId, Test};
 
 use super::code::{Code, joined};
 use super::formula::{Term, expression};
-use super::lanes::Item;
 use super::lookup::{Lookup, place_of_state};
 use super::machines::Statics;
 use super::names::Names;
 use super::plan::{Form, Plan, TablePlan};
 use super::registers::{is_line, paired};
 use super::types;
-use crate::names::{Labeller, Labels};
+use crate::names::{Item, Labeller, Labels};
 
 /// Writes one machine's `step`.
 pub struct Step<'a, 'w> {
@@ -29,7 +28,7 @@ pub struct Step<'a, 'w> {
     /// Every test in the text so far.
     pub read: Set<Test>,
     /// The local names of the tables, by cell and purpose.
-    pub locals: Map<(u32, String), String>,
+    pub locals: Map<(CellId, String), String>,
     /// Whether the text is that of lane `i`.
     pub in_loop: bool,
 }
@@ -39,17 +38,17 @@ impl<'a> Step<'a, '_> {
     pub fn body(&mut self) -> String {
         let Plan { machine, lanes, .. } = self.plan;
         let stages = lanes.stages(machine);
-        let cells = || (0..machine.cells.len() as u32).rev();
+        let cells = || CellId::below(machine.cells.len()).rev();
         let loops = stages.iter().max().map_or(0, |last| last + 1);
         let last_loop = self.last_loop(&stages);
         let mut blocks = vec![self.results()];
         for stage in (0..loops.max(last_loop + 1)).rev() {
             let folds = lanes.folds.iter().copied();
-            let folds: Vec<u32> = folds
-                .filter(|&fold| stages[fold as usize] == stage && self.is_read(fold, 0))
+            let folds: Vec<CellId> = folds
+                .filter(|&fold| stages[fold.index()] == stage && self.is_read(fold, 0))
                 .collect_vec();
             blocks.push(self.lanes_loop(&folds, stage == last_loop));
-            for cell in cells().filter(|&cell| stages[cell as usize] == stage) {
+            for cell in cells().filter(|&cell| stages[cell.index()] == stage) {
                 if !lanes.members.contains_key(&Item::Cell(cell)) && !lanes.folds.contains(&cell) {
                     blocks.push(self.cell(cell));
                 }
@@ -61,19 +60,18 @@ impl<'a> Step<'a, '_> {
     /// The loop that sets the arrays: they are read in no later one, and their feeds are known.
     fn last_loop(&self, stages: &[usize]) -> usize {
         let Plan { machine, lanes, .. } = self.plan;
-        let arrays =
-            machine.registers.iter().zip(0..).filter(|(_, r)| lanes.leads(Item::Register(*r)));
+        let arrays = machine.each_register().filter(|(_, r)| lanes.leads(Item::Register(*r)));
         let fed =
             arrays.flat_map(|(register, _)| register.feed.tests()).filter_map(|test| match test {
                 Test::Bit { cell, .. } => Some(cell),
                 _ => None,
             });
-        fed.chain(lanes.folds.iter().copied()).map(|cell| stages[cell as usize]).max().unwrap_or(0)
+        fed.chain(lanes.folds.iter().copied()).map(|cell| stages[cell.index()]).max().unwrap_or(0)
     }
 
-    fn cell(&mut self, cell: u32) -> String {
-        let (mut code, label) = (Code::default(), &self.labels.cells[cell as usize]);
-        match &self.plan.machine.cells[cell as usize] {
+    fn cell(&mut self, cell: CellId) -> String {
+        let (mut code, label) = (Code::default(), &self.labels.cells[cell.index()]);
+        match &self.plan.machine.cells[cell.index()] {
             Cell::Gate { logic, .. } if self.is_read(cell, 0) => {
                 code.line(&format!("let {label} = {};", self.expression(logic)));
             }
@@ -84,18 +82,22 @@ impl<'a> Step<'a, '_> {
     }
 
     /// A loop that finds some folds, and perhaps sets the arrays. It evaluates the gates that it needs.
-    fn lanes_loop(&mut self, folds: &[u32], sets_arrays: bool) -> String {
+    fn lanes_loop(&mut self, folds: &[CellId], sets_arrays: bool) -> String {
         let (Plan { machine, lanes, .. }, labels) = (self.plan, self.labels);
         let (mut code, mut lines, mut stores) = (Code::default(), Vec::new(), Vec::new());
         self.in_loop = true;
         for &fold in folds {
-            let Cell::Gate { logic, .. } = &machine.cells[fold as usize] else { continue };
+            let Cell::Gate { logic, .. } = &machine.cells[fold.index()] else { continue };
             let (start, sign) = if let Logic::All(_) = logic { (true, '&') } else { (false, '|') };
-            let label = &labels.cells[fold as usize];
+            let label = &labels.cells[fold.index()];
             code.line(&format!("let mut {label} = {start};"));
             lines.push(format!("{label} {sign}= {};", self.expression(logic)));
         }
-        let arrays = machine.registers.iter().zip(&labels.registers).zip((0..).map(Item::Register));
+        let arrays = machine
+            .registers
+            .iter()
+            .zip(&labels.registers)
+            .zip((0..).map(RegisterId).map(Item::Register));
         for ((register, label), _) in arrays.filter(|(_, item)| sets_arrays && lanes.leads(*item)) {
             let mut next = self.expression(&register.feed);
             if register.memory != Memory::LATCH {
@@ -104,7 +106,8 @@ impl<'a> Step<'a, '_> {
             lines.push(format!("let {label} = {next};"));
             stores.push(format!("rt::set(&mut self.{label}, i, {label});"));
         }
-        let leaders = (0..machine.cells.len() as u32).filter(|&cell| lanes.leads(Item::Cell(cell)));
+        let leaders =
+            CellId::below(machine.cells.len()).filter(|&cell| lanes.leads(Item::Cell(cell)));
         let gates = leaders.rev().map(|cell| {
             let text = self.cell(cell);
             self.read.remove(&Test::Bit { cell, bit: 0 });
@@ -125,7 +128,7 @@ impl<'a> Step<'a, '_> {
         let (plan, labels, mut code) = (self.plan, self.labels, Code::default());
         let (mut fields, mut feeds) = (Vec::new(), Vec::new());
         for (&cell, table) in plan.tables.iter().filter(|(_, table)| table.state_bytes() > 0) {
-            let label = &labels.cells[cell as usize];
+            let label = &labels.cells[cell.index()];
             let next = if table.kept_bits > 0 { self.word(cell, 0) } else { self.next(cell) };
             fields.push(match table.form {
                 Form::Formulas(_) => format!("{label}: {next},"),
@@ -134,7 +137,7 @@ impl<'a> Step<'a, '_> {
         }
         let registers = plan.machine.registers.iter().zip(&labels.registers);
         let mut has_arrays = false;
-        for ((register, label), item) in registers.zip((0..).map(Item::Register)) {
+        for ((register, label), item) in registers.zip((0..).map(RegisterId).map(Item::Register)) {
             if plan.lanes.members.contains_key(&item) {
                 has_arrays = true;
                 continue;
@@ -162,7 +165,7 @@ impl<'a> Step<'a, '_> {
         code.finish()
     }
 
-    fn table(&mut self, code: &mut Code, cell: u32, tests: &[Test]) {
+    fn table(&mut self, code: &mut Code, cell: CellId, tests: &[Test]) {
         let table: &'a TablePlan = &self.plan.tables[&cell];
         let has_next = self.locals.contains_key(&(cell, "next".to_owned()));
         let read = table.moore.bits.iter().enumerate();
@@ -204,14 +207,14 @@ impl<'a> Step<'a, '_> {
     fn lookups(
         &mut self,
         code: &mut Code,
-        cell: u32,
+        cell: CellId,
         lookups: &'a [Lookup],
         tests: &[Test],
         words: &Set<usize>,
     ) {
         let tests: Vec<String> =
             tests.iter().map(|&t| self.expression(&Logic::Test(t))).collect_vec();
-        let (table, label) = (&self.plan.tables[&cell], &self.labels.cells[cell as usize]);
+        let (table, label) = (&self.plan.tables[&cell], &self.labels.cells[cell.index()]);
         let state = match table.kept_bits {
             _ if table.moore.states() == 1 => "0".to_owned(),
             0 => format!("self.{label}.get()"),
@@ -255,21 +258,21 @@ impl<'a> Step<'a, '_> {
         }
     }
 
-    fn is_read(&self, cell: u32, bit: u32) -> bool {
+    fn is_read(&self, cell: CellId, bit: u32) -> bool {
         self.read.contains(&Test::Bit { cell, bit })
     }
 
-    fn local(&mut self, cell: u32, purpose: &str) -> String {
-        let wish = format!("{}_{purpose}", self.labels.cells[cell as usize]);
+    fn local(&mut self, cell: CellId, purpose: &str) -> String {
+        let wish = format!("{}_{purpose}", self.labels.cells[cell.index()]);
         let key = (cell, purpose.to_owned());
         self.locals.or_insert_with(key, || self.labeller.label(&wish, "")).clone()
     }
 
-    fn next(&mut self, cell: u32) -> String {
+    fn next(&mut self, cell: CellId) -> String {
         self.local(cell, "next")
     }
 
-    pub fn word(&mut self, cell: u32, index: usize) -> String {
+    pub fn word(&mut self, cell: CellId, index: usize) -> String {
         self.local(cell, &if index == 0 { "move".to_owned() } else { format!("move{index}") })
     }
 
@@ -288,7 +291,7 @@ impl<'a> Step<'a, '_> {
             Test::Watchers => "watchers".to_owned(),
             Test::Bit { cell, bit } => {
                 let Some(table) = plan.tables.get(&cell) else {
-                    return Term::Plain(cells[cell as usize].clone());
+                    return Term::Plain(cells[cell.index()].clone());
                 };
                 match (table.moore.bits.binary_search(&(bit as usize)), &table.form) {
                     (Err(_), _) if !table.moore.can_flag() => "false".to_owned(),
@@ -308,22 +311,22 @@ impl<'a> Step<'a, '_> {
             Test::State { cell, bit } => match &plan.tables[&cell] {
                 table if (table.moore.states() - 1) >> bit == 0 => "false".to_owned(),
                 TablePlan { form: Form::Formulas(_), .. } => {
-                    format!("self.{}", cells[cell as usize])
+                    format!("self.{}", cells[cell.index()])
                 }
                 table => format!(
                     "self.{}.has_bit({})",
-                    cells[cell as usize],
+                    cells[cell.index()],
                     bit as usize + table.kept_bits
                 ),
             },
             Test::Register { register, at_least } => {
-                let label = &registers[register as usize];
+                let label = &registers[register.index()];
                 let own = if plan.lanes.leads(Item::Register(register)) {
                     format!("rt::at(&self.{label}, i)")
                 } else {
                     format!("self.{label}")
                 };
-                match plan.machine.registers[register as usize].memory {
+                match plan.machine.registers[register.index()].memory {
                     memory if is_line(memory) => label.clone(),
                     Memory::LATCH => own,
                     Memory::Counter { .. } => return Term::AtLeast(own, at_least.into()),
@@ -331,7 +334,7 @@ impl<'a> Step<'a, '_> {
                 }
             }
             Test::Lead { register, over, at_least } => {
-                let [register, over] = [register, over].map(|index| &registers[index as usize]);
+                let [register, over] = [register, over].map(|index| &registers[index.index()]);
                 return Term::AtLeast(format!("self.{register}.minus(self.{over})"), at_least);
             }
         })

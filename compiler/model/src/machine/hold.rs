@@ -96,12 +96,10 @@ impl Holder {
         let comparisons = machine.tests().filter_map(|test| {
             let (counter, over, at_least) = match test {
                 Test::Register { register, at_least } => (register, None, at_least.into()),
-                Test::Lead { register, over, at_least } => {
-                    (register, Some(over as usize), at_least)
-                }
+                Test::Lead { register, over, at_least } => (register, Some(over.index()), at_least),
                 _ => return None,
             };
-            let counter = counter as usize;
+            let counter = counter.index();
             matches!(machine.registers[counter].memory, Memory::Counter { .. })
                 .then_some(Comparison { counter, over, at_least })
         });

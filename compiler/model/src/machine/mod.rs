@@ -9,9 +9,6 @@
 //!
 //! A machine stands alone: it refers to no formula and to no other machine, and its cells form no
 //! cycle. The interpreter here fixes what it does, and every back end is held against that.
-//!
-//! Cells and registers go by bare indices. The field of a [`Test`] that holds one says which it
-//! is, and each back end uses it to index lists of its own.
 
 mod hold;
 mod line;
@@ -26,6 +23,7 @@ pub use run::MachineRun;
 pub use whole::{ControllerRun, MonitorRun, Verdict};
 
 use crate::collections::CollectVec;
+use crate::id;
 use crate::interface::{Interface, SignalId};
 
 /// How machines keep their state.
@@ -86,6 +84,16 @@ pub struct Machine {
     pub drives: Vec<(Drive, Logic)>,
 }
 
+id! {
+    /// An index into [`Machine::cells`].
+    pub struct CellId;
+}
+
+id! {
+    /// An index into [`Machine::registers`].
+    pub struct RegisterId;
+}
+
 /// Something that has a result in each cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Cell {
@@ -144,31 +152,31 @@ pub enum Test {
     Watchers,
     /// This cycle's result of a cell. A cell may read only earlier ones.
     Bit {
-        /// An index into [`Machine::cells`].
-        cell: u32,
+        /// Which.
+        cell: CellId,
         /// An index into the bits of a leaf, or 0 for a gate.
         bit: u32,
     },
     /// A bit of the number of any table's state, as the last cycle left it.
     State {
-        /// An index into [`Machine::cells`].
-        cell: u32,
+        /// Which.
+        cell: CellId,
         /// Below 32. The least significant is 0.
         bit: u32,
     },
     /// Whether the value of a register, as the last cycle left it, is at least so much.
     Register {
-        /// An index into [`Machine::registers`].
-        register: u32,
+        /// Which.
+        register: RegisterId,
         /// At least 1. For a delay it is 1, and for a window it is the window's `count`.
         at_least: u32,
     },
     /// Whether `register - over >= at_least`, on the saturated values of two counters.
     Lead {
-        /// An index into [`Machine::registers`].
-        register: u32,
+        /// Which.
+        register: RegisterId,
         /// Another.
-        over: u32,
+        over: RegisterId,
         /// Between -2^33 and 2^33.
         at_least: i64,
     },
@@ -251,7 +259,7 @@ impl Logic {
     pub const FALSE: Logic = Logic::Any(Vec::new());
 
     /// A bit of a cell's result.
-    pub fn bit(cell: u32, bit: u32) -> Logic {
+    pub fn bit(cell: CellId, bit: u32) -> Logic {
         Logic::Test(Test::Bit { cell, bit })
     }
 
@@ -334,9 +342,20 @@ impl Cell {
 impl Machine {
     /// The machine that is one table, whose first bits are `drives`.
     pub fn of_table(name: &str, table: Table, drives: impl IntoIterator<Item = Drive>) -> Machine {
-        let drives = drives.into_iter().zip(0..).map(|(drive, bit)| (drive, Logic::bit(0, bit)));
+        let drives =
+            drives.into_iter().zip(0..).map(|(drive, bit)| (drive, Logic::bit(CellId(0), bit)));
         let (cells, drives) = (vec![Cell::Table(table)], drives.collect_vec());
         Machine { name: name.to_owned(), registers: Vec::new(), cells, drives }
+    }
+
+    /// Each cell with its id.
+    pub fn each_cell(&self) -> impl Iterator<Item = (&Cell, CellId)> {
+        self.cells.iter().zip(CellId::below(self.cells.len()))
+    }
+
+    /// Each register with its id.
+    pub fn each_register(&self) -> impl Iterator<Item = (&Register, RegisterId)> {
+        self.registers.iter().zip(RegisterId::below(self.registers.len()))
     }
 
     /// The tables among its cells.

@@ -97,11 +97,11 @@ impl<'a> MachineRun<'a> {
         let test = |cells: &[(u32, &[bool])], test: Test| match test {
             Test::Signal(signal) => sample[signal.index()],
             Test::Watchers => watchers,
-            Test::Bit { cell, bit } => cells[cell as usize].1[bit as usize],
-            Test::State { cell, bit } => states[cell as usize] >> bit & 1 == 1,
-            Test::Register { register, at_least } => values[register as usize] >= at_least,
+            Test::Bit { cell, bit } => cells[cell.index()].1[bit as usize],
+            Test::State { cell, bit } => states[cell.index()] >> bit & 1 == 1,
+            Test::Register { register, at_least } => values[register.index()] >= at_least,
             Test::Lead { register, over, at_least } => {
-                i64::from(values[register as usize]) - i64::from(values[over as usize]) >= at_least
+                i64::from(values[register.index()]) - i64::from(values[over.index()]) >= at_least
             }
         };
         let value = |cells: &[(u32, &[bool])], logic: &Logic| match *logic {

@@ -1,6 +1,6 @@
 //! The part of a machine that some of its drives depend on.
 
-use super::{Cell, Design, Drive, Logic, Machine, Monitor, Test};
+use super::{Cell, CellId, Design, Drive, Logic, Machine, Monitor, RegisterId, Test};
 use crate::collections::{CollectVec, Sort};
 
 impl Design {
@@ -29,15 +29,15 @@ impl Machine {
             let read = match test {
                 Test::Signal(_) | Test::Watchers => continue,
                 Test::Bit { cell, .. } | Test::State { cell, .. } => {
-                    if !std::mem::replace(&mut cells[cell as usize], true) {
-                        pending.extend(self.cells[cell as usize].tests());
+                    if !std::mem::replace(&mut cells[cell.index()], true) {
+                        pending.extend(self.cells[cell.index()].tests());
                     }
                     continue;
                 }
                 Test::Register { register, .. } => [register; 2],
                 Test::Lead { register, over, .. } => [register, over],
             };
-            for register in read.map(|register| register as usize) {
+            for register in read.map(RegisterId::index) {
                 if !std::mem::replace(&mut registers[register], true) {
                     pending.extend(self.registers[register].feed.tests());
                 }
@@ -49,11 +49,14 @@ impl Machine {
             match &mut test {
                 Test::Signal(_) | Test::Watchers => {}
                 Test::Bit { cell, .. } | Test::State { cell, .. } => {
-                    *cell = new_cell[*cell as usize];
+                    *cell = CellId(new_cell[cell.index()]);
                 }
-                Test::Register { register, .. } => *register = new_register[*register as usize],
+                Test::Register { register, .. } => {
+                    *register = RegisterId(new_register[register.index()])
+                }
                 Test::Lead { register, over, .. } => {
-                    [*register, *over] = [*register, *over].map(|old| new_register[old as usize]);
+                    [*register, *over] =
+                        [*register, *over].map(|old| RegisterId(new_register[old.index()]));
                 }
             }
             test

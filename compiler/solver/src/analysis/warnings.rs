@@ -7,7 +7,7 @@ use timing_spec_model::collections::{CollectVec, Map, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::{Kind, PortId, Role, SignalId, Type};
 use timing_spec_model::machine;
-use timing_spec_model::machine::{Logic, Monitor, Node};
+use timing_spec_model::machine::{CellId, Logic, Monitor, Node};
 use timing_spec_model::qddc::{FormulaId, Lift, Prop, Terms, Var, Variable};
 use timing_spec_model::spec::{Diagram, Liveness, Operator, Row, RowKind};
 use timing_spec_model::text::listed;
@@ -133,7 +133,7 @@ impl Analyst<'_, '_> {
         if let Some(Monitor { machine, .. }) = self.monitor(statement) {
             if let ([], [machine::Cell::Table(table)]) =
                 (&machine.registers[..], &machine.cells[..])
-                && machine.drives[0].1 == Logic::bit(0, 0)
+                && machine.drives[0].1 == Logic::bit(CellId(0), 0)
             {
                 return !table
                     .nodes

@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use timing_spec_model::collections::{CollectVec, Map};
-use timing_spec_model::machine::{Cell, Drive, Logic, Machine, Memory, Register, Table, Test};
+use timing_spec_model::machine::{
+    Cell, CellId, Drive, Logic, Machine, Memory, Register, RegisterId, Table, Test,
+};
 use timing_spec_model::qddc::{Terms, Variable};
 
 use super::factor::{formula, opposite};
@@ -25,7 +27,7 @@ const STEPS_PER_NODE: u64 = 64;
 const SHARING_TRIES: usize = 8;
 
 /// Stands for [`Circuit::giver`] until that is known.
-const GIVER: u32 = u32::MAX;
+const GIVER: CellId = CellId(u32::MAX);
 
 /// The moves on which a bit must be set, and those on which it must be clear.
 type Demands = [Set; 2];
@@ -39,19 +41,19 @@ pub(crate) struct Circuit<'a> {
     care: Set,
     /// Bits that are not signals of the sample: outputs, and latches that have their register.
     bits: FxHashMap<Place, Test>,
-    clocks: FxHashMap<Clock, u32>,
+    clocks: FxHashMap<Clock, RegisterId>,
     /// The registers that have no feed yet, with that of each memory that they stand for, and the
     /// moves on which it matters.
-    unfed: Map<u32, Vec<(Set, Set)>>,
+    unfed: Map<RegisterId, Vec<(Set, Set)>>,
     /// The register for the latches that are set on these of the moves that can occur.
     twins: FxHashMap<Set, Test>,
     /// The memories that a table feeds, each with its bit, and the cell of that table.
     given: FxHashMap<Place, u32>,
-    giver: u32,
+    giver: CellId,
     /// The units that are read as tables. They come last, and until then a test names the unit.
     tables: Vec<usize>,
     /// Counters whose values matter beyond the bounds that they are tested for.
-    compared: FxHashSet<u32>,
+    compared: FxHashSet<RegisterId>,
     known: FxHashMap<Set, Logic>,
 }
 
@@ -103,7 +105,7 @@ impl<'a> Circuit<'a> {
 
     fn cell(&mut self, cell: Cell) -> Test {
         self.machine.cells.push(cell);
-        Test::Bit { cell: self.machine.cells.len() as u32 - 1, bit: 0 }
+        Test::Bit { cell: CellId::at(self.machine.cells.len() - 1), bit: 0 }
     }
 
     /// Drives something on these moves.
@@ -136,7 +138,8 @@ impl<'a> Circuit<'a> {
             return self.drive(drive, name, moves, budget);
         }
         let now = self.logic(name, [moves, !moves], budget)?;
-        let (name, register) = (format!("{name}_broken"), self.machine.registers.len() as u32);
+        let (name, register) =
+            (format!("{name}_broken"), RegisterId::at(self.machine.registers.len()));
         let logic = Logic::Any(vec![Logic::Test(Test::Register { register, at_least: 1 }), now]);
         let ever = Logic::Test(self.cell(Cell::Gate { name: name.clone(), logic }));
         self.machine.registers.push(Register { name, memory: Memory::LATCH, feed: ever.clone() });
@@ -154,7 +157,7 @@ impl<'a> Circuit<'a> {
     ) -> Budgeted<()> {
         self.given.extend(fed.iter().copied().zip(1..));
         let table = self.table(name, folded, budget)?;
-        let cell = self.machine.cells.len() as u32;
+        let cell = CellId::at(self.machine.cells.len());
         self.cell(Cell::Table(table));
         self.giver = cell;
         self.drive_with(drive, Logic::bit(cell, 0));
@@ -303,7 +306,7 @@ impl<'a> Circuit<'a> {
                 {
                     self.tables.extend((!self.tables.contains(&unit)).then_some(unit));
                     return Ok(Test::State {
-                        cell: unit as u32,
+                        cell: CellId::at(unit),
                         bit: (latch - own.latches.start) as u32,
                     });
                 }
@@ -323,7 +326,7 @@ impl<'a> Circuit<'a> {
         let &Latch { ref name, place, next } = &self.arena.latches[latch];
         let set = self.arena.sets.and(self.care, next, budget)?;
         let test = self.twins.get(&set).copied().unwrap_or({
-            let register = self.machine.registers.len() as u32;
+            let register = RegisterId::at(self.machine.registers.len());
             Test::Register { register, at_least: 1 }
         });
         if self.twins.insert(set, test).is_none() {
@@ -333,8 +336,14 @@ impl<'a> Circuit<'a> {
         Ok(test)
     }
 
-    fn register(&mut self, name: String, memory: Memory, place: Place, feed: (Set, Set)) -> u32 {
-        let register = self.machine.registers.len() as u32;
+    fn register(
+        &mut self,
+        name: String,
+        memory: Memory,
+        place: Place,
+        feed: (Set, Set),
+    ) -> RegisterId {
+        let register = RegisterId::at(self.machine.registers.len());
         let given = self.given.get(&place).map(|&bit| Logic::bit(GIVER, bit));
         self.unfed.extend(given.is_none().then(|| (register, vec![feed])));
         self.machine.registers.push(Register { name, memory, feed: given.unwrap_or(Logic::FALSE) });
@@ -342,24 +351,23 @@ impl<'a> Circuit<'a> {
     }
 
     /// Clocks share a counter if none must be cleared while another must keep its value.
-    fn counter(&mut self, clock: Clock, budget: &mut Budget) -> Budgeted<u32> {
+    fn counter(&mut self, clock: Clock, budget: &mut Budget) -> Budgeted<RegisterId> {
         if let Some(&register) = self.clocks.get(&clock) {
             return Ok(register);
         }
         let &Counter { ref name, clear, limit, live } = self.arena.counter(clock);
         let (name, place) = (name.clone(), self.arena.sets.place_of(clock));
         let feed = (clear, self.arena.moves_into(live, budget)?);
-        let is_counter = |own: &u32| {
-            matches!(self.machine.registers[*own as usize].memory, Memory::Counter { .. })
+        let is_counter = |own: &RegisterId| {
+            matches!(self.machine.registers[own.index()].memory, Memory::Counter { .. })
         };
         let tries = if self.given.contains_key(&place) { 0 } else { SHARING_TRIES };
-        let candidates: Vec<u32> =
-            self.unfed.keys().copied().filter(is_counter).take(tries).collect_vec();
+        let candidates = self.unfed.keys().copied().filter(is_counter).take(tries).collect_vec();
         for register in candidates {
             let both = [&self.unfed[&register][..], &[feed]].concat();
             let [cleared, kept] = self.demands(&both, self.care, budget)?;
             if self.arena.sets.and(cleared, kept, budget)? == Set::EMPTY {
-                let shared = &mut self.machine.registers[register as usize];
+                let shared = &mut self.machine.registers[register.index()];
                 if let Memory::Counter { limit: theirs } = &mut shared.memory {
                     *theirs = limit.max(*theirs);
                 }
@@ -383,19 +391,19 @@ impl<'a> Circuit<'a> {
             // Counters wait, since a clock that turns up later may yet share one.
             let registers = &self.machine.registers;
             let is_counter =
-                |&own: &u32| matches!(registers[own as usize].memory, Memory::Counter { .. });
+                |&own: &RegisterId| matches!(registers[own.index()].memory, Memory::Counter { .. });
             let next = self.unfed.keys().copied().min_by_key(is_counter);
             if let Some(&unit) = self.tables.get(cells.len()) {
                 let folded = self.arena.fold_unit(unit, budget)?;
                 let table = self.table(&self.arena.units[unit].name.clone(), &folded, budget)?;
-                cells.insert(unit as u32, self.machine.cells.len() as u32);
+                cells.insert(CellId::at(unit), CellId::at(self.machine.cells.len()));
                 self.cell(Cell::Table(table));
             } else if let Some((register, feeds)) =
                 next.and_then(|r| Some((r, self.unfed.remove(&r)?)))
             {
-                let name = self.machine.registers[register as usize].name.clone();
+                let name = self.machine.registers[register.index()].name.clone();
                 let demands = self.demands(&feeds, self.care, budget)?;
-                self.machine.registers[register as usize].feed =
+                self.machine.registers[register.index()].feed =
                     self.logic(&name, demands, budget)?;
             } else {
                 break;
@@ -403,18 +411,22 @@ impl<'a> Circuit<'a> {
         }
         let mut machine = self.machine.mapped(&|test| match test {
             Test::State { cell, bit } => Test::State { cell: cells[&cell], bit },
-            Test::Bit { cell: GIVER, bit } => Test::Bit { cell: self.giver, bit },
+            Test::Bit { cell, bit } if cell == GIVER => Test::Bit { cell: self.giver, bit },
             other => other,
         });
         let mut highest = vec![1; machine.registers.len()];
         for test in machine.tests() {
             if let Test::Register { register, at_least } = test {
-                highest[register as usize] = at_least.max(highest[register as usize]);
+                highest[register.index()] = at_least.max(highest[register.index()]);
             }
         }
         for ((register, highest), index) in machine.registers.iter_mut().zip(highest).zip(0..) {
             if let Memory::Counter { limit } = &mut register.memory {
-                *limit = if self.compared.contains(&index) { highest.max(*limit) } else { highest };
+                *limit = if self.compared.contains(&RegisterId(index)) {
+                    highest.max(*limit)
+                } else {
+                    highest
+                };
             }
         }
         Ok(machine)

@@ -87,11 +87,13 @@ pub(super) fn opposite(logic: Logic) -> Logic {
 
 #[cfg(test)]
 mod tests {
+    use timing_spec_model::machine::{CellId, RegisterId};
+
     use super::*;
 
     #[test]
     fn takes_out_a_common_factor() {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|cell| Logic::bit(cell, 0));
+        let [a, b, c, d] = [0, 1, 2, 3].map(|cell| Logic::bit(CellId(cell), 0));
         let products =
             vec![vec![a.clone(), b.clone()], vec![d.clone()], vec![c.clone(), a.clone()]];
         let inner = Logic::All(vec![a, Logic::Any(vec![b, c])]);
@@ -100,7 +102,7 @@ mod tests {
 
     #[test]
     fn asks_only_for_the_bound_that_decides() {
-        let reaches = |at_least| Logic::Test(Test::Register { register: 0, at_least });
+        let reaches = |at_least| Logic::Test(Test::Register { register: RegisterId(0), at_least });
         assert_eq!(formula(vec![vec![reaches(5), reaches(9)]]), reaches(9));
         assert_eq!(formula(vec![vec![!reaches(5)], vec![!reaches(9)]]), !reaches(9));
         assert_eq!(formula(vec![vec![reaches(9), !reaches(5)]]), Logic::FALSE);

@@ -1,9 +1,8 @@
 //! Deterministic Mealy machines over decision diagrams.
 
-use timing_spec_model::collections::CollectVec;
-use timing_spec_model::id;
-use timing_spec_model::collections::Sort;
 use rustc_hash::FxHashSet;
+use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::id;
 
 use super::forest::{Forest, Level, Node, NodeId};
 use crate::budget::{Budget, Budgeted};
@@ -51,7 +50,7 @@ impl Automaton {
     }
 
     pub fn each_state(&self) -> impl Iterator<Item = State> + use<> {
-        (0..self.states()).map(State::at)
+        State::below(self.states())
     }
 
     #[inline(always)]
@@ -148,8 +147,7 @@ impl Automaton {
     ) -> Budgeted<Automaton> {
         let mut forest = Forest::default();
         let ids = forest.import_with(&self.nodes, budget, replace)?;
-        let mut roots: Vec<NodeId> =
-            self.roots.iter().map(|&root| ids[root.index()]).collect_vec();
+        let mut roots: Vec<NodeId> = self.roots.iter().map(|&root| ids[root.index()]).collect_vec();
         roots.push(forest.leaf(State::at(self.states()), sink));
         forest.finish(roots).minimize(budget)
     }

@@ -72,7 +72,11 @@ impl Bdds {
     pub fn xor(&mut self, f: Bdd, g: Bdd, budget: &mut Budget) -> Budgeted<Bdd> {
         self.forest.apply((f, g), &mut self.xor, budget, &mut |_, f, g, _| {
             let (constant, other) = if f < g { (f, g) } else { (g, f) };
-            Ok(if constant == Bdds::FALSE { Some(other) } else { (other == Bdds::TRUE).then_some(Bdds::FALSE) })
+            Ok(if constant == Bdds::FALSE {
+                Some(other)
+            } else {
+                (other == Bdds::TRUE).then_some(Bdds::FALSE)
+            })
         })
     }
 
@@ -86,7 +90,9 @@ impl Bdds {
     pub fn join(&mut self, mut parts: Vec<Bdd>, all: bool, budget: &mut Budget) -> Budgeted<Bdd> {
         parts.arrange_by_key(|&part| std::cmp::Reverse(self.node(part).level));
         let join = if all { Bdds::and } else { Bdds::or };
-        parts.into_iter().try_fold(Bdds::constant(all), |joined, part| join(self, part, joined, budget))
+        parts
+            .into_iter()
+            .try_fold(Bdds::constant(all), |joined, part| join(self, part, joined, budget))
     }
 
     /// Whether some values of the `bound` levels make `f` true.
@@ -123,8 +129,10 @@ impl Bdds {
         budget: &mut Budget,
         wanted: impl Fn(Leaf) -> bool,
     ) -> Budgeted<Bdd> {
-        self.forest
-            .copy(diagram, done, budget, &mut |leaf| Leaf { next: State::START, label: wanted(leaf).into() })
+        self.forest.copy(diagram, done, budget, &mut |leaf| Leaf {
+            next: State::START,
+            label: wanted(leaf).into(),
+        })
     }
 }
 

@@ -323,9 +323,8 @@ impl Builder {
             let mut built = self.balanced(piece, Automaton::chop, budget)?;
             if ahead != Bdds::FALSE {
                 // The piece must end by the first such nominal, which saves guessing where it ends.
-                let ends_there = self.tabulate(ahead, 2, budget, |over, seen| {
-                    (over | u32::from(seen), over == 0)
-                })?;
+                let ends_there = self
+                    .tabulate(ahead, 2, budget, |over, seen| (over | u32::from(seen), over == 0))?;
                 built = built.and(&ends_there, budget)?.into();
             }
             rest = Some(match rest {

@@ -24,8 +24,10 @@ impl Automaton {
     /// A piece that is a single point changes nothing, so one new piece per letter is enough.
     pub fn star(&self, budget: &mut Budget) -> Budgeted<Automaton> {
         let mut nfa = Nfa::default();
-        let mut begin =
-            |leaf: Leaf| Leaf { next: nfa.sets.target(self, 1, leaf.next).as_next(), label: ACCEPT };
+        let mut begin = |leaf: Leaf| Leaf {
+            next: nfa.sets.target(self, 1, leaf.next).as_next(),
+            label: ACCEPT,
+        };
         let start = nfa.forest.copy(
             (&self.nodes, self.root(State::START)),
             (&mut PairMap::default(), 0),
@@ -53,9 +55,10 @@ impl Automaton {
                     let goes_on = sets.target(self, offset, own.next);
                     Ok(match forest.node(y).leaf() {
                         _ if own.label == REJECT => Some(forest.leaf(goes_on.as_next(), REJECT)),
-                        Some(begun) => {
-                            Some(forest.leaf(sets.union(goes_on, Set::after(begun), budget)?.as_next(), begun.label))
-                        }
+                        Some(begun) => Some(forest.leaf(
+                            sets.union(goes_on, Set::after(begun), budget)?.as_next(),
+                            begun.label,
+                        )),
                         None => None,
                     })
                 },

@@ -55,7 +55,11 @@ impl Node {
 
     #[inline(always)]
     pub fn leaf(self) -> Option<Leaf> {
-        if self.is_leaf() { Some(Leaf { next: State(self.low.0), label: self.high.0 }) } else { None }
+        if self.is_leaf() {
+            Some(Leaf { next: State(self.low.0), label: self.high.0 })
+        } else {
+            None
+        }
     }
 
     /// Where the node `id` goes for each value of the variable at `level`, which is not below it.

@@ -27,7 +27,7 @@ type Signed = (u32, u32, State);
 
 impl Partition {
     fn new(states: usize) -> Partition {
-        let members: Box<[State]> = (0..states).map(State::at).collect_vec().into();
+        let members: Box<[State]> = State::below(states).collect_vec().into();
         let (position, block) = ((0..states as u32).collect_vec().into(), vec![0; states].into());
         Partition { position, members, block, ranges: vec![(0, states as u32)] }
     }
@@ -155,7 +155,11 @@ impl Automaton {
                     if low == high {
                         low
                     } else {
-                        signatures.number(Node { level: node.level, low: NodeId(low), high: NodeId(high) })
+                        signatures.number(Node {
+                            level: node.level,
+                            low: NodeId(low),
+                            high: NodeId(high),
+                        })
                     }
                 };
             }
@@ -193,8 +197,7 @@ mod tests {
             // Among five states, two that differ do so within four cycles.
             let acts =
                 |own, state| Vec::from_iter(traces(4).map(|trace| labels(own, state, &trace)));
-            let all =
-                Vec::from_iter(minimal.each_state().map(|state| acts(&minimal, state)));
+            let all = Vec::from_iter(minimal.each_state().map(|state| acts(&minimal, state)));
             assert_eq!(all[0], acts(&given, State::START), "seed {seed}");
             assert!((0..all.len()).all(|state| !all[..state].contains(&all[state])), "seed {seed}");
         }

@@ -55,7 +55,7 @@ impl Nfa {
         diagrams.insert(EMPTY.0, 0, forest.leaf(EMPTY.as_next(), 0).0);
         let (mut numbered, mut roots, mut pending) = (PairMap::default(), Vec::new(), Vec::new());
         while let Some(&(set, _)) = subsets.list.get(roots.len()) {
-let mut set = Set(set);
+            let mut set = Set(set);
             let mut diagram = loop {
                 match diagrams.get(set.0, 0) {
                     Some(known) => break NodeId(known),
@@ -75,7 +75,9 @@ let mut set = Set(set);
                 budget,
                 &mut |forest, x, _, _| {
                     let leaf = forest.node(x).leaf();
-                    Ok(leaf.map(|Leaf { next, label }| forest.leaf(State(subsets.number(next.0, 0)), label)))
+                    Ok(leaf.map(|Leaf { next, label }| {
+                        forest.leaf(State(subsets.number(next.0, 0)), label)
+                    }))
                 },
             )?);
         }
@@ -101,7 +103,9 @@ fn union(
             (_, Some(b)) if has_no_run(b) => Some(x),
             (Some(a), Some(b)) => {
                 let label = if a.label > b.label { a.label } else { b.label };
-                Some(forest.leaf(sets.union(Set::after(a), Set::after(b), budget)?.as_next(), label))
+                Some(
+                    forest.leaf(sets.union(Set::after(a), Set::after(b), budget)?.as_next(), label),
+                )
             }
             _ => None,
         })
@@ -140,7 +144,8 @@ mod tests {
     fn a_projection_gives_the_highest_label_of_any_hidden_values() {
         for seed in 0..60 {
             let given = random(seed);
-            let projected = given.project(|level| level == Level(1), 1, &mut Budget::times(1)).unwrap();
+            let projected =
+                given.project(|level| level == Level(1), 1, &mut Budget::times(1)).unwrap();
             for seen in traces(4).filter(|trace| trace.iter().all(|&letter| letter < 2)) {
                 let mut highest = vec![0; 4];
                 for hidden in 0..16 {

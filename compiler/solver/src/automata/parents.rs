@@ -28,7 +28,7 @@ pub(super) struct Affected {
 
 impl Affected {
     pub fn all(automaton: &Automaton) -> Affected {
-        let nodes = (0..automaton.nodes.len()).map(NodeId::at).collect_vec();
+        let nodes = NodeId::below(automaton.nodes.len()).collect_vec();
         Affected { nodes, states: automaton.each_state().collect_vec() }
     }
 }

@@ -105,7 +105,9 @@ impl Automaton {
             let both = (adopted[last as usize].id(given[last as usize].root(State(state))), of);
             roots.push(forest.apply(both, &mut done, budget, &mut |forest, x, y, _| {
                 let leaves = forest.node(x).leaf().zip(forest.node(y).leaf());
-                Ok(leaves.map(|(own, of)| forest.leaf(State(pairs.number(own.next.0, of.label)), own.label)))
+                Ok(leaves.map(|(own, of)| {
+                    forest.leaf(State(pairs.number(own.next.0, of.label)), own.label)
+                }))
             })?);
         }
         forest.finish(roots).minimize(budget)

@@ -54,8 +54,7 @@ impl Default for Sets {
 impl Sets {
     /// For sets of the states of `automaton`, numbered from `offset`. No label exceeds `top`.
     pub fn ending_in(automaton: &Automaton, offset: u32, top: Label) -> Sets {
-        let full =
-            automaton.each_state().find(|&state| automaton.sink(state) == Some(top));
+        let full = automaton.each_state().find(|&state| automaton.sink(state) == Some(top));
         Sets { full: full.map(|state| State(offset + state.0)), ..Sets::default() }
     }
 

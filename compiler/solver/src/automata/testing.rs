@@ -12,7 +12,8 @@ pub fn automaton(states: u32, mut rule: impl FnMut(u32, u32) -> (u32, Label)) ->
             let (next, label) = rule(state, letter);
             forest.leaf(State(next), label)
         });
-        let [low, high] = [0, 1].map(|first| forest.branch(Level(1), leaves[first], leaves[first + 2]));
+        let [low, high] =
+            [0, 1].map(|first| forest.branch(Level(1), leaves[first], leaves[first + 2]));
         forest.branch(Level(0), low, high)
     };
     let roots = (0..states).map(root).collect();

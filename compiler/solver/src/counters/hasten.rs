@@ -74,9 +74,7 @@ impl Search {
                                 low
                             }
                         }
-                        Asked::Start(started) => {
-                            low || high && (fires || started != clock)
-                        }
+                        Asked::Start(started) => low || high && (fires || started != clock),
                         _ => low && high,
                     }
                 }

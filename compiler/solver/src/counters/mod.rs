@@ -95,7 +95,7 @@ use crate::budget::{Budget, Budgeted};
 /// A bound from here on is worth a register, in a statement whose table is not small.
 pub(crate) const LONG_BOUND: u64 = 32;
 /// A shorter bound is never worth one.
-const SHORTEST_BOUND: u64 = 4;
+pub(crate) const SHORTEST_BOUND: u64 = 4;
 /// What may be spent to find out whether a table is small.
 pub(crate) const SMALL_TABLE_STEPS: u64 = 100_000;
 /// What may be spent on one way to use registers.
@@ -236,7 +236,11 @@ impl Control {
     }
 
     pub fn reading(&self, level: Level) -> Reading {
-        if level < SHIFT { self.layout.reading(level) } else { Reading::Variable(Level(level.0 - SHIFT.0)) }
+        if level < SHIFT {
+            self.layout.reading(level)
+        } else {
+            Reading::Variable(Level(level.0 - SHIFT.0))
+        }
     }
 
     /// Each register that is read, in order, and the highest value that it is tested for.

@@ -114,7 +114,7 @@ impl Timers {
                         match Asked::at(node.level) {
                             Asked::Timer(timer) => low | high | 1 << timer,
                             Asked::Start(clock) => low | high & !self.of_clock[clock],
-Asked::Variable => low | high,
+                            Asked::Variable => low | high,
                         }
                     }
                 };

@@ -93,9 +93,7 @@ impl Part {
                     Some(Leaf { next, label }) => {
                         label & self.registers[counter].1 == 0 && live[next.index()]
                     }
-                    None => {
-                        below[node.low.index()] || below[node.high.index()] || asks(node.level)
-                    }
+                    None => below[node.low.index()] || below[node.high.index()] || asks(node.level),
                 });
             }
             let wider = self.automaton.roots.iter().map(|&root| below[root.index()]).collect_vec();

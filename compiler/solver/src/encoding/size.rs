@@ -27,6 +27,23 @@ pub(crate) struct Choice<'a, 'b, T> {
     pub registers: &'a dyn Fn(&mut Encoder<'b>, &mut Budget) -> Result<T, Refused>,
 }
 
+/// What the table of a [`Choice`] may spend.
+#[derive(Clone, Copy)]
+struct Tries {
+    /// Before registers are tried. With 0 they come first.
+    quick: u64,
+    /// After they have failed.
+    longer: u64,
+    /// Whether it then gets back what they spent, if its states seem few enough to list.
+    refund: bool,
+}
+
+impl Tries {
+    fn of_game(quick: u64) -> Tries {
+        Tries { quick, longer: u64::MAX, refund: true }
+    }
+}
+
 impl<'b> Encoder<'b> {
     /// The monitor of one formula that reads no derived variable.
     pub fn choose_monitor(
@@ -36,10 +53,11 @@ impl<'b> Encoder<'b> {
         budget: &mut Budget,
     ) -> Result<Machine, Refused> {
         let short = self.builder.terms.largest_length(formula) < SMALL_MONITOR as u64;
-        let steps = (if short { SMALL_TABLE_STEPS } else { 0 }, budget.scaled(TABLE_STEPS));
+        let quick = if short { SMALL_TABLE_STEPS } else { 0 };
+        let tries = Tries { quick, longer: budget.scaled(TABLE_STEPS), refund: false };
         let is_small = |table: &Machine| table.states() <= SMALL_MONITOR;
         let is_better = |other: &Machine, table: &Machine| other.states() < table.states() / 2;
-        self.choose(&[formula], ways, steps, &is_small, &is_better, budget)
+        self.choose(&[formula], ways, tries, &is_small, &is_better, budget)
     }
 
     /// What solves the game of these formulas. `machine` gives the controller, if there is one.
@@ -50,7 +68,7 @@ impl<'b> Encoder<'b> {
         machine: fn(&T) -> Option<&Machine>,
         budget: &mut Budget,
     ) -> Result<T, Refused> {
-        let steps = (if self.may_be_small(formulas) { SMALL_GAME_STEPS } else { 0 }, u64::MAX);
+        let tries = Tries::of_game(if self.may_be_small(formulas) { SMALL_GAME_STEPS } else { 0 });
         let is_small = |table: &T| machine(table).is_none_or(|own| bytes(own) <= SMALL_CONTROLLER);
         // A table takes less RAM and time, which is worth some flash.
         let is_better = |other: &T, table: &T| {
@@ -58,7 +76,7 @@ impl<'b> Encoder<'b> {
                 .zip(machine(table))
                 .is_some_and(|(other, table)| 3 * bytes(other) < 2 * bytes(table))
         };
-        self.choose(formulas, ways, steps, &is_small, &is_better, budget)
+        self.choose(formulas, ways, tries, &is_small, &is_better, budget)
     }
 
     /// The answer to a question about a game, for which no machine is built.
@@ -68,7 +86,7 @@ impl<'b> Encoder<'b> {
         ways: &Choice<'_, 'b, T>,
         budget: &mut Budget,
     ) -> Result<T, Refused> {
-        self.choose(formulas, ways, (0, u64::MAX), &|_| true, &|_, _| false, budget)
+        self.choose(formulas, ways, Tries::of_game(0), &|_| true, &|_, _| false, budget)
     }
 
     /// A table gets a quick try, and a longer one only if registers fail. Their reason for failing
@@ -77,7 +95,7 @@ impl<'b> Encoder<'b> {
         &mut self,
         formulas: &[FormulaId],
         ways: &Choice<'_, 'b, T>,
-        (quick, longer): (u64, u64),
+        Tries { quick, longer, refund }: Tries,
         is_small: &dyn Fn(&T) -> bool,
         is_better: &dyn Fn(&T, &T) -> bool,
         budget: &mut Budget,
@@ -108,7 +126,7 @@ impl<'b> Encoder<'b> {
                     if is_final {
                         return Err(refused);
                     }
-                    if longer == u64::MAX && self.values(formulas) <= LISTABLE_GAME {
+                    if refund && self.values(formulas) <= LISTABLE_GAME {
                         budget.refund(before - budget.left());
                     }
                     budget.within(longer, |budget| (ways.table)(self, budget)).map_err(|_| refused)

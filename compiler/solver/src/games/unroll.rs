@@ -12,13 +12,11 @@ use super::layout::{Clocks, Detail};
 use super::{Arena, Folding, Root, Slot};
 use crate::automata::{Automaton, Leaf};
 use crate::budget::{Budget, Exhausted};
-use crate::counters::{Flag, LONG_BOUND, SMALL_TABLE_STEPS};
+use crate::counters::{Flag, LONG_BOUND, SHORTEST_BOUND, SMALL_TABLE_STEPS};
 use crate::encoding::{Encoder, Encoding, Refused, may_be_counted};
 
 /// What a value of a counter costs in the table and its minimization, at least.
 const STEPS_PER_VALUE: u64 = 32;
-/// A formula with only shorter bounds gains nothing from counters.
-const SHORTEST_BOUND: u64 = 4;
 
 /// The minimal automaton over the signals that accepts where the formula holds, or from where a
 /// statement of it is broken.

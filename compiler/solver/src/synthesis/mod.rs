@@ -12,8 +12,6 @@ mod questions;
 mod strategy;
 mod table;
 
-use std::cell::Cell;
-
 use timing_spec_model::collections::{CollectVec, Sort};
 use timing_spec_model::interface::{Kind, Role, SignalId};
 use timing_spec_model::machine::{Controller, Drive, Machine};
@@ -56,15 +54,16 @@ pub(crate) fn synthesize(
     for group in groups {
         let flagged = group.assumptions.iter().any(|assumption| !watched.contains(assumption));
         let statements = [&group.assumptions[..], &group.statements].concat();
-        let solved = Cell::new(None);
-        match part(&group, (flagged, &solved), encoder, budget)
-            .map_err(|refused| Blamed { statements, refused })?
-        {
-            None => return Ok(Err(group)),
-            Some(part) if part.drives.is_empty() => {}
-            Some(part) => parts.push(part),
+        let found = part(&group, flagged, encoder, budget);
+        let Some(Part { machine, solved }) =
+            found.map_err(|refused| Blamed { statements, refused })?
+        else {
+            return Ok(Err(group));
+        };
+        if !machine.drives.is_empty() {
+            parts.push(machine);
         }
-        won.push(Won { group, solved: solved.take() });
+        won.push(Won { group, solved });
     }
     let is_watched = |drive| matches!(drive, Drive::Statement(own) if watched.contains(&own));
     let watchers =
@@ -72,7 +71,7 @@ pub(crate) fn synthesize(
     let watchers = watchers.map(|monitor| monitor.only(is_watched).into_watcher()).collect_vec();
     let apart = Controller { watchers, parts };
 
-    let allowance = 2 * (before - budget.left()) + table::SMALL_GAME_STEPS;
+    let allowance = 2 * (before - budget.left()) + table::SECOND_GAME_STEPS;
     let whole = Group::whole(spec, &statements);
     let joined = budget.within(allowance, |budget| join(&whole, &apart, encoder, budget));
     Ok(Ok((joined.unwrap_or(apart), won)))
@@ -95,16 +94,26 @@ pub(crate) fn group_of(
     Ok(Group::whole(spec, &statements))
 }
 
+/// The controller of one group.
+struct Part {
+    machine: Machine,
+    /// As in [`Won`].
+    solved: Option<(Game, Strategy)>,
+}
+
 /// The controller of a group, unless its game is lost.
 fn part(
     group: &Group,
-    (flagged, solved): (bool, &Cell<Option<(Game, Strategy)>>),
+    flagged: bool,
     encoder: &mut Encoder<'_>,
     budget: &mut Budget,
-) -> Result<Option<Machine>, Refused> {
+) -> Result<Option<Part>, Refused> {
     let spec = encoder.spec;
     let ways = Choice {
-        table: &|encoder, budget| table::controller(group, flagged, encoder, budget),
+        table: &|encoder, budget| {
+            let machine = table::controller(group, flagged, encoder, budget)?;
+            Ok(machine.map(|machine| Part { machine, solved: None }))
+        },
         registers: &|encoder, budget| {
             let (drives, roots) = group.phase_bits(spec);
             let (mut game, lost) = Game::solved(group, &roots, encoder, budget)?;
@@ -113,11 +122,15 @@ fn part(
             }
             let strategy = Strategy::new(spec, group, (&mut game, &lost), budget)?;
             let machine = strategy.machine(&mut game, (&drives, flagged), encoder, budget)?;
-            solved.set(Some((game, strategy)));
-            Ok(Some(machine))
+            Ok(Some(Part { machine, solved: Some((game, strategy)) }))
         },
     };
-    encoder.choose_controller(&group.formulas(spec), &ways, Option::as_ref, budget)
+    encoder.choose_controller(
+        &group.formulas(spec),
+        &ways,
+        |part| Some(&part.as_ref()?.machine),
+        budget,
+    )
 }
 
 /// The same controller as one table, if it is several and that has fewer states or is small.

@@ -9,7 +9,7 @@ mod lean;
 mod strategy;
 
 use timing_spec_model::collections::CollectVec;
-use timing_spec_model::machine::{Drive, Machine, Test};
+use timing_spec_model::machine::{CellId, Drive, Machine, Test};
 use timing_spec_model::qddc::Var;
 
 pub(crate) use self::game::{Board, Game};
@@ -21,7 +21,7 @@ use crate::encoding::{Encoder, Refused};
 use crate::games::{Arena, Set};
 
 /// What may always be spent on a second game that could give a smaller controller.
-pub(super) const SMALL_GAME_STEPS: u64 = 50_000;
+pub(super) const SECOND_GAME_STEPS: u64 = 50_000;
 
 /// The controller of a group, unless its game is lost. With `flagged`, it tells when the inputs
 /// prove an assumption broken.
@@ -39,7 +39,7 @@ pub(super) fn controller(
     if let Some(watchers) = group.watchers {
         if !flagged && !group.assumptions.is_empty() {
             // Without its assumptions the game may be far larger, and is then not worth it.
-            let steps = 8 * game.arena.nodes.len() as u64 + SMALL_GAME_STEPS;
+            let steps = 8 * game.arena.nodes.len() as u64 + SECOND_GAME_STEPS;
             let lean = budget.within(steps, |budget| {
                 lean::without_assumptions(group, (&strategy, watchers), encoder, budget)
             });
@@ -75,7 +75,7 @@ fn with_phases(
         Arena::solving(&roots, encoder, budget, |arena, bits, _| Ok((arena, bits)))?;
     let outputs = group.outputs.iter().zip(0..).filter_map(|(output, bit)| {
         let place = arena.signals(|var| var == Var(output.0)).pop()?;
-        Some((place, Test::Bit { cell: 0, bit }))
+        Some((place, Test::Bit { cell: CellId(0), bit }))
     });
     let outputs = outputs.collect_vec();
     let mut circuit = Circuit::new(machine, &mut arena, &encoder.builder.terms, Set::ALL);

@@ -40,7 +40,7 @@ impl Strategy {
         while let Some(&(known, wished)) = player.states.list.get(roots.len()) {
             let choice = player.choose(known, wished, &outputs, budget)?;
             let position =
-([choice, game.arena.root(known), wishes.automaton.root(wished)], NO_OUTPUTS);
+                ([choice, game.arena.root(known), wishes.automaton.root(wished)], NO_OUTPUTS);
             roots.push(player.follow(position, budget)?);
         }
 
