@@ -13,7 +13,8 @@ use timing_spec_model::machine::{
 use super::circuit::{
     Expr, LIKE_C, Notation, Relation, Spelling, Type, Variable, docs, formula, labels, sized,
 };
-use super::names::{self, Labels, judged};
+use super::labels::{Labels, judged};
+use super::names;
 use super::page::{Page, is_unprintable};
 
 /// A state with more paths through its diagram is drawn with the diagram.

@@ -4,9 +4,6 @@
 //! They decide nothing: what they write does, cycle by cycle, what the machines do. Whatever a user
 //! wrote stays text in it, and no name collides with a word of the language.
 
-// What only a feature uses is dead without it, and rustc generates no code for that.
-#![cfg_attr(not(feature = "tools"), allow(dead_code, unused_imports))]
-
 #[cfg(feature = "sidecars")]
 mod binders;
 #[cfg(feature = "sidecars")]
@@ -15,10 +12,12 @@ mod circuit;
 pub mod dot;
 #[cfg(feature = "sidecars")]
 pub mod esterel;
+mod labels;
 #[cfg(feature = "sidecars")]
 pub mod lustre;
 #[cfg(feature = "sidecars")]
 pub mod mona;
+#[cfg(feature = "sidecars")]
 mod names;
 #[cfg(feature = "sidecars")]
 mod page;

@@ -1,9 +1,6 @@
 //! The solver of `timing-spec`: from QDDC to machines, and what is wrong with a spec that has none.
 //! Internal: nothing here is stable.
 
-// What only a feature uses is dead without it, and rustc generates no code for that.
-#![cfg_attr(not(feature = "tools"), allow(dead_code, unused_imports))]
-
 pub mod analysis;
 mod assemble;
 mod automata;

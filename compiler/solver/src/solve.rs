@@ -5,7 +5,9 @@ use timing_spec_model::diagnostic::{Diagnostic, Severity};
 use timing_spec_model::machine::{Design, Machine};
 use timing_spec_model::spec::Spec;
 
-use crate::analysis::{Analyst, ChangeBound, Conflict, Examples};
+#[cfg(feature = "tools")]
+use crate::analysis::Examples;
+use crate::analysis::{Analyst, ChangeBound, Conflict};
 use crate::budget::Budget;
 use crate::encoding::{Encoder, Encoding};
 use crate::{assemble, synthesis};
@@ -66,6 +68,7 @@ pub struct Compiled {
     /// statement has been put to the test, if that can be told.
     pub triggers: Vec<Option<Machine>>,
     /// For [`Goal::Explain`]: for each statement, its examples, unless they were skipped.
+    #[cfg(feature = "tools")]
     pub examples: Vec<Option<Examples>>,
     /// The steps of the budget that were spent.
     pub work: u64,
@@ -74,8 +77,18 @@ pub struct Compiled {
 impl Compiled {
     /// A spec of which no more is known than what lowering found.
     pub fn lowered(spec: Spec, diagnostics: Vec<Diagnostic>) -> Compiled {
-        let (skipped, design, conflict, states, triggers, examples, work) = Default::default();
-        Compiled { spec, diagnostics, skipped, design, conflict, states, triggers, examples, work }
+        Compiled {
+            spec,
+            diagnostics,
+            skipped: Vec::new(),
+            design: None,
+            conflict: None,
+            states: Vec::new(),
+            triggers: Vec::new(),
+            #[cfg(feature = "tools")]
+            examples: Vec::new(),
+            work: 0,
+        }
     }
 
     /// The gravest of its diagnostics.
@@ -164,7 +177,7 @@ fn build(
     (compiled.diagnostics, compiled.skipped) = (analyst.diagnostics, analyst.skipped);
     #[cfg(feature = "tools")]
     if options.goal >= Goal::Check {
-        compiled.states = assemble::dfa_states(encoder, budget);
+        compiled.states = crate::games::dfa_states(encoder, budget);
     }
     compiled.design = Some(design);
     Ok(())

@@ -9,7 +9,8 @@ use timing_spec_model::text::counted;
 
 use super::table::{Tables, state_bit};
 use super::{Builder, Built, Expr, Type, memory};
-use crate::names::{Labeller, Labels, Name};
+use crate::labels::{Labeller, Labels};
+use crate::names::Name;
 
 impl Builder<'_> {
     /// Adds a machine whose own names start with `stem`. `net` names each drive that is wanted.

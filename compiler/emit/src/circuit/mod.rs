@@ -23,9 +23,10 @@ use timing_spec_model::interface::{Interface, Kind, Role, SignalId};
 use timing_spec_model::machine::{Controller, Design, Drive};
 use timing_spec_model::text::listed;
 
-use super::Error;
-use super::names::{self, ASSUMPTION_BROKEN, Labeller, Name, Ports, Scope, VIOLATED, judged};
+use super::labels::{Labeller, judged};
+use super::names::{ASSUMPTION_BROKEN, Name, Ports, Scope, VIOLATED};
 use super::page::Page;
+use super::{Error, names};
 
 /// One module.
 pub(super) struct Circuit {

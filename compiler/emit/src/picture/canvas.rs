@@ -87,6 +87,7 @@ impl Canvas {
     }
 
     /// A file of its own, in dark ink on white.
+    #[cfg(feature = "sidecars")]
     pub fn into_file(self, title: &str) -> String {
         let paper = r##"<rect width="100%" height="100%" rx="6" fill="#fff"/>"##;
         self.wrap(title, r##"xmlns="http://www.w3.org/2000/svg" color="#1f2328""##, paper)

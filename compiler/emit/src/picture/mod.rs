@@ -17,6 +17,7 @@ mod words;
 
 use std::fmt::Write;
 
+#[cfg(feature = "sidecars")]
 use figure::Figure;
 use timing_spec_model::collections::CollectVec;
 use timing_spec_model::spec::Spec;
@@ -69,6 +70,7 @@ pub fn rustdoc(spec: &Spec) -> String {
     page
 }
 
+#[cfg(feature = "sidecars")]
 fn files(spec: &Spec, ending: &str, write: fn(&Figure) -> String) -> Vec<(String, String)> {
     let file = |statement: usize| {
         let name = format!("{}_{}.{ending}", spec.interface.module(), spec.name(statement));

@@ -32,14 +32,26 @@ impl Code {
 
     /// Adds `header { body }`.
     pub fn block(&mut self, header: &str, body: impl FnOnce(&mut Code)) {
-        self.between(&format!("{header} {{"), "}", body);
+        self.open(&format!("{header} {{"));
+        body(self);
+        self.close("}");
     }
 
     /// Adds `body`, indented between two lines.
     pub fn between(&mut self, open: &str, close: &str, body: impl FnOnce(&mut Code)) {
-        self.line(open);
-        self.indented(body);
-        self.line(close);
+        self.open(open);
+        body(self);
+        self.close(close);
+    }
+
+    fn open(&mut self, line: &str) {
+        self.line(line);
+        self.depth += 1;
+    }
+
+    fn close(&mut self, line: &str) {
+        self.depth -= 1;
+        self.line(line);
     }
 
     /// Adds `body`, one level deeper.

@@ -9,7 +9,7 @@ use timing_spec_model::collections::{CollectVec, Map, Set, Sort};
 use timing_spec_model::interface::SignalId;
 use timing_spec_model::machine::{Cell, CellId, Logic, Machine, Memory, RegisterId, Test};
 
-use crate::names::Item;
+use crate::labels::Item;
 
 /// Fewer lanes are as short without a loop.
 const FEWEST_LANES: usize = 4;

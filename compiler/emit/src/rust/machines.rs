@@ -13,7 +13,7 @@ use super::plan::{Form, Kept, Plan};
 use super::registers::{is_line, paired, storage};
 use super::step::Step;
 use super::table::Table;
-use crate::names::{Item, Labeller, Labels};
+use crate::labels::{Item, Labeller, Labels};
 
 /// The names that generated code has for itself, where it also has the machines' names.
 const OWN_WORDS: &str = "crate self super rt sample inputs watchers feeds letter tests \

@@ -22,6 +22,8 @@ mod names;
 mod past;
 mod plan;
 mod registers;
+#[cfg(feature = "tools")]
+mod report;
 mod signals;
 mod statements;
 mod step;
@@ -31,13 +33,14 @@ mod verifier;
 
 use code::Code;
 pub use flash::check_flash;
-use machines::Job;
 use names::module_identifier;
 use past::Past;
 use plan::Plan;
+#[cfg(feature = "tools")]
+pub use report::{Footprint, counters, footprint};
 use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Interface;
-use timing_spec_model::machine::{Controller, Design, Machine, Memory};
+use timing_spec_model::machine::{Controller, Design, Machine};
 pub use verifier::for_verifier;
 
 /// Lints that the user's names and docs can trip, or that do not suit code with no branches. The
@@ -52,45 +55,6 @@ pub struct Size {
     pub ram_bytes: u64,
     /// The size of its constant tables, without the code.
     pub table_bytes: u64,
-}
-
-/// The memory that a spec takes in Rust.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Footprint {
-    /// Of its `Monitor`.
-    pub monitor: Size,
-    /// Of its `Controller`, if it has outputs.
-    pub controller: Option<Size>,
-}
-
-/// The exact sizes of what [`source`] generates.
-pub fn footprint(design: &Design) -> Footprint {
-    let plans = Plans::new(design);
-    Footprint {
-        monitor: monitor::size(&plans),
-        controller: design.controller.is_some().then(|| controller::size(&plans)),
-    }
-}
-
-/// The path of the field, and the limit, of each counter that the controller has.
-pub fn counters(design: &Design) -> Vec<(String, u32)> {
-    let names = names::Names::new(&design.interface);
-    let (mut fields, mut found) = (machines::labeller(), Vec::new());
-    let machines = design.controller.iter().flat_map(|controller| {
-        let watchers = controller.watchers.iter().map(|machine| (machine, Job::Watcher));
-        watchers.chain(controller.parts.iter().map(|part| (part, Job::Part)))
-    });
-    for (machine, job) in machines {
-        let (field, plan) =
-            (job.field(machine, &design.interface, &mut fields), Plan::new(machine, &names));
-        let labels = plan.labels(&mut machines::labeller());
-        for (register, index) in plan.machine.each_register() {
-            if let Memory::Counter { limit } = register.memory {
-                found.push((format!("{field}.{}", plan.path(&labels, index)), limit));
-            }
-        }
-    }
-    found
 }
 
 /// A file with the spec's module, for `include!` in a crate that depends on `timing-spec`.

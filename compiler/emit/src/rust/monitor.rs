@@ -11,7 +11,7 @@ use super::names::Names;
 use super::past::Past;
 use super::plan::{Plan, table_bytes};
 use super::{Plans, Size, signals};
-use crate::names::judged;
+use crate::labels::judged;
 
 /// The kinds that can break, in the order in which the runtime takes them.
 const KINDS: [Kind; 3] = [Kind::Assume, Kind::Require, Kind::Ensure];

@@ -14,7 +14,7 @@ use super::moore::Moore;
 use super::names::Names;
 use super::registers::storage;
 use super::table::{Table, bytes_for};
-use crate::names::{Item, Labeller, Labels};
+use crate::labels::{Item, Labeller, Labels};
 
 /// How one machine is stored and stepped.
 pub struct Plan {

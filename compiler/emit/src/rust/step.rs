@@ -12,7 +12,7 @@ use super::names::Names;
 use super::plan::{Form, Plan, TablePlan};
 use super::registers::{is_line, paired};
 use super::types;
-use crate::names::{Item, Labeller, Labels};
+use crate::labels::{Item, Labeller, Labels};
 
 /// Writes one machine's `step`.
 pub struct Step<'a, 'w> {

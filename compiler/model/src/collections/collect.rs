@@ -2,23 +2,24 @@
 //! fill the vector. These make one.
 
 /// `collect`, for a vector.
+#[expect(clippy::while_let_on_iterator, reason = "`for` would make a second function")]
 pub trait CollectVec: Iterator + Sized {
     /// Like `collect::<Vec<_>>`.
-    fn collect_vec(self) -> Vec<Self::Item> {
+    fn collect_vec(mut self) -> Vec<Self::Item> {
         let mut all = Vec::new();
-        for item in self {
+        while let Some(item) = self.next() {
             all.push(item);
         }
         all
     }
 
     /// Like `collect::<Result<Vec<_>, _>>`: it stops at the first error.
-    fn try_collect_vec<T, E>(self) -> Result<Vec<T>, E>
+    fn try_collect_vec<T, E>(mut self) -> Result<Vec<T>, E>
     where
         Self: Iterator<Item = Result<T, E>>,
     {
         let mut all = Vec::new();
-        for item in self {
+        while let Some(item) = self.next() {
             all.push(item?);
         }
         Ok(all)

@@ -259,6 +259,7 @@ impl Line {
     }
 
     /// The same, so many cycles later.
+    #[cfg(feature = "tools")]
     pub(super) fn delayed(mut self, cycles: u64) -> Line {
         self.trace.first_cycle += cycles;
         for range in self.ruled_out.iter_mut().flat_map(|own| &mut own.1) {

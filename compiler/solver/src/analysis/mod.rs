@@ -7,6 +7,7 @@ mod closed_loop;
 mod conflict;
 mod consistency;
 mod counterplay;
+#[cfg(feature = "tools")]
 mod examples;
 mod explain;
 mod needed;
@@ -21,6 +22,7 @@ mod witness;
 
 pub use conflict::Conflict;
 pub use counterplay::CounterPlay;
+#[cfg(feature = "tools")]
 pub use examples::Examples;
 pub use explain::Line;
 pub use repair::{ChangeBound, Repair};

@@ -3,7 +3,7 @@
 use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::{Kind, SignalId};
 use timing_spec_model::machine::{Drive, Machine, Test};
-use timing_spec_model::qddc::{FormulaId, Terms};
+use timing_spec_model::qddc::Terms;
 
 use super::{Blamed, Circuit, table};
 use crate::automata::ACCEPT;
@@ -15,8 +15,6 @@ use crate::ties::{Subject, tied};
 
 /// The automata of one statement become one table if their product has no more states.
 const SMALL_PRODUCT: usize = 16;
-/// What may be spent on the size of a DFA that is needed for nothing else, and on all such.
-const COUNTING_STEPS: (u64, u64) = (8_000_000, 16_000_000);
 
 /// Something that a monitor tells.
 #[derive(Clone, Copy)]
@@ -175,17 +173,4 @@ fn as_one_table(
     let folding = Folding { latches: &latches, clocks: &[], results: &results, broken };
     let steps = if count == 1 { budget.left() / 2 } else { SMALL_TABLE_STEPS };
     Ok(budget.within(steps, |budget| arena.fold(folding, budget)).ok().map(|folded| (folded, fed)))
-}
-
-/// For each statement, the states of its DFA, unless that is too large.
-pub(crate) fn dfa_states(encoder: &mut Encoder<'_>, budget: &mut Budget) -> Vec<Option<usize>> {
-    let (each, all) = (budget.scaled(COUNTING_STEPS.0), budget.scaled(COUNTING_STEPS.1));
-    let formulas = encoder.spec.claims.iter().map(|claim| claim.formula);
-    budget.within(all, |budget| {
-        let count = |formula: FormulaId| {
-            let table = budget.within(each, |budget| games::countable(encoder, formula, budget))?;
-            Some(table.dfa_states())
-        };
-        formulas.map(count).collect_vec()
-    })
 }

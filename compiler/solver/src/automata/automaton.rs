@@ -155,6 +155,7 @@ impl Automaton {
     /// The states of the minimal DFA that accepts where this minimal automaton does, and rejects
     /// the empty trace. A DFA keeps the last label in its state, so it has a state for each
     /// distinct leaf. Its start is one more, unless a leaf rejects and leads to the start.
+    #[cfg(feature = "tools")]
     pub fn dfa_states(&self) -> usize {
         let start = Leaf { next: State::START, label: REJECT };
         self.leaves().filter(|&leaf| leaf != start).count() + 1

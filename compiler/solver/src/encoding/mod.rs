@@ -15,7 +15,7 @@ use timing_spec_model::qddc::{Formula, FormulaId, Lift, PropId, Terms, Var, Vari
 use timing_spec_model::spec::Spec;
 
 pub(crate) use self::part::{Part, Read};
-pub(crate) use self::size::{Choice, may_be_counted};
+pub(crate) use self::size::Choice;
 use crate::automata::{Automaton, Builder, TooLarge};
 use crate::budget::{Budget, Exhausted};
 use crate::counters::{

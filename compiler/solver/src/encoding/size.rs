@@ -18,8 +18,6 @@ const SMALL_GAME_STEPS: u64 = 200_000;
 /// Up to the first guess a table may have the whole budget, and beyond the second it is not tried.
 const LISTABLE_GAME: f64 = 1e12;
 const HOPELESS_GAME: f64 = 1e20;
-/// No DFA is counted for a formula whose counters take more values together.
-const COUNTABLE: f64 = 1e9;
 
 /// Two ways to one result.
 pub(crate) struct Choice<'a, 'b, T> {
@@ -154,21 +152,6 @@ impl<'b> Encoder<'b> {
             });
         formulas.iter().map(|&formula| counts(formula)).chain(remembered).product()
     }
-}
-
-/// Whether the DFA of a formula with these registers is worth a try. Several counters are often
-/// tied together, so that their product says little.
-pub(crate) fn may_be_counted(registers: impl Iterator<Item = Memory>, budget: &Budget) -> bool {
-    let values = |memory| match memory {
-        Memory::Counter { limit } => f64::from(limit),
-        Memory::Delay { length } => (0..length.min(64)).map(|_| 2.0).product(),
-        Memory::Window { length, count } => (0..count.min(length - count).min(64))
-            .map(|i| f64::from(length - i) / f64::from(i + 1))
-            .product(),
-    };
-    let each: Vec<f64> = registers.map(values).collect_vec();
-    each.iter().all(|values| values * 64.0 <= budget.left() as f64)
-        && each.iter().product::<f64>() <= COUNTABLE
 }
 
 /// About the flash that a machine takes on a 32-bit microcontroller.

@@ -50,6 +50,8 @@
 mod arena;
 mod attractor;
 mod breaks;
+#[cfg(feature = "tools")]
+mod dfa_size;
 mod doom;
 mod echoes;
 mod knowledge;
@@ -67,8 +69,10 @@ mod wiring;
 pub(crate) use arena::{Arena, Counter, Latch, Line, Slot};
 pub(crate) use attractor::{Attractor, Objective, Player};
 pub(crate) use breaks::{Breaks, violations};
+#[cfg(feature = "tools")]
+pub(crate) use dfa_size::dfa_states;
 pub(crate) use play::{Defence, Play, Step};
 pub(crate) use sets::{Atom, Clock, Comparison, Place, Places, Product, Question, Set};
 pub(crate) use tabulate::{Folded, Folding};
-pub(crate) use unroll::{countable, table};
+pub(crate) use unroll::table;
 pub(crate) use wiring::Root;

@@ -5,7 +5,6 @@
 
 use std::rc::Rc;
 
-use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::FormulaId;
 
 use super::layout::{Clocks, Detail};
@@ -13,7 +12,7 @@ use super::{Arena, Folding, Root, Slot};
 use crate::automata::{Automaton, Leaf};
 use crate::budget::{Budget, Exhausted};
 use crate::counters::{Flag, LONG_BOUND, SHORTEST_BOUND, SMALL_TABLE_STEPS};
-use crate::encoding::{Encoder, Encoding, Refused, may_be_counted};
+use crate::encoding::{Encoder, Encoding, Refused};
 
 /// What a value of a counter costs in the table and its minimization, at least.
 const STEPS_PER_VALUE: u64 = 32;
@@ -44,39 +43,6 @@ pub(crate) fn table(
     };
     encoder.tables.insert((formula, flag), Rc::clone(&table));
     Ok(table)
-}
-
-/// [`table`] for a formula's value, if there is any hope of it.
-pub(crate) fn countable(
-    encoder: &mut Encoder<'_>,
-    formula: FormulaId,
-    budget: &mut Budget,
-) -> Option<Rc<Automaton>> {
-    let is_short = encoder.builder.terms.largest_length(formula) < LONG_BOUND
-        && !encoder.reads_derived(formula);
-    if is_short
-        && let Ok(table) =
-            budget.within(SMALL_TABLE_STEPS / 8, |b| encoder.by_subsets(formula, Flag::Holds, b))
-    {
-        return Some(table);
-    }
-    let (arena, _) = Arena::new(
-        &[(Root::Holds(formula), "")],
-        (Detail::Opaque, Clocks::Beside),
-        encoder,
-        budget,
-    )
-    .ok()?;
-    let counters = arena.counters.iter().map(|own| Memory::Counter { limit: own.limit });
-    let memories = counters.chain(arena.lines.iter().map(|line| line.memory));
-    if !may_be_counted(memories, budget) {
-        return None;
-    }
-    let gains_nothing = arena.counters.is_empty() || !arena.lines.is_empty();
-    if gains_nothing && !encoder.reads_derived(formula) {
-        return encoder.by_subsets(formula, Flag::Holds, budget).ok();
-    }
-    table(encoder, formula, Flag::Holds, budget).ok()
 }
 
 fn unrolled(

@@ -171,3 +171,21 @@ fn touches(spec: &Spec, group: &Group, signals: &[SignalId]) -> bool {
     let mut named = group.statements.iter().flat_map(|&statement| &spec.claims[statement].signals);
     named.any(|signal| signals.binary_search(signal).is_ok())
 }
+
+/// The game that decides these outputs, with every assumption that bears on it.
+#[cfg(feature = "tools")]
+pub(crate) fn group_of(
+    outputs: &[SignalId],
+    encoder: &mut Encoder<'_>,
+    budget: &mut Budget,
+) -> Result<Group, Refused> {
+    let spec = encoder.spec;
+    let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
+    let subjects = statements.into_iter().map(Subject::Statement).collect_vec();
+    let mut groups = Plan::new(&subjects, encoder, budget)?.groups;
+    groups.retain(|group| outputs.iter().any(|output| group.outputs.contains(output)));
+    let mut statements: Vec<usize> =
+        groups.into_iter().flat_map(|own| own.statements).collect_vec();
+    statements.arrange();
+    Ok(Group::whole(spec, &statements))
+}

@@ -12,13 +12,15 @@ mod questions;
 mod strategy;
 mod table;
 
-use timing_spec_model::collections::{CollectVec, Sort};
-use timing_spec_model::interface::{Kind, Role, SignalId};
+use timing_spec_model::collections::CollectVec;
+use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::machine::{Controller, Drive, Machine};
 
 pub(crate) use self::game::{Game, mentions_hidden, role};
 pub(crate) use self::groups::Group;
 use self::groups::Plan;
+#[cfg(feature = "tools")]
+pub(crate) use self::groups::group_of;
 pub(crate) use self::questions::{forces_break, losing_group, satisfiable};
 pub(crate) use self::strategy::Strategy;
 use crate::assemble::Blamed;
@@ -75,23 +77,6 @@ pub(crate) fn synthesize(
     let whole = Group::whole(spec, &statements);
     let joined = budget.within(allowance, |budget| join(&whole, &apart, encoder, budget));
     Ok(Ok((joined.unwrap_or(apart), won)))
-}
-
-/// The game that decides these outputs, with every assumption that bears on it.
-pub(crate) fn group_of(
-    outputs: &[SignalId],
-    encoder: &mut Encoder<'_>,
-    budget: &mut Budget,
-) -> Result<Group, Refused> {
-    let spec = encoder.spec;
-    let statements = spec.statements(|kind| kind.is_commitment() || kind == Kind::Prefer);
-    let subjects = statements.into_iter().map(Subject::Statement).collect_vec();
-    let mut groups = Plan::new(&subjects, encoder, budget)?.groups;
-    groups.retain(|group| outputs.iter().any(|output| group.outputs.contains(output)));
-    let mut statements: Vec<usize> =
-        groups.into_iter().flat_map(|own| own.statements).collect_vec();
-    statements.arrange();
-    Ok(Group::whole(spec, &statements))
 }
 
 /// The controller of one group.

@@ -4,6 +4,8 @@
 //! `diagram` writes those as rows, with the bounds that `label` finds on the edges. `import`
 //! makes a spec of them, and `when` a requirement.
 
+#[cfg(feature = "tools")]
+mod bus_types;
 mod buses;
 mod cycles;
 mod diagram;
