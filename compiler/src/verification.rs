@@ -1,6 +1,6 @@
 //! What only the verifier needs: the triggers of the statements, and monitors at a coarser tick.
 //!
-//! This is no part of [`compile`](crate::compile), so firmware spends neither time nor bytes on it.
+//! This is no part of [`compile`](crate::compile()), so firmware spends neither time nor bytes on it.
 
 use timing_spec_front::syntax::Body;
 use timing_spec_front::{lower, with_room};

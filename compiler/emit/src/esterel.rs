@@ -22,7 +22,7 @@ use super::page::Page;
 /// The name and text of the monitor, and of the controller if there is one.
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let file = |circuit: &Circuit| (format!("{}.strl", circuit.name), module(design, circuit));
-    Ok(circuits::<Esterel>(design)?.iter().map(file).collect_vec())
+    Ok(circuits(design, &DIALECT)?.iter().map(file).collect_vec())
 }
 
 struct Esterel;
@@ -33,25 +33,24 @@ type Net = (Variable, Expr);
 /// There are no arrays, so a line is kept in integers. These many bits leave the sign alone.
 const WORD: u32 = 30;
 
-impl Dialect for Esterel {
-    const NAME: &'static str = "Esterel";
-    /// Its own, and then those of C, in which CEC uses the name of a signal as it is.
-    const RESERVED: &'static str = "
+const DIALECT: Dialect = Dialect {
+    name: "Esterel",
+    // Its own, and then those of C, in which CEC uses the name of a signal as it is.
+    reserved: "
         abort and await boolean call case combine constant copymodule do double each else elsif
         emit end every exec exit false float function halt handle if immediate in input
         inputoutput integer loop mod module not nothing or output pause positive pre present
         procedure relation repeat return run sensor signal string suspend sustain task then tick
         timeout times trap true type upto var watching weak when with
         auto break char const continue default enum extern for goto inline int long register
-        restrict short signed sizeof static struct switch typedef union unsigned void volatile while";
-    const LONGEST_LINE: u32 = 1 << 14;
-    const WIDEST_NUMBER: u32 = 32;
-    const HAS_WORDS: bool = false;
-
-    fn line(_: u32) -> Line {
+        restrict short signed sizeof static struct switch typedef union unsigned void volatile while",
+    longest_line: 1 << 14,
+    widest_number: 32,
+    has_words: false,
+    line: |_| {
         Line::Shift(WORD)
-    }
-}
+    },
+};
 
 impl Notation for Esterel {
     /// A choice is a statement, and [`assignment`] writes it.

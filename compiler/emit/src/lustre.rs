@@ -15,7 +15,7 @@ use super::page::Page;
 /// The name and text of the monitor, and of the controller if there is one.
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
     let file = |circuit: &Circuit| (format!("{}.lus", circuit.name), node(design, circuit));
-    Ok(circuits::<Lustre>(design)?.iter().map(file).collect_vec())
+    Ok(circuits(design, &DIALECT)?.iter().map(file).collect_vec())
 }
 
 struct Lustre;
@@ -23,10 +23,10 @@ struct Lustre;
 /// A longer line is a call of a node, and its variable is only its oldest bit.
 const MOST_TAPS: u32 = 64;
 
-impl Dialect for Lustre {
-    const NAME: &'static str = "Lustre";
-    /// Those of V4, V6, Kind 2 and JKind.
-    const RESERVED: &'static str = "
+const DIALECT: Dialect = Dialect {
+    name: "Lustre",
+    // Those of V4, V6, Kind 2 and JKind.
+    reserved: "
         activate and any assert assume assuming assumption_vars at auto automaton body bool check
         choose con cond condact const contract current datatype decreases default div done elsif
         else end ensure enum every exists extern false fby fi floor forall frame from function
@@ -35,16 +35,13 @@ impl Dialect for Lustre {
         opaque operator or otherwise package param pre provided provides reachable real rec
         require restart resume returns rsh set sint state step struct subrange subtype tel then
         transparent true type uint uint16 uint32 uint64 uint8 unless unsafe until uses var weakly
-        when with within xor";
-    const LONGEST_LINE: u32 = i32::MAX as u32;
-    /// Provers have no limit, and a comment tells what a compiler must have.
-    const WIDEST_NUMBER: u32 = u32::MAX;
-    const HAS_WORDS: bool = false;
-
-    fn line(length: u32) -> Line {
-        Line::Shift(if length <= MOST_TAPS { 1 } else { length })
-    }
-}
+        when with within xor",
+    longest_line: i32::MAX as u32,
+    // Provers have no limit, and a comment tells what a compiler must have.
+    widest_number: u32::MAX,
+    has_words: false,
+    line: |length| Line::Shift(if length <= MOST_TAPS { 1 } else { length }),
+};
 
 impl Notation for Lustre {
     const SPELLING: Spelling = LIKE_PASCAL;
@@ -92,7 +89,7 @@ fn node(design: &Design, circuit: &Circuit) -> String {
     let mut page = Page::new("--");
     page.heading(circuit.what, &design.interface);
     page.remark("Outputs follow the current sample.");
-    if let Ok(width @ 33..) = check_widths::<Lustre>(&design.interface) {
+    if let Ok(width @ 33..) = check_widths(&design.interface, &DIALECT) {
         page.remark(&format!("An `int` must have at least {width} bits."));
     }
     let delays = delays(&mut page, circuit);

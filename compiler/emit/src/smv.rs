@@ -16,7 +16,7 @@ use super::page::Page;
 
 /// The name and text of the monitor, and with outputs, of the controller and the closed model.
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
-    let circuits = circuits::<Smv>(design)?;
+    let circuits = circuits(design, &DIALECT)?;
     let file = |circuit: &Circuit| (format!("{}.smv", circuit.name), module(design, circuit));
     let mut files = circuits.iter().map(file).collect_vec();
     if let [monitor, controller] = &circuits[..] {
@@ -37,9 +37,9 @@ fn is_range(ty: Type) -> bool {
     matches!(ty, Type::State(..256))
 }
 
-impl Dialect for Smv {
-    const NAME: &'static str = "SMV";
-    const RESERVED: &'static str = "
+const DIALECT: Dialect = Dialect {
+    name: "SMV",
+    reserved: "
         A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY
         CONSTRAINT CTLSPEC CTLWFF DEFINE E EBF EBG EF EG EX F FAIRNESS FALSE FROZENVAR FUN G H IN
         INIT INVAR INVARSPEC ISA ITYPE IVAR Integer JUSTICE LTLSPEC LTLWFF MAX MDEFINE MIN MIRROR
@@ -48,16 +48,13 @@ impl Dialect for Smv {
         abs acos array asin at atan bool boolean case clock continuous cos count esac exp extend
         floor in init integer ln max min mod next noncontinuous of pi pow process real resize
         running self signed sin sizeof sqrt swconst tan time toint typeof union unsigned uwconst
-        word word1 xnor xor";
-    /// NuSMV's time to load a model is quadratic in its bits, and is minutes at this many.
-    const LONGEST_LINE: u32 = 1 << 14;
-    const WIDEST_NUMBER: u32 = WIDEST_WORD;
-    const HAS_WORDS: bool = true;
-
-    fn line(_: u32) -> Line {
-        Line::Shift(WIDEST_WORD)
-    }
-}
+        word word1 xnor xor",
+    // NuSMV's time to load a model is quadratic in its bits, and is minutes at this many.
+    longest_line: 1 << 14,
+    widest_number: WIDEST_WORD,
+    has_words: true,
+    line: |_| Line::Shift(WIDEST_WORD),
+};
 
 impl Notation for Smv {
     const SPELLING: Spelling = Spelling {
@@ -167,7 +164,7 @@ fn define(page: &mut Page, target: &str, value: &Expr) {
 /// The module that leaves the environment free, and asks for a proof.
 fn main(design: &Design, monitor: &Circuit, controller: &Circuit) -> String {
     let interface = &design.interface;
-    let Ports { ports, mut scope, .. } = Ports::new(interface, Smv::RESERVED);
+    let Ports { ports, mut scope, .. } = Ports::new(interface, DIALECT.reserved);
     let (judge, control) = (scope.claim("monitor"), scope.claim("controller"));
     let mut page = Page::new("--");
     page.heading("The closed model", interface);

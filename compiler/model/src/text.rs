@@ -78,10 +78,14 @@ fn edit_distance(a: &[char], b: &[char]) -> usize {
 
 /// Quotes names and joins them as a sentence would: `` `a`, `b` and `c` ``.
 pub fn listed<T: fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
+    in_words(names.into_iter().map(|name| format!("`{name}`")).collect_vec())
+}
+
+fn in_words(mut names: Vec<String>) -> String {
     const MOST: usize = 12;
-    let mut names: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect_vec();
     if names.len() > MOST {
-        let more = names.drain(MOST - 1..).count();
+        let more = names.len() - (MOST - 1);
+        names.truncate(MOST - 1);
         names.push(format!("{more} more"));
     }
     let last = names.pop().unwrap_or_default();

@@ -59,7 +59,7 @@ impl Subject {
 pub(crate) fn tied(
     spec: &Spec,
     subjects: &[Subject],
-    ties: impl Fn(Role) -> bool,
+    ties: &dyn Fn(Role) -> bool,
 ) -> Vec<Vec<Subject>> {
     // Each subject points to an earlier one of its set, or to itself.
     let mut earlier: Vec<usize> = (0..subjects.len()).collect_vec();
@@ -98,7 +98,7 @@ pub(crate) fn tied(
 pub(crate) fn components(
     spec: &Spec,
     statements: &[usize],
-    ties: impl Fn(Role) -> bool,
+    ties: &dyn Fn(Role) -> bool,
 ) -> Vec<Vec<usize>> {
     let subjects: Vec<Subject> = statements.iter().copied().map(Subject::Statement).collect_vec();
     let statements =

@@ -70,23 +70,21 @@ pub fn signed_amount(value: u32) -> String {
     }
 }
 
-/// A language that a circuit can be written in.
-pub trait Dialect: Notation {
+/// What a circuit must know of the language that it is written in.
+pub struct Dialect {
     /// Its name in messages.
-    const NAME: &'static str;
+    pub name: &'static str,
     /// The words that no identifier may be, with white space between them.
-    const RESERVED: &'static str;
+    pub reserved: &'static str,
     /// The most bits that a delay or a window may keep.
-    const LONGEST_LINE: u32;
-
+    pub longest_line: u32,
     /// The most bits of a number.
-    const WIDEST_NUMBER: u32;
+    pub widest_number: u32,
     /// Whether an integer keeps its width and sign, and its bits can be read. Else there is one
     /// signed type.
-    const HAS_WORDS: bool;
-
-    /// How it keeps the last `length` bits.
-    fn line(length: u32) -> Line;
+    pub has_words: bool,
+    /// How it keeps the last so many bits.
+    pub line: fn(u32) -> Line,
 }
 
 /// A way to write expressions.

@@ -2,6 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
+use timing_spec_model::collections::CollectVec;
 use timing_spec_model::interface::Integer;
 
 use crate::names::Name;
@@ -185,15 +186,15 @@ impl Not for Expr {
 impl Expr {
     /// The conjunction of any number.
     pub fn all(parts: impl IntoIterator<Item = Expr>) -> Expr {
-        Expr::junction(true, parts)
+        Expr::junction(true, parts.into_iter().collect_vec())
     }
 
     /// The disjunction of any number.
     pub fn any(parts: impl IntoIterator<Item = Expr>) -> Expr {
-        Expr::junction(false, parts)
+        Expr::junction(false, parts.into_iter().collect_vec())
     }
 
-    fn junction(neutral: bool, parts: impl IntoIterator<Item = Expr>) -> Expr {
+    fn junction(neutral: bool, parts: Vec<Expr>) -> Expr {
         let mut flat = Vec::new();
         for part in parts {
             match (part, neutral) {

@@ -34,10 +34,10 @@ fn signed_width(least: i128, most: i128) -> u32 {
 }
 
 /// The bits of the signed numbers with which a signal is worked out.
-fn needed_width<D: Dialect>(interface: &Interface, source: &Source) -> u32 {
+fn needed_width(interface: &Interface, source: &Source, dialect: &Dialect) -> u32 {
     let of_port = |port: PortId| {
         let ty = &interface.port(port).ty;
-        if D::HAS_WORDS {
+        if dialect.has_words {
             ty.width()
         } else {
             signed_width(*ty.values().start(), *ty.values().end())
@@ -46,7 +46,7 @@ fn needed_width<D: Dialect>(interface: &Interface, source: &Source) -> u32 {
     let own = source.ports().into_iter().map(of_port).max().unwrap_or(0);
     match source {
         Source::Bit { port, place }
-            if !D::HAS_WORDS && place + 1 < interface.port(*port).ty.width() =>
+            if !dialect.has_words && place + 1 < interface.port(*port).ty.width() =>
         {
             own.max(place + 3)
         }
@@ -63,21 +63,21 @@ fn needed_width<D: Dialect>(interface: &Interface, source: &Source) -> u32 {
 }
 
 /// The most bits that a signal of the spec needs, or an error if the language has fewer.
-pub fn check_widths<D: Dialect>(interface: &Interface) -> Result<u32, Error> {
+pub fn check_widths(interface: &Interface, dialect: &Dialect) -> Result<u32, Error> {
     let needs = interface
         .signals
         .iter()
-        .map(|signal| (needed_width::<D>(interface, &signal.source), signal));
+        .map(|signal| (needed_width(interface, &signal.source, dialect), signal));
     match needs.max_by_key(|&(width, _)| width) {
-        Some((width, signal)) if width > D::WIDEST_NUMBER => Err(Error(format!(
+        Some((width, signal)) if width > dialect.widest_number => Err(Error(format!(
             "`{}` takes numbers of {width} bits, and the limit in {} is {}: give its signals narrower types",
             signal
                 .name
                 .strip_prefix('(')
                 .and_then(|name| name.strip_suffix(')'))
                 .unwrap_or(&signal.name),
-            D::NAME,
-            D::WIDEST_NUMBER
+            dialect.name,
+            dialect.widest_number
         ))),
         widest => Ok(widest.map_or(1, |(width, _)| width)),
     }

@@ -18,7 +18,7 @@ impl Builder<'_> {
         &mut self,
         machine: &Machine,
         stem: &str,
-        net: impl Fn(Drive) -> Option<Name>,
+        net: &dyn Fn(Drive) -> Option<Name>,
         watchers: &Expr,
     ) -> Built<()> {
         let labels = labels(machine);
@@ -87,7 +87,7 @@ impl Builder<'_> {
                             .scope
                             .claim(&format!("{}_next", state.name.trim_end_matches("_state")));
                         let next =
-                            tables.column(self, name, state.ty, |next, _| state.constant(next));
+                            tables.column(self, name, state.ty, &|next, _| state.constant(next));
                         self.section.latches.push((state.clone(), next));
                     }
                     for bit in 0..table.width() as u32 {
@@ -96,7 +96,7 @@ impl Builder<'_> {
                             None => self.scope.claim(&format!("{}_out{bit}", state.name)),
                         };
                         let field = |_, bits: &[bool]| Expr::Bool(bits[bit as usize]);
-                        let value = tables.column(self, name, Type::Bool, field);
+                        let value = tables.column(self, name, Type::Bool, &field);
                         values.insert(Test::Bit { cell: index, bit }, value);
                     }
                 }
@@ -148,7 +148,7 @@ pub(crate) fn sized(title: &str, machine: &Machine) -> String {
 }
 
 /// Logic, given the value of each test.
-pub(crate) fn formula(logic: &Logic, test: &impl Fn(Test) -> Expr) -> Expr {
+pub(crate) fn formula(logic: &Logic, test: &dyn Fn(Test) -> Expr) -> Expr {
     match logic {
         Logic::Test(own) => test(*own),
         Logic::Not(inner) => !formula(inner, test),

@@ -106,7 +106,10 @@ impl Builder<'_> {
 
     /// `bit` as it was `length` cycles ago.
     fn delay(&mut self, stem: &str, length: u32, mut bit: Expr) -> Result<Expr, u32> {
-        let Line::Shift(widest) = (self.line)(length).ok_or(length)? else {
+        if length > self.dialect.longest_line {
+            return Err(length);
+        }
+        let Line::Shift(widest) = (self.dialect.line)(length) else {
             return Ok(self.ring(stem, length, bit));
         };
         let first = self.section.latches.len();

@@ -128,15 +128,15 @@ pub(super) fn port_list(ports: &[Port]) -> String {
 }
 
 /// The monitor of a design, then its controller if it has one.
-pub(super) fn circuits<D: Dialect>(design: &Design) -> Result<Vec<Circuit>, Error> {
-    check_widths::<D>(&design.interface)?;
-    let ports = Ports::new(&design.interface, D::RESERVED);
+pub(super) fn circuits(design: &Design, dialect: &Dialect) -> Result<Vec<Circuit>, Error> {
+    check_widths(&design.interface, dialect)?;
+    let ports = Ports::new(&design.interface, dialect.reserved);
     let builder = || Builder {
         interface: &design.interface,
         ports: &ports,
         signals: Vec::new(),
         scope: ports.scope.clone(),
-        line: |length| (length <= D::LONGEST_LINE).then(|| D::line(length)),
+        dialect,
         sections: Vec::new(),
         section: Section::default(),
     };
@@ -144,8 +144,7 @@ pub(super) fn circuits<D: Dialect>(design: &Design) -> Result<Vec<Circuit>, Erro
         Error(format!(
             "`{statement}` must remember {length} samples, and the limit in {} is {}: \
          use a longer tick, or move the statement to a spec of its own",
-            D::NAME,
-            D::LONGEST_LINE
+            dialect.name, dialect.longest_line
         ))
     };
     let controller = design.controller.iter().map(|controller| builder().controller(controller));
@@ -162,8 +161,7 @@ struct Builder<'a> {
     /// The net of each signal.
     signals: Vec<Name>,
     scope: Scope,
-    /// How the language keeps so many bits, if it can.
-    line: fn(u32) -> Option<Line>,
+    dialect: &'a Dialect,
     sections: Vec<Section>,
     /// The one that is being built.
     section: Section,
@@ -182,7 +180,12 @@ impl Builder<'_> {
         };
         let mut stems = Labeller::default();
         for machine in &design.monitors {
-            self.machine(machine, &stems.label(&machine.name, "monitor"), net, &Expr::Bool(false))?;
+            self.machine(
+                machine,
+                &stems.label(&machine.name, "monitor"),
+                &net,
+                &Expr::Bool(false),
+            )?;
             let title = sized(&judged(self.interface, machine), machine);
             self.end_section(title, &docs(self.interface, machine));
         }
@@ -228,7 +231,7 @@ impl Builder<'_> {
         for watcher in &controller.watchers {
             let stem = stems.label(&watcher.name, "watcher");
             let flag = self.scope.claim(&format!("{stem}_broken"));
-            self.machine(watcher, &stem, |drive| net(&flag, drive), &Expr::Bool(false))?;
+            self.machine(watcher, &stem, &|drive| net(&flag, drive), &Expr::Bool(false))?;
             self.end_section(sized("An assumption on the inputs", watcher), "");
             flags.push(Expr::Name(flag));
         }
@@ -242,7 +245,7 @@ impl Builder<'_> {
         for part in &controller.parts {
             let stem = stems.label(&part.name, "control");
             let flag = self.scope.claim(&format!("{stem}_broken"));
-            self.machine(part, &stem, |drive| net(&flag, drive), &watchers)?;
+            self.machine(part, &stem, &|drive| net(&flag, drive), &watchers)?;
             let driven = part.drives.iter().filter_map(|(drive, _)| match drive {
                 Drive::Output(signal) => Some(*signal),
                 _ => None,

@@ -46,7 +46,7 @@ impl Tables<'_> {
         builder: &mut Builder<'_>,
         name: Name,
         ty: Type,
-        field: impl Fn(u32, &[bool]) -> Expr,
+        field: &dyn Fn(u32, &[bool]) -> Expr,
     ) -> Expr {
         let (nodes, roots) = self.reduce(field);
         let result = Variable { name, ty };
@@ -57,7 +57,7 @@ impl Tables<'_> {
     }
 
     /// The nodes, each after its children, and the root of each state.
-    fn reduce(&self, field: impl Fn(u32, &[bool]) -> Expr) -> (Vec<Reduced>, Vec<usize>) {
+    fn reduce(&self, field: &dyn Fn(u32, &[bool]) -> Expr) -> (Vec<Reduced>, Vec<usize>) {
         let (mut nodes, mut known) = (Vec::new(), HashMap::new());
         let mut images: Vec<usize> = Vec::with_capacity(self.table.nodes.len());
         for node in &self.table.nodes {

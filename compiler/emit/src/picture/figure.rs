@@ -93,14 +93,20 @@ pub struct Bound {
 }
 
 impl Figure {
-    pub fn lanes(&self) -> impl Iterator<Item = &Lane> {
-        self.scenes.iter().flat_map(|scene| &scene.panels).flat_map(Panel::lanes)
+    pub fn lanes(&self) -> Vec<&Lane> {
+        let mut lanes = Vec::new();
+        for scene in &self.scenes {
+            for panel in &scene.panels {
+                lanes.append(&mut panel.lanes());
+            }
+        }
+        lanes
     }
 }
 
 impl Panel {
-    pub fn lanes(&self) -> impl Iterator<Item = &Lane> {
-        self.drawings.iter().flat_map(|drawing| &drawing.lanes)
+    pub fn lanes(&self) -> Vec<&Lane> {
+        self.drawings.iter().flat_map(|drawing| &drawing.lanes).collect_vec()
     }
 }
 

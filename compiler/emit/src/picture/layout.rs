@@ -74,7 +74,7 @@ pub fn figure(spec: &Spec, statement: usize) -> Figure {
     }
 
     let wide = |cell: &Cell| !cell.stretch && cell.to - cell.from > 1;
-    if figure.lanes().flat_map(|lane| &lane.cells).any(wide) {
+    if figure.lanes().into_iter().flat_map(|lane| &lane.cells).any(wide) {
         figure.remarks.push("Not to scale: a wide cell with no break is one cycle.".into());
     }
     figure.remarks.extend(spec.interface.tick.map(|tick| format!("A cycle is {tick}.")));

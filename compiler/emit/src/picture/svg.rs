@@ -22,7 +22,8 @@ const ARROWS: i64 = 26;
 
 /// Draws a figure.
 pub fn draw(figure: &Figure) -> Canvas {
-    let names = figure.lanes().filter_map(|lane| lane.name.as_deref()).map(canvas::width);
+    let names =
+        figure.lanes().into_iter().filter_map(|lane| lane.name.as_deref()).map(canvas::width);
     let left = MARGIN + names.max().map_or(0, |width| width + CHARACTER) + PADDING;
     let mut pen = Pen { canvas: Canvas::default(), left, column: column(figure), y: MARGIN };
     pen.canvas.bold(MARGIN, pen.y + LINE / 2, Anchor::Start, ink::PLAIN, &figure.title);
@@ -125,7 +126,7 @@ impl Pen {
     /// Names the markers above their columns, on as many lines as keep the names apart.
     /// Gives each column, and the height at which its name ends.
     fn marker_names(&mut self, panel: &Panel) -> Vec<(i64, i64)> {
-        let markers = panel.lanes().flat_map(|lane| &lane.markers);
+        let markers = panel.lanes().into_iter().flat_map(|lane| &lane.markers);
         let mut tiers = Tiers::default();
         let mut guides = Vec::new();
         for (column, names) in by_column(markers) {
@@ -202,7 +203,9 @@ impl Pen {
 
     /// Explains the marks that the figure uses and that a data sheet might mean otherwise.
     fn legend(&mut self, figure: &Figure) {
-        let cells = || figure.lanes().flat_map(|lane| lane.cells.iter().map(move |c| (lane, c)));
+        let cells = || {
+            figure.lanes().into_iter().flat_map(|lane| lane.cells.iter().map(move |c| (lane, c)))
+        };
         let has = |level| cells().any(|(lane, cell)| lane.name.is_some() && cell.level == level);
         let entries = [
             (cells().any(|(_, cell)| cell.stretch), Level::Low, true, "0 or more cycles"),

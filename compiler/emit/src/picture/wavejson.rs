@@ -13,7 +13,7 @@ use super::figure::{Cell, Figure, Lane, Scene, by_column};
 
 /// Writes a figure as JSON.
 pub fn write(figure: &Figure) -> String {
-    let cells = || figure.lanes().flat_map(|lane| &lane.cells);
+    let cells = || figure.lanes().into_iter().flat_map(|lane| &lane.cells);
     // A gap cannot be the cell that sets a level, so a stretch needs two cells.
     let narrow = cells().any(|cell| cell.stretch && cell.to - cell.from == 1);
     let panels = figure.scenes.iter().flat_map(|scene| &scene.panels);

@@ -99,7 +99,7 @@ pub fn as_locations(machine: &Machine) -> Option<Machine> {
         .map(|(counter, bit)| Register { feed: Logic::bit(CellId(0), bit), ..counter.clone() });
     let plain =
         Machine::of_table(&machine.name, table, machine.drives.iter().map(|(drive, _)| *drive));
-    Some(Machine { registers: registers.collect_vec(), ..plain }.only(|_| true))
+    Some(Machine { registers: registers.collect_vec(), ..plain }.only(&|_| true))
 }
 
 /// The rows of each location that may occur. The first is the start.

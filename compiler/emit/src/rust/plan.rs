@@ -83,7 +83,7 @@ impl TablePlan {
 
 impl Plan {
     pub fn new(machine: &Machine, names: &Names) -> Self {
-        let machine = machine.only(|_| true);
+        let machine = machine.only(&|_| true);
         if let Some(machine) = as_locations(&machine) {
             let arms = |table| TablePlan {
                 moore: Moore::new(table, None),

@@ -17,7 +17,7 @@ use super::page::Page;
 
 /// The name and text of the monitor, of the controller if there is one, and of the checker.
 pub fn files(design: &Design) -> Result<Vec<(String, String)>, Error> {
-    let circuits = circuits::<Verilog>(design)?;
+    let circuits = circuits(design, &DIALECT)?;
     let file = |circuit: &Circuit| (format!("{}.v", circuit.name), module(design, circuit));
     Ok(circuits.iter().map(file).chain([checker::file(design, &circuits[0])]).collect_vec())
 }
@@ -27,18 +27,17 @@ struct Verilog;
 /// A longer line is a memory, which costs an FPGA less and a simulator nothing per cycle.
 const LONGEST_SHIFT: u32 = 256;
 
-impl Dialect for Verilog {
-    const NAME: &'static str = "Verilog";
-    const RESERVED: &'static str = words::RESERVED;
-    /// The largest array that Verilator takes.
-    const LONGEST_LINE: u32 = 1 << 28;
-    const WIDEST_NUMBER: u32 = u32::MAX;
-    const HAS_WORDS: bool = true;
-
-    fn line(length: u32) -> Line {
+const DIALECT: Dialect = Dialect {
+    name: "Verilog",
+    reserved: words::RESERVED,
+    // The largest array that Verilator takes.
+    longest_line: 1 << 28,
+    widest_number: u32::MAX,
+    has_words: true,
+    line: |length| {
         if length <= LONGEST_SHIFT { Line::Shift(length) } else { Line::Ring }
-    }
-}
+    },
+};
 
 impl Notation for Verilog {
     const SPELLING: Spelling = Spelling { truth: ["1'b0", "1'b1"], ..LIKE_C };

@@ -83,7 +83,7 @@ impl Linear {
     }
 }
 
-fn with_ages(sum: &Sum, age: impl Fn(u32) -> u32) -> Sum {
+fn with_ages(sum: &Sum, age: &dyn Fn(u32) -> u32) -> Sum {
     Sum::of(sum.0.iter().map(|&(term, factor)| (Term { age: age(term.age), ..term }, factor)))
 }
 
@@ -94,7 +94,7 @@ impl Expander<'_> {
             let message = format!("an integer stands under more than {} `prev`s", limits::AGE);
             return Err(self.fail(Diagnostic::new(Code::Limit, span, message)));
         }
-        Ok(Linear { sum: with_ages(&value.sum, |age| age + 1), constant: value.constant })
+        Ok(Linear { sum: with_ages(&value.sum, &|age| age + 1), constant: value.constant })
     }
 
     /// `stable(value)`
@@ -152,9 +152,9 @@ impl Expander<'_> {
             return self.threshold(reduced, least, span);
         }
         // At cycle 0 there is only the present. Later, what is all past takes one bit of memory.
-        let at_start = self.at_least(&with_ages(&reduced, |_| 0), least, span)?;
+        let at_start = self.at_least(&with_ages(&reduced, &|_| 0), least, span)?;
         let later = if reduced.0.iter().all(|(term, _)| term.age > 0) {
-            let then = self.at_least(&with_ages(&reduced, |age| age - 1), least, span)?;
+            let then = self.at_least(&with_ages(&reduced, &|age| age - 1), least, span)?;
             self.terms.prev(then)
         } else {
             self.threshold(reduced, least, span)?

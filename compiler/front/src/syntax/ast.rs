@@ -291,7 +291,7 @@ pub(crate) struct DrawnLane {
 
 impl Expr {
     /// Calls `visit` on this expression and on every one inside it.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         visit(self);
         let ends = |range: &'a Range| range.start.iter().chain(&range.end);
         let in_row = |row: &'a Row| match &row.kind {

@@ -286,7 +286,7 @@ impl Logic {
     }
 
     /// The same function of other tests.
-    pub fn map(&self, change: &impl Fn(Test) -> Test) -> Logic {
+    pub fn map(&self, change: &dyn Fn(Test) -> Test) -> Logic {
         let each = |parts: &[Logic]| parts.iter().map(|part| part.map(change)).collect_vec();
         match self {
             Logic::Test(test) => Logic::Test(change(*test)),

@@ -9,7 +9,7 @@ impl Design {
         let split = self.monitors.iter().flat_map(|machine| {
             machine.statements().map(|statement| Monitor {
                 statement,
-                machine: machine.only(|drive| drive == Drive::Statement(statement)),
+                machine: machine.only(&|drive| drive == Drive::Statement(statement)),
             })
         });
         let mut monitors: Vec<Monitor> = split.collect_vec();
@@ -20,7 +20,7 @@ impl Design {
 
 impl Machine {
     /// The machine with the wanted drives, and no cell or register that they do not depend on.
-    pub fn only(&self, wanted: impl Fn(Drive) -> bool) -> Machine {
+    pub fn only(&self, wanted: &dyn Fn(Drive) -> bool) -> Machine {
         let drives = || self.drives.iter().filter(|(drive, _)| wanted(*drive));
         let mut cells = vec![false; self.cells.len()];
         let mut registers = vec![false; self.registers.len()];
@@ -71,7 +71,7 @@ impl Machine {
     }
 
     /// The same machine with each test replaced.
-    pub fn mapped(mut self, change: &impl Fn(Test) -> Test) -> Machine {
+    pub fn mapped(mut self, change: &dyn Fn(Test) -> Test) -> Machine {
         for cell in &mut self.cells {
             match cell {
                 Cell::Gate { logic, .. } => *logic = logic.map(change),

@@ -63,11 +63,7 @@ impl Terms {
     }
 
     /// The parts, with those that `same` recognises replaced by their own parts.
-    fn flatten(
-        &self,
-        parts: impl IntoIterator<Item = FormulaId>,
-        same: fn(&Formula) -> bool,
-    ) -> Vec<FormulaId> {
+    fn flatten(&self, parts: Vec<FormulaId>, same: fn(&Formula) -> bool) -> Vec<FormulaId> {
         let inner = |part: FormulaId| {
             let own = same(self.formula(part)).then(|| self.formula(part).parts());
             own.filter(|own| own.len() <= FLATTEN_UP_TO).unwrap_or_else(|| vec![part])
@@ -90,6 +86,10 @@ impl Terms {
 
     /// The conjunction, with its bounds on the length made one.
     pub fn and(&mut self, parts: impl IntoIterator<Item = FormulaId>) -> FormulaId {
+        self.conjunction(parts.into_iter().collect_vec())
+    }
+
+    fn conjunction(&mut self, parts: Vec<FormulaId>) -> FormulaId {
         let mut parts = self.flatten(parts, |formula| matches!(formula, Formula::And(_)));
         let (mut lengths, mut seen) = (Bounds::ANY, FxHashSet::default());
         let lifts: FxHashSet<FormulaId> = parts.iter().copied().collect();
@@ -124,6 +124,10 @@ impl Terms {
 
     /// The disjunction.
     pub fn or(&mut self, parts: impl IntoIterator<Item = FormulaId>) -> FormulaId {
+        self.disjunction(parts.into_iter().collect_vec())
+    }
+
+    fn disjunction(&mut self, parts: Vec<FormulaId>) -> FormulaId {
         let mut parts = self.flatten(parts, |formula| matches!(formula, Formula::Or(_)));
         let mut seen = FxHashSet::default();
         parts.retain(|&part| part != Terms::FALSE && seen.insert(part));
@@ -148,6 +152,10 @@ impl Terms {
 
     /// `A ^ B ^ …`, with lengths in a row added up.
     pub fn chop(&mut self, parts: impl IntoIterator<Item = FormulaId>) -> FormulaId {
+        self.sequence(parts.into_iter().collect_vec())
+    }
+
+    fn sequence(&mut self, parts: Vec<FormulaId>) -> FormulaId {
         let mut merged: Vec<FormulaId> = Vec::new();
         for part in self.flatten(parts, |formula| matches!(formula, Formula::Chop(_))) {
             let last = merged.last().map(|&last| self.formula(last));

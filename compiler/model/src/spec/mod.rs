@@ -52,7 +52,7 @@ impl Spec {
     }
 
     /// The statements whose kind is `wanted`, in order.
-    pub fn statements(&self, wanted: impl Fn(Kind) -> bool) -> Vec<usize> {
+    pub fn statements(&self, wanted: fn(Kind) -> bool) -> Vec<usize> {
         (0..self.claims.len()).filter(|&statement| wanted(self.kind(statement))).collect_vec()
     }
 }

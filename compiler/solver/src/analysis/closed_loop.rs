@@ -61,7 +61,7 @@ impl ClosedLoop {
     fn wander(&mut self, spec: &Spec, wanted: &[Set], budget: &mut Budget) -> Vec<bool> {
         let mut seen = vec![false; wanted.len()];
         let arena = &self.game.arena;
-        let mut inputs = arena.signals(|var| role(spec, var) == Role::Input);
+        let mut inputs = arena.signals(&|var| role(spec, var) == Role::Input);
         inputs.retain(|&place| signal_at(spec, arena, place).is_some());
         let waits = arena.counters.iter().map(|counter| 2 * u64::from(counter.limit) + 4);
         let waits: Vec<u64> = waits.chain([1, 2, 12]).collect_vec();

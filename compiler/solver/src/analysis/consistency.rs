@@ -30,11 +30,11 @@ impl Analyst<'_, '_> {
             self.contradictions(components(
                 spec,
                 &spec.statements(|kind| kind == Kind::Assume),
-                |_| true,
+                &|_| true,
             ));
         }
         if self.diagnostics.is_empty() {
-            let mut sets = components(spec, &owed, |_| true);
+            let mut sets = components(spec, &owed, &|_| true);
             sets.retain(|set| !only_assumptions(spec, set));
             self.contradictions(sets);
         }

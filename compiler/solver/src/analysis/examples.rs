@@ -63,7 +63,7 @@ fn exercising(
         let busy = latches.map(|latch| arena.latches[latch].next).collect_vec();
         (arena.ever("triggered", trigger, budget)?, !arena.sets.any(busy, budget)?)
     } else {
-        let mut free = arena.signals(|_| true);
+        let mut free = arena.signals(&|_| true);
         free.extend(arena.lines.iter().map(|line| line.place));
         let free = arena.sets.places(free);
         let at_risk = arena.sets.exists(free, breaks, budget)?;

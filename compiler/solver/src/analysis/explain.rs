@@ -72,7 +72,7 @@ impl<'a> Referee<'a> {
     ) -> Budgeted<Self> {
         let arena = &mut game.arena;
         let [inputs, outputs, hidden] = [Role::Input, Role::Output, Role::Hidden]
-            .map(|own| arena.signals(|var| role(spec, var) == own));
+            .map(|own| arena.signals(&|var| role(spec, var) == own));
         let mut excused = game.excused;
         if !hidden.is_empty() {
             let assumed = game.flags.iter().filter(|&&(own, _)| spec.kind(own) == Kind::Assume);
@@ -252,7 +252,7 @@ impl Line {
                 || spec.claims[own].signals.iter().any(is_asked)
         };
         let mut sets =
-            components(spec, &spec.statements(Kind::is_commitment), |role| role != Role::Input);
+            components(spec, &spec.statements(Kind::is_commitment), &|role| role != Role::Input);
         sets.retain(|set| set.iter().any(matters));
         self.ruled_out.retain(|(own, _)| sets.iter().any(|set| set.contains(own)));
         self

@@ -22,7 +22,7 @@ pub(super) fn power_up(
     ClosedLoop { game, strategy }: &mut ClosedLoop,
     budget: &mut Budget,
 ) -> Budgeted<Vec<Diagnostic>> {
-    let outputs = game.arena.signals(|var| role(spec, var) == Role::Output);
+    let outputs = game.arena.signals(&|var| role(spec, var) == Role::Output);
     let (start, mut first_moves, mut warnings) = (Play::new(&game.arena, Vec::new()), None, vec![]);
     for (statement, fails) in game.flags.clone() {
         let (claim, arena) = (&spec.claims[statement], &mut game.arena);

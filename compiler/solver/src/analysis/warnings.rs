@@ -266,7 +266,7 @@ impl Analyst<'_, '_> {
 
     pub fn forced_assumptions(&mut self) {
         let spec = self.spec;
-        for set in components(spec, &spec.statements(|kind| kind == Kind::Assume), |_| true) {
+        for set in components(spec, &spec.statements(|kind| kind == Kind::Assume), &|_| true) {
             let mut signals = set.iter().flat_map(|&statement| &spec.claims[statement].signals);
             if allows(spec, &[], Code::ForcedAssumption)
                 || !signals.any(|&s| spec.interface.signal(s).role == Role::Output)

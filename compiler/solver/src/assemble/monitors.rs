@@ -36,7 +36,7 @@ pub(crate) fn monitors(
         statements.chain((0..spec.phases.len()).map(Subject::Phases)).collect_vec();
     let sets = match encoder.encoding {
         Encoding::Table => subjects.into_iter().map(|subject| vec![subject]).collect_vec(),
-        _ => tied(spec, &subjects, |_| false),
+        _ => tied(spec, &subjects, &|_| false),
     };
     let machine = |subjects: Vec<Subject>| {
         let duties = subjects.iter().flat_map(|&subject| match subject {

@@ -69,7 +69,7 @@ pub(super) fn outcomes(
     automata: &[&Automaton],
     roots: Vec<NodeId>,
     floor: Level,
-    given: impl Fn(usize, Level) -> Option<bool>,
+    given: &dyn Fn(usize, Level) -> Option<bool>,
     budget: &mut Budget,
 ) -> Budgeted<Vec<Vec<NodeId>>> {
     let (mut pending, mut seen, mut found) = (vec![roots], FxHashSet::default(), Vec::new());

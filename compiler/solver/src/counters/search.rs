@@ -235,7 +235,7 @@ impl Search {
                 (level < SHIFT && self.timers.of_clock[clock] >> level.0 & 1 == 1).then_some(false)
             };
             let root = vec![self.automaton.root(state)];
-            let nodes = outcomes(&[&self.automaton], root, STARTS, quiet, budget)?;
+            let nodes = outcomes(&[&self.automaton], root, STARTS, &quiet, budget)?;
             let moves = nodes.iter().flat_map(|node| &self.moves[node[0].index()]);
             let goes_on = |step: &&Move| {
                 step.starts >> clock & 1 == 0

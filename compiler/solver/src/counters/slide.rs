@@ -96,7 +96,7 @@ impl Search {
                     _ => (level == timer).then_some(fires),
                 };
                 let roots = states.map(|state| automaton.root(state)).to_vec();
-                for ids in outcomes(&[automaton; 2], roots, Level::LEAF, given, budget)? {
+                for ids in outcomes(&[automaton; 2], roots, Level::LEAF, &given, budget)? {
                     let leaves = ids
                         .iter()
                         .filter_map(|&id| automaton.nodes[id.index()].leaf())

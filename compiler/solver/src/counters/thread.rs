@@ -135,7 +135,7 @@ impl<'a> Threads<'a> {
         for due in subsets(may_be_due(&checkpoints)) {
             let roots =
                 threads.iter().map(|own| self.diagram(own, due, &checkpoints)).collect_vec();
-            for ids in outcomes(&automata, roots, STARTS, |_, _| None, budget)? {
+            for ids in outcomes(&automata, roots, STARTS, &|_, _| None, budget)? {
                 let moves = |index: usize| &searches[index].moves[ids[index].index()];
                 for &step in moves(0) {
                     budget.spend(4 * threads.len())?;

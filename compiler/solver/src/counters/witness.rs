@@ -45,7 +45,7 @@ impl Search {
             let due = waits.iter().zip(&ages).filter(|(wait, age)| wait.age == **age);
             let timers = due.fold(0, |set: TimerSet, (wait, _)| set | 1 << wait.timer);
             let root = vec![self.diagram(state, timers)];
-            for node in outcomes(&[&self.automaton], root, STARTS, |_, _| None, budget)? {
+            for node in outcomes(&[&self.automaton], root, STARTS, &|_, _| None, budget)? {
                 for &step in &self.moves[node[0].index()] {
                     if step.matches {
                         return Ok(true);

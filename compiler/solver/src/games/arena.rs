@@ -82,14 +82,14 @@ impl Arena {
     }
 
     /// The places of the signals that are `wanted`, in order.
-    pub fn signals(&self, wanted: impl Fn(Var) -> bool) -> Vec<Place> {
+    pub fn signals(&self, wanted: &dyn Fn(Var) -> bool) -> Vec<Place> {
         let slots = self.slots.iter().zip(0..);
         let signals = slots.filter(|(slot, _)| matches!(slot, Slot::Signal(var) if wanted(*var)));
         signals.map(|(_, place)| Place(place)).collect_vec()
     }
 
     /// [`Arena::signals`], to quantify over.
-    pub fn over_signals(&mut self, wanted: impl Fn(Var) -> bool) -> Places {
+    pub fn over_signals(&mut self, wanted: &dyn Fn(Var) -> bool) -> Places {
         let signals = self.signals(wanted);
         self.sets.places(signals)
     }

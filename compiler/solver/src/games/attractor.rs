@@ -100,7 +100,7 @@ impl Arena {
     /// The game of one player, who sets all signals and lines, and goes for the goal by moves that
     /// are `within`. If it has no start, then no trace does that, whatever the lines hold.
     pub fn reach(&mut self, goal: Set, within: Set, budget: &mut Budget) -> Budgeted<Attractor> {
-        let mut free = self.signals(|_| true);
+        let mut free = self.signals(&|_| true);
         free.extend(self.lines.iter().map(|line| line.place));
         let turns = vec![(Player::Attacker, self.sets.places(free))];
         self.attract(Objective { goal, within, turns }, budget)

@@ -9,7 +9,7 @@ use crate::encoding::Refused;
 impl Arena {
     /// The states from which every trace comes to one of these moves.
     pub fn doomed(&mut self, fails: Set, budget: &mut Budget) -> Result<Attractor, Refused> {
-        let turns = vec![(Player::Defender, self.over_signals(|_| true))];
+        let turns = vec![(Player::Defender, self.over_signals(&|_| true))];
         self.solve(&Objective { goal: fails, within: Set::ALL, turns }, budget)
     }
 

@@ -112,7 +112,7 @@ impl Game {
                 *flag = arena.breaks(*flag, budget)?;
             }
         }
-        let hidden = arena.signals(|var| role(spec, var) == Role::Hidden);
+        let hidden = arena.signals(&|var| role(spec, var) == Role::Hidden);
         let is_unseen = |own| !hidden.is_empty() && mentions_hidden(spec, own);
         let mut breaks = |unseen: bool| -> Budgeted<Breaks> {
             let mut any = |kind: Kind| {
@@ -143,8 +143,8 @@ impl Game {
         let ensured = sets.or(seen.ensured, known.ensured, budget)?;
         let violated = violations(Breaks { assumed: excused, required, ensured }, sets, budget)?;
         let violated_unseen = violations(Breaks { assumed: excused, ..known }, sets, budget)?;
-        let [inputs, outputs] =
-            [Role::Input, Role::Output].map(|own| arena.over_signals(|var| role(spec, var) == own));
+        let [inputs, outputs] = [Role::Input, Role::Output]
+            .map(|own| arena.over_signals(&|var| role(spec, var) == own));
         Ok(Some(Game { arena, flags, extras, excused, violated, violated_unseen, inputs, outputs }))
     }
 

@@ -112,8 +112,9 @@ impl Plan {
     ) -> Result<Plan, Refused> {
         let spec = encoder.spec;
         budget.spend(spec.claims.iter().map(|claim| claim.signals.len() + 4).sum())?;
-        let assumptions = components(spec, &spec.statements(|kind| kind == Kind::Assume), |_| true);
-        let sets = tied(spec, subjects, |role| role != Role::Input);
+        let assumptions =
+            components(spec, &spec.statements(|kind| kind == Kind::Assume), &|_| true);
+        let sets = tied(spec, subjects, &|role| role != Role::Input);
         let mut groups: Vec<Group> = sets.iter().map(|set| Group::of(spec, set)).collect_vec();
         let mut whole = Group::of(spec, subjects);
         let every = spec.interface.signals_of(Role::Output).map(|(id, _)| id).collect_vec();

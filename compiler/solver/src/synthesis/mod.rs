@@ -70,7 +70,7 @@ pub(crate) fn synthesize(
     let is_watched = |drive| matches!(drive, Drive::Statement(own) if watched.contains(&own));
     let watchers =
         monitors.iter().filter(|monitor| monitor.drives.iter().any(|own| is_watched(own.0)));
-    let watchers = watchers.map(|monitor| monitor.only(is_watched).into_watcher()).collect_vec();
+    let watchers = watchers.map(|monitor| monitor.only(&is_watched).into_watcher()).collect_vec();
     let apart = Controller { watchers, parts };
 
     let allowance = 2 * (before - budget.left()) + table::SECOND_GAME_STEPS;

@@ -48,7 +48,7 @@ pub(crate) fn satisfiable(
     encoder: &mut Encoder<'_>,
     budget: &mut Budget,
 ) -> Result<bool, Refused> {
-    for set in components(encoder.spec, statements, |_| true) {
+    for set in components(encoder.spec, statements, &|_| true) {
         let kept = Arena::solving(
             &failures(encoder.spec, &set),
             encoder,

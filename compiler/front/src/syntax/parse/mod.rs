@@ -150,20 +150,30 @@ impl<'a> Parser<'a> {
         delimiter: Delimiter,
         inside: impl FnOnce(&mut Self) -> Parsed<T>,
     ) -> Parsed<T> {
-        if !self.opens(delimiter) {
-            return Err(self.expected(&format!("`{}`", TokenKind::Open(delimiter))));
-        }
-        self.position += 1;
+        self.open(delimiter)?;
         let slash_separates = std::mem::take(&mut self.slash_separates);
         let in_angles = std::mem::take(&mut self.in_angles);
         let result = inside(self);
         (self.slash_separates, self.in_angles) = (slash_separates, in_angles);
         let value = result?;
+        self.close(delimiter)?;
+        Ok(value)
+    }
+
+    fn open(&mut self, delimiter: Delimiter) -> Parsed<()> {
+        if !self.opens(delimiter) {
+            return Err(self.expected(&format!("`{}`", TokenKind::Open(delimiter))));
+        }
+        self.position += 1;
+        Ok(())
+    }
+
+    fn close(&mut self, delimiter: Delimiter) -> Parsed<()> {
         if !self.at_end() {
             return Err(self.unexpected_after_expr(&format!("`{}`", TokenKind::Close(delimiter))));
         }
         self.position += 1;
-        Ok(value)
+        Ok(())
     }
 
     /// Reads items up to the closing bracket. A separator may follow the last.
