@@ -6,7 +6,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-const SOURCES: [&str; 5] = ["src", "emit/src", "front/src", "model/src", "solver/src"];
+const SOURCES: [&str; 6] =
+    ["../common/src", "src", "emit/src", "front/src", "model/src", "solver/src"];
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();

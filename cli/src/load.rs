@@ -50,8 +50,10 @@ pub struct SpecArgs {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Dumped {
+    Syntax,
     Formulas,
     Recipes,
+    Games,
     Machines,
 }
 
@@ -140,6 +142,11 @@ impl SpecArgs {
             let is_lowered = compiled.spec.claims.len() == compiled.spec.interface.statements.len();
             for stage in self.dump.iter().filter(|_| is_valid && is_lowered) {
                 let stage = match stage {
+                    Dumped::Syntax => {
+                        eprintln!("{}", body.tree(index));
+                        continue;
+                    }
+                    Dumped::Games => Stage::Games,
                     Dumped::Formulas => Stage::Formulas,
                     Dumped::Recipes => Stage::Recipes,
                     Dumped::Machines => Stage::Machines,

@@ -1,4 +1,4 @@
-//! The rule that makes a verdict of broken statements.
+//! The rule that tells which broken statements are a violation.
 
 use core::ops::{BitAnd, BitOr, Not};
 

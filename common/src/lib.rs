@@ -5,5 +5,6 @@
 
 mod breaks;
 pub mod drawing;
+pub mod rounds;
 
 pub use breaks::Breaks;

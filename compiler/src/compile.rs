@@ -1,4 +1,4 @@
-//! Runs the stages for one spec.
+//! Takes one spec through the front end and the solver.
 
 use timing_spec_emit::rust::check_flash;
 use timing_spec_front::lower::{lower, lower_with};

@@ -1,17 +1,22 @@
 //! What a stage makes of a spec, as text for those who work on the compiler. Its form is not stable.
 
 use timing_spec_model::collections::CollectVec;
+use timing_spec_model::interface::Kind;
 use timing_spec_model::machine::{Cell, Design, Encoding, Machine};
 use timing_spec_model::qddc::{Printer, Terms, Var};
 use timing_spec_model::spec::Spec;
 
 use crate::budget::Budget;
 use crate::counters::Flag;
-use crate::encoding::{Encoder, Part, Read, Recipe};
+use crate::encoding::{Encoder, Part, Read, Recipe, Refused};
+use crate::games::{Arena, Atom, Clock, Comparison, Product, Question, Set, Slot};
 use crate::solve::Compiled;
+use crate::synthesis::{Game, Group};
 
 /// The most bytes of one term. Subterms are shared, so its text can be exponentially long.
 const LONGEST_TERM: usize = 100_000;
+/// What may be spent on the text of one set.
+const SET_STEPS: u64 = 1_000_000;
 const TOO_LONG: &str = "(too long to print)";
 
 /// A stage whose result can be dumped.
@@ -19,8 +24,11 @@ const TOO_LONG: &str = "(too long to print)";
 pub enum Stage {
     /// The formula of each statement.
     Formulas,
-    /// How each statement is made of parts, and the automaton and registers of each part.
+    /// How each statement is made of parts, and the automaton and registers of each part. That is
+    /// before a whole machine is weighed against its table.
     Recipes,
+    /// The arena of the game of all statements, and the states in which it is lost.
+    Games,
     /// The monitors and the controller.
     Machines,
 }
@@ -30,6 +38,8 @@ pub fn dump(stage: Stage, compiled: &Compiled, encoding: Encoding) -> String {
     let lines = timing_spec_model::stack::with_room(|| match stage {
         Stage::Formulas => formulas(&compiled.spec),
         Stage::Recipes => recipes(&compiled.spec, encoding),
+        Stage::Games => game(&compiled.spec, encoding)
+            .unwrap_or_else(|refused| vec![format!("refused: {refused:?}")]),
         Stage::Machines => compiled.design.iter().flat_map(machines).collect_vec(),
     });
     lines.into_iter().map(|line| line + "\n").collect()
@@ -125,6 +135,55 @@ fn part(lines: &mut Vec<String>, indent: &str, part: &Part, terms: &Terms, print
             }
         });
     }
+}
+
+fn game(spec: &Spec, encoding: Encoding) -> Result<Vec<String>, Refused> {
+    let (encoder, budget) = (&mut Encoder::new(spec, encoding), &mut Budget::times(spec.budget));
+    let group = Group::whole(spec, &spec.statements(Kind::is_commitment));
+    let (Game { mut arena, violated, .. }, lost) = Game::solved(&group, &[], encoder, budget)?;
+    let printer = Printer::new(&encoder.builder.terms, &spec.interface);
+    let mut sets = Vec::new();
+    for (index, latch) in arena.latches.iter().enumerate() {
+        sets.push((format!("latch b{index} {:?}, set by", latch.name), latch.next));
+    }
+    for (counter, number) in arena.counters.iter().zip(1..) {
+        sets.push((format!("clock x{number} {:?}, cleared by", counter.name), counter.clear));
+    }
+    for (index, line) in arena.lines.iter().enumerate() {
+        sets.push((format!("line d{index} {:?}, {:?}, fed by", line.name, line.memory), line.feed));
+    }
+    sets.extend([("violated by".to_owned(), violated), ("lost".to_owned(), lost.states)]);
+    let line = |(title, set)| format!("{title}: {}", moves(&mut arena, set, &printer));
+    Ok(sets.into_iter().map(line).collect_vec())
+}
+
+/// A set as a sum of products.
+fn moves(arena: &mut Arena, set: Set, printer: &Printer<'_>) -> String {
+    let budget = &mut Budget::steps(SET_STEPS);
+    let Ok(products) = arena.sets.products((set, set), LONGEST_TERM / 10, budget) else {
+        return TOO_LONG.to_owned();
+    };
+    let factor = |&(atom, answer): &(Atom, bool)| match arena.sets.question(atom) {
+        Question::Compare(Comparison { clock, minus, bound }) => {
+            let minus =
+                if minus == Clock::ZERO { String::new() } else { format!(" - x{}", minus.0) };
+            format!("x{}{minus} {} {bound}", clock.0, if answer { ">=" } else { "<" })
+        }
+        Question::Bit(place) => {
+            let name = match arena.slot(place) {
+                Slot::Signal(var) => printer.name(var),
+                Slot::Latch(index) => format!("b{index}"),
+                Slot::Line(index) => format!("d{index}"),
+                other => format!("{other:?}"),
+            };
+            format!("{}{name}", if answer { "" } else { "!" })
+        }
+    };
+    let joined = |parts: Vec<String>, sign: &str, if_none: bool| {
+        if parts.is_empty() { if_none.to_string() } else { parts.join(sign) }
+    };
+    let product = |own: &Product| joined(own.iter().map(factor).collect_vec(), " && ", true);
+    joined(products.iter().map(product).collect_vec(), " || ", false)
 }
 
 fn machines(design: &Design) -> Vec<String> {

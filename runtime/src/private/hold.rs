@@ -1,11 +1,6 @@
-//! Passes over many cycles of one sample at once.
-//!
-//! There is one way to save time: find a *round* after which a machine is back where it was, but
-//! for counters that only rose. Until one of those changes the result of a comparison, every further
-//! round is the same, and is left out. A machine that only waits has rounds of one cycle.
-//!
-//! Rounds are found by Brent's algorithm. They can nest, as where a blinker runs for a minute in
-//! every hour, so the places at which one search has left something out feed the next search.
+//! Passes over many cycles of one sample at once, as [`timing_spec_common::rounds`] explains.
+
+use timing_spec_common::rounds::{Anchor, Course, left_out};
 
 use super::counter::CounterView;
 use super::lines::Lines;
@@ -107,7 +102,7 @@ fn stretch<M: Machine<N>, L: Lines, T: Eq, const N: usize>(
         return (first, 1);
     }
     let reach = lines.steady(first.0, most);
-    let mut searches = [Search { shown: 0, cycle: 0, anchor: *machine }; DEPTH];
+    let mut searches = [Search { anchor: Anchor::default(), then: *machine }; DEPTH];
     let mut done = 1u64;
     for _ in 0..MOST_STEPS {
         for search in &mut searches {
@@ -126,13 +121,11 @@ fn stretch<M: Machine<N>, L: Lines, T: Eq, const N: usize>(
     (first, done)
 }
 
-/// Compares each place that it is shown with the anchor, which moves up at each power of two.
 #[derive(Clone, Copy)]
 struct Search<M> {
-    shown: u64,
-    /// The cycles that were done at the anchor.
-    cycle: u64,
-    anchor: M,
+    anchor: Anchor,
+    /// The machine at the anchor.
+    then: M,
 }
 
 impl<M> Search<M> {
@@ -142,31 +135,23 @@ impl<M> Search<M> {
         M: Machine<N>,
     {
         let mut rewound = *machine;
-        let then = self.anchor.counters().map(|counter| *counter.count);
+        let then = self.then.counters().map(|counter| *counter.count);
         rewound.counters().into_iter().zip(then).for_each(|(counter, then)| *counter.count = then);
-        if self.shown > 0 && rewound == self.anchor {
-            let (period, room) = (done.wrapping_sub(self.cycle), most.wrapping_sub(self.cycle));
+        if let Some(start) = self.anchor.cycle()
+            && rewound == self.then
+        {
+            let (period, room) = (done.wrapping_sub(start), most.wrapping_sub(start));
             let skipped = repeat(&mut machine.counters(), &then, M::COMPARISONS, period, room);
             if skipped > 0 {
-                self.shown = 0;
+                self.anchor = Anchor::default();
                 return skipped;
             }
         }
-        self.shown = self.shown.wrapping_add(1);
-        if self.shown.is_power_of_two() {
-            (self.cycle, self.anchor) = (done, *machine);
+        if self.anchor.moves_to(done) {
+            self.then = *machine;
         }
         0
     }
-}
-
-/// What a counter did in a round.
-#[derive(Clone, Copy)]
-enum Course {
-    /// It rose in every cycle, from this value.
-    Rising(i64),
-    /// It came back to its value, and stayed between these two.
-    Within(i64, i64),
 }
 
 /// Moves the counters on by all the rounds that are sure to be like the last, and end within `room`
@@ -178,44 +163,19 @@ fn repeat(
     period: u64,
     room: u64,
 ) -> u64 {
+    let course = |index: usize| match counters.get(index).zip(then.get(index)) {
+        Some((now, then)) => Course::of(then.get(), now.count.get(), now.limit, period),
+        None => Some(Course::ZERO),
+    };
     let mut horizon = room;
-    for (counter, then) in counters.iter().zip(then) {
-        match counter.count.get().checked_sub(then.get()) {
-            Some(0) => {}
-            Some(rise) if u64::from(rise) == period => {
-                horizon = horizon.min(counter.limit.wrapping_sub(then.get()).into());
-            }
-            _ => return 0,
-        }
+    for index in 0..counters.len() {
+        horizon = horizon.min(course(index).map_or(0, Course::horizon));
     }
-    let course =
-        |index: u16| match counters.get(usize::from(index)).zip(then.get(usize::from(index))) {
-            None => Course::Within(0, 0),
-            Some((counter, then)) if counter.count != then => Course::Rising(then.get().into()),
-            // One that was cleared in the round would be lower.
-            Some((_, then)) if u64::from(then.get()) >= period => {
-                Course::Within(then.get().into(), then.get().into())
-            }
-            Some((counter, then)) => {
-                let highest = period.wrapping_sub(1).saturating_add(then.get().into());
-                Course::Within(0, capped(highest, counter.limit).into())
-            }
-        };
     for &Comparison { counter, over, at_least } in comparisons {
-        let (from, low, high, at_least) = match (course(counter), course(over)) {
-            (Course::Rising(from), Course::Within(low, high)) => (from, low, high, at_least),
-            (Course::Within(low, high), Course::Rising(from)) => {
-                (from, low, high, 1i64.wrapping_sub(at_least))
-            }
-            _ => continue,
-        };
-        if from.wrapping_sub(high) < at_least {
-            let steady = at_least.wrapping_add(low).wrapping_sub(from);
-            horizon = horizon.min(steady.try_into().unwrap_or(0));
-        }
+        let Some((own, over)) = course(counter.into()).zip(course(over.into())) else { return 0 };
+        horizon = horizon.min(own.horizon_of_test(over, at_least));
     }
-    let spare = horizon.saturating_sub(period);
-    let skipped = spare.wrapping_sub(spare.checked_rem(period).unwrap_or(spare));
+    let skipped = left_out(horizon, period);
     for (counter, _) in counters.iter_mut().zip(then).filter(|(now, then)| now.count != *then) {
         *counter.count = Number::new(counter.count.get().wrapping_add(capped(skipped, u32::MAX)));
     }

@@ -1,5 +1,7 @@
 //! From broken statements to a verdict.
 
+use timing_spec_common::Breaks;
+
 use super::hold::NEVER;
 use crate::Verdict;
 
@@ -7,7 +9,7 @@ use crate::Verdict;
 #[inline(always)]
 #[must_use]
 pub fn judge(before: Verdict, assumed: bool, required: bool, ensured: bool) -> Verdict {
-    if (timing_spec_common::Breaks { assumed, required, ensured }).violate() {
+    if (Breaks { assumed, required, ensured }).violate() {
         Verdict::Violated
     } else if assumed & before.is_ok() {
         Verdict::AssumptionBroken
@@ -18,10 +20,10 @@ pub fn judge(before: Verdict, assumed: bool, required: bool, ensured: bool) -> V
 
 /// The first cycle of a held sample at which some `assume`, `require` and `ensure` is broken.
 #[derive(Clone, Copy)]
-pub struct Breaks([u64; 3]);
+pub struct FirstBreaks([u64; 3]);
 
-impl Breaks {
-    pub const NONE: Breaks = Breaks([NEVER; 3]);
+impl FirstBreaks {
+    pub const NONE: FirstBreaks = FirstBreaks([NEVER; 3]);
 
     /// Adds those of one machine.
     #[inline]

@@ -32,7 +32,7 @@ pub use ages::Ages;
 pub use counter::{Counter, CounterView};
 pub use format::*;
 pub use hold::{Comparison, Machine, NEVER, earlier, finite, hold, steady};
-pub use judge::{Breaks, judge};
+pub use judge::{FirstBreaks, judge};
 pub use lines::Lines;
 pub use number::Number;
 pub use ports::{Variants, from_levels, level_of, port};

@@ -226,7 +226,7 @@ pub mod fan {
         /// Does the same as `cycles` steps with one sample, in a time that the spec bounds.
         #[inline]
         pub fn hold(&mut self, sample: Sample, cycles: u64) -> rt::Verdict {
-            let mut breaks = rt::Breaks::NONE;
+            let mut breaks = rt::FirstBreaks::NONE;
             breaks.note(rt::hold(
                 &mut self.cools, &mut (), cycles,
                 |machine, ()| (machine.step(&sample), [false, machine.state, false])

@@ -218,7 +218,7 @@ fn write_hold(code: &mut Code, interface: &Interface, past: &Past, judges: &[Mem
             return code.line("self.verdict");
         }
         past.hold(code);
-        code.line("let mut breaks = rt::Breaks::NONE;");
+        code.line("let mut breaks = rt::FirstBreaks::NONE;");
         for judge in judges {
             let broken = KINDS.map(|kind| {
                 let flags = drives_of(interface, judge, kind);

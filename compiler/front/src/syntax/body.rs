@@ -132,6 +132,12 @@ impl Body {
         self.specs.iter().map(|(spec, _)| (spec.name.text.as_str(), spec.name.span))
     }
 
+    /// The syntax tree of a spec, as text for those who work on the compiler.
+    #[cfg(feature = "tools")]
+    pub fn tree(&self, spec: usize) -> String {
+        timing_spec_model::stack::with_room(|| format!("{:#?}", self.specs[spec].0))
+    }
+
     /// The work budget that a spec asks for, as a multiple of the default.
     pub fn budget(&self, spec: usize) -> u32 {
         self.specs[spec].0.attributes.budget.map_or(1, |(times, _)| times)

@@ -1,12 +1,9 @@
 //! Runs a machine over a held sample, at a cost that does not grow with the time it is held.
 //!
-//! There is one way to save time: find a *round* after which the machine is back where it was, but
-//! for counters that only rose, and the contents of delays and windows. Until one of those makes a
-//! test go otherwise, every further round is the same, and is left out. A machine that only waits
-//! for a counter has rounds of one cycle.
-//!
-//! Rounds are found by Brent's algorithm. They can nest, as where a blinker runs for a minute in
-//! every hour, so the places at which one search has left something out feed the next search.
+//! [`timing_spec_common::rounds`] has the method. Here the contents of delays and windows may
+//! change within a round too.
+
+use timing_spec_common::rounds::{Anchor, Course, left_out};
 
 use super::{Machine, MachineRun, Memory, Test};
 use crate::collections::{CollectVec, Sort};
@@ -29,24 +26,13 @@ struct Comparison {
     at_least: i64,
 }
 
-/// Compares each place that it is shown with the anchor, which moves up at each power of two.
+/// An anchor, and the run as it was there.
 #[derive(Clone, Debug, Default)]
 struct Search {
-    shown: u64,
-    /// The cycles of the hold that had passed at the anchor. The other fields are as they were then.
-    cycle: u64,
+    anchor: Anchor,
     states: Vec<u32>,
     values: Vec<u32>,
     tallies: Vec<u64>,
-}
-
-/// What a counter did in a round.
-#[derive(Clone, Copy)]
-enum Course {
-    /// It rose in every cycle, from this value.
-    Rising(i64),
-    /// It came back to its value, and stayed between these two.
-    Within(i64, i64),
 }
 
 impl MachineRun<'_> {
@@ -64,7 +50,7 @@ impl MachineRun<'_> {
         self.advance();
         let mut holder = (most > SHORT).then(|| {
             let mut holder = self.holder.take().unwrap_or_else(|| Holder::new(self.machine).into());
-            holder.searches.iter_mut().for_each(|search| search.shown = 0);
+            holder.searches.iter_mut().for_each(|search| search.anchor = Anchor::default());
             holder
         });
         let mut done = 1;
@@ -116,19 +102,18 @@ impl Holder {
                 self.searches.push(Search::default());
             }
             let search = &mut self.searches[depth];
-            let period = done.wrapping_sub(search.cycle);
-            let room = most - search.cycle.min(most);
-            let horizon =
-                (search.shown > 0).then(|| search.horizon(run, period, room, &self.comparisons));
-            let rounds =
-                horizon.flatten().map_or(0, |horizon| horizon.saturating_sub(period) / period);
-            if rounds == 0 {
+            let round = search.anchor.cycle().and_then(|start| {
+                let period = done - start;
+                let horizon = search.horizon(run, period, most - start, &self.comparisons)?;
+                Some((period, left_out(horizon, period)))
+            });
+            let Some((period, skipped @ 1..)) = round else {
                 search.show(run, done);
                 break;
-            }
-            search.repeat(run, period, rounds);
-            search.shown = 0;
-            done += rounds * period;
+            };
+            search.repeat(run, period, skipped / period);
+            search.anchor = Anchor::default();
+            done += skipped;
             if done == most {
                 break;
             }
@@ -139,11 +124,9 @@ impl Holder {
 
 impl Search {
     fn show(&mut self, run: &MachineRun, cycle: u64) {
-        self.shown += 1;
-        if !self.shown.is_power_of_two() {
+        if !self.anchor.moves_to(cycle) {
             return;
         }
-        self.cycle = cycle;
         self.states.clone_from(&run.states);
         self.values.clone_from(&run.values);
         self.tallies.clone_from(&run.tallies);
@@ -161,28 +144,22 @@ impl Search {
         if self.states != run.states {
             return None;
         }
-        let mut horizon = most;
-        for (index, register) in run.machine.registers.iter().enumerate() {
+        let course = |index: usize| {
             let (then, now) = (self.values[index], run.values[index]);
-            match register.memory {
-                _ if then == now => {}
-                Memory::Counter { limit } if now.checked_sub(then)? as u64 == period => {
-                    horizon = horizon.min((limit - then).into());
-                }
-                Memory::Counter { .. } | Memory::LATCH => return None,
-                Memory::Delay { .. } | Memory::Window { .. } => {}
+            match run.machine.registers[index].memory {
+                Memory::Counter { limit } => Course::of(then, now, limit, period),
+                Memory::LATCH if then != now => None,
+                Memory::Delay { .. } | Memory::Window { .. } => Some(Course::ZERO),
             }
-        }
-        let course = |counter: usize| match (self.values[counter], run.values[counter]) {
-            (then, now) if then != now => Course::Rising(then.into()),
-            // One that was cleared in the round would be lower.
-            (then, _) if u64::from(then) >= period => Course::Within(then.into(), then.into()),
-            (then, _) => Course::Within(0, i64::from(then) + period.min(1 << 32) as i64 - 1),
         };
-        let steady = comparisons.iter().map(|&Comparison { counter, over, at_least }| {
-            steady(course(counter), over.map_or(Course::Within(0, 0), course), at_least)
-        });
-        let horizon = steady.fold(horizon, u64::min);
+        let mut horizon = most;
+        for register in 0..self.values.len() {
+            horizon = horizon.min(course(register)?.horizon());
+        }
+        for &Comparison { counter, over, at_least } in comparisons {
+            let over = over.map_or(Some(Course::ZERO), course)?;
+            horizon = horizon.min(course(counter)?.horizon_of_test(over, at_least));
+        }
         Some(run.lines.iter().fold(horizon, |horizon, (_, line)| line.horizon(period, horizon)))
     }
 
@@ -201,16 +178,5 @@ impl Search {
             line.repeat(period, rounds * period);
             run.values[*register] = line.value();
         }
-    }
-}
-
-/// For how many cycles from the anchor `counter - over >= at_least` is the same in every round.
-fn steady(counter: Course, over: Course, at_least: i64) -> u64 {
-    match (counter, over) {
-        (Course::Rising(from), Course::Within(low, high)) if from - high < at_least => {
-            (at_least + low - from).try_into().unwrap_or(0)
-        }
-        (Course::Within(..), Course::Rising(_)) => steady(over, counter, 1 - at_least),
-        _ => u64::MAX,
     }
 }

@@ -1,6 +1,7 @@
 //! What is wrong with a spec that is well formed, and why.
 //!
-//! Nothing here changes a machine. An analysis that runs out of budget is noted as skipped.
+//! After this stage a spec has all the solver's errors and warnings, a conflict if it is unrealizable,
+//! and a list of the analyses that ran out of budget. Nothing here changes a machine.
 
 mod avoided;
 mod closed_loop;

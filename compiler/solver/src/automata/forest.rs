@@ -42,7 +42,7 @@ impl Node {
         hash(self.low.0, self.high.0, self.level.0)
     }
 
-    /// Like `==`, with no call.
+    /// `==`, written out since the derived one is a call in an unoptimized build.
     #[inline(always)]
     pub(super) fn is(&self, other: Node) -> bool {
         self.low.0 == other.low.0 && self.high.0 == other.high.0 && self.level.0 == other.level.0
@@ -333,8 +333,16 @@ impl Forest {
         }
         let mut nodes = nodes.into_vec();
         nodes.truncate(kept);
+        debug_assert!(is_ordered(&nodes), "a branch is above both its children");
         Automaton { nodes: nodes.into(), roots: roots.into() }
     }
+}
+
+fn is_ordered(nodes: &[Node]) -> bool {
+    let is_below = |level: Level, child: NodeId| level < nodes[child.index()].level;
+    nodes.iter().all(|node| {
+        node.is_leaf() || is_below(node.level, node.low) && is_below(node.level, node.high)
+    })
 }
 
 fn extend<T: Copy>(slice: &mut Box<[T]>, filler: T) {

@@ -105,7 +105,7 @@ struct Rewriter<'a> {
     met: usize,
     /// The nominals in scope. A later entry overrides an earlier one.
     pins: Vec<(Var, Position)>,
-    /// The formula at hand is the last.
+    /// The formulas that are being rewritten, the outermost first. A refusal blames them.
     around: Vec<FormulaId>,
     surveying: bool,
 }
@@ -234,8 +234,8 @@ impl Rewriter<'_> {
                 Ok(timed)
             }
             _ => {
-                // Where one conjunct fails it does not matter what the others say, so they may rely
-                // on a short one.
+                // A conjunct without long bounds may fix a nominal at a known distance from a point.
+                // The others may rely on that, since the conjunction fails wherever it is not so.
                 for &part in parts.iter().filter(|_| matches!(top, Formula::And(_))) {
                     if !self.is_long(part) {
                         self.pin(part, begin)?;

@@ -15,9 +15,9 @@ const SMALL: u64 = 8;
 const SHRUNK_FROM: u64 = 5 * SMALL;
 /// The smaller copy is taken to cost at least so much.
 const LEAST_STEPS: u64 = 10_000;
-/// If a copy costs more, even the square of the real bounds is too much.
+/// The most steps for either shrunken copy. If one needs more, the real table is taken as hopeless.
 const MOST_STEPS: u64 = 2_500_000;
-/// Doubling the bounds costs at most so many times the steps, if they count to the fifth power.
+/// If doubling the bounds multiplies the steps by more, the table grows faster than n⁵.
 const FACTOR: u64 = 32;
 
 /// Whether the table grows so fast with the bounds that it cannot fit the budget.

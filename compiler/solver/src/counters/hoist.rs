@@ -82,39 +82,42 @@ impl Hoister<'_> {
     }
 
     /// The proposition of `[[p]]`, `[p]` or `pt || [p]`, and whether it covers the last cycle.
-    fn level(&self, formula: FormulaId) -> Option<(PropId, bool)> {
+    fn throughout(&self, formula: FormulaId) -> Option<(PropId, bool)> {
         match *self.terms.formula(formula) {
             Formula::Lift(lift @ (Lift::Span | Lift::Throughout), prop) => self
                 .are_global(self.terms.prop_vars(prop))
                 .then_some((prop, lift == Lift::Throughout)),
             Formula::Or(ref parts) if parts.len() == 2 && parts[0] == Terms::POINT => {
-                self.level(parts[1])
+                self.throughout(parts[1])
             }
             _ => None,
         }
     }
 
-    /// The levels of `[[p]] && … && slen ⋈ n`, and its bounds.
+    /// The `[[p]]` parts of `[[p]] && … && slen ⋈ n`, and its bounds.
     fn stay(&self, formula: FormulaId) -> Option<(Vec<FormulaId>, Bounds)> {
         let Formula::And(parts) = self.terms.formula(formula) else { return None };
-        let (&last, levels) = parts.split_last()?;
+        let (&last, steady) = parts.split_last()?;
         let &Formula::Length(bounds) = self.terms.formula(last) else { return None };
-        levels.iter().all(|&part| self.level(part).is_some()).then(|| (levels.to_vec(), bounds))
+        steady
+            .iter()
+            .all(|&part| self.throughout(part).is_some())
+            .then(|| (steady.to_vec(), bounds))
     }
 
     /// A stay of n cycles or more is one of just n, and then the rest.
     fn cut_stay(&mut self, formula: FormulaId) -> Vec<FormulaId> {
         let stay = self.stay(formula).filter(|(_, bounds)| bounds.min >= self.from);
-        let Some((levels, bounds)) = stay.filter(|(_, bounds)| bounds.fixed().is_none()) else {
+        let Some((steady, bounds)) = stay.filter(|(_, bounds)| bounds.fixed().is_none()) else {
             return vec![formula];
         };
         let shortest = self.terms.length(Bounds::exactly(bounds.min));
-        let first = self.terms.and(levels.iter().copied().chain([shortest]));
+        let first = self.terms.and(steady.iter().copied().chain([shortest]));
         let more = Bounds { min: 0, max: bounds.max.map(|max| max - bounds.min) };
         let mut rest = vec![self.terms.length(more)];
-        for level in levels {
-            let is_span = matches!(self.terms.formula(level), Formula::Lift(Lift::Span, _));
-            rest.push(if is_span { self.terms.or([Terms::POINT, level]) } else { level });
+        for part in steady {
+            let is_span = matches!(self.terms.formula(part), Formula::Lift(Lift::Span, _));
+            rest.push(if is_span { self.terms.or([Terms::POINT, part]) } else { part });
         }
         vec![first, self.terms.and(rest)]
     }
@@ -170,12 +173,12 @@ impl Hoister<'_> {
 
     /// What is true at the end of an interval of this length just if the formula holds on it.
     fn look_back(&mut self, formula: FormulaId, length: u32) -> Option<PropId> {
-        if let Some((level, with_end)) = self.level(formula) {
-            let interrupted = self.terms.add_prop(Prop::Not(level));
+        if let Some((prop, with_end)) = self.throughout(formula) {
+            let interrupted = self.terms.add_prop(Prop::Not(prop));
             let timer = self.terms.timer_of("held", interrupted);
             let held = std::iter::once(self.terms.elapsed(timer, length));
             return Some(
-                self.terms.add_prop(Prop::And(held.chain(with_end.then_some(level)).collect_vec())),
+                self.terms.add_prop(Prop::And(held.chain(with_end.then_some(prop)).collect_vec())),
             );
         }
         let opposite = match *self.terms.formula(formula) {

@@ -11,6 +11,8 @@ use crate::automata::{Label, Level, State};
 pub(super) const COUNTERS: usize = 8;
 /// The delays come after them.
 pub(super) const DELAYS: usize = 4;
+const _: () =
+    assert!(1 << DELAYS <= u16::BITS, "`Layout::combinations` has a bit for each set of them");
 /// The levels that each register has for its tests.
 pub(super) const TESTS: usize = SHIFT.index() / (COUNTERS + DELAYS);
 
@@ -83,6 +85,7 @@ impl Layout {
         let (mut youths, mut values) = (Vec::new(), Vec::new());
         for (wanted, ages) in wanted.into_iter().zip(ages) {
             // A counter is 0 in the cycle after it was cleared, and is tested only for 1 and more.
+            debug_assert!(ages.iter().all(|&age| age >= 2), "a shorter bound gets no timer");
             let youth = ages.iter().min().map_or(0, |first| wanted.min(first - 2));
             values.extend(ages.iter().map(|age| (age - youth - 1) as u32));
             youths.push(youth);

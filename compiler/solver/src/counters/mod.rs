@@ -13,10 +13,12 @@
 //! | Timer | A variable that is true when a clock has a certain age. It replaces a long bound |
 //! | Atom | A formula over signals, starts and timers. It *matches* if it holds for some guess |
 //! | Team | Atoms of which only one need match. The formula is a Boolean *tree* over teams |
+//! | Fatal | Of an atom: one match breaks the statement for good |
 //! | Search | The minimal automaton of an atom |
 //! | Thread | One run of a search under one guess: a match that is under way |
 //! | Covered | Of a thread: others match whenever it does, so it can be dropped |
 //! | Cohort | The clocks that started in the same cycle. One counter holds their age |
+//! | Group | Clocks that may share counters, and whose ages may be compared |
 //! | Youth | The first few cycles of a cohort, which states count, since many guesses soon fail |
 //! | Checkpoint | The age at which a cohort's next timer comes. Its counter is compared with that |
 //! | Crowd | More cohorts for one clock than there are counters |
@@ -25,11 +27,11 @@
 //!
 //! # One formula through every step
 //!
-//! Take `require anti(<p> ^ ([[!q]] && slen = 100))`: each `p` is answered by `q` within 100 cycles.
+//! Take `require anti(<p> ^ ([[!q]] && slen = 1000))`: each `p` is answered by `q` within 1000 cycles.
 //!
-//! 1. `split` finds that the statement fails when `true ^ <p> ^ ([[!q]] && slen = 100) ^ true` holds.
+//! 1. `split` finds that the statement fails when `true ^ <p> ^ ([[!q]] && slen = 1000) ^ true` holds.
 //!    That is one team, and the tree is its negation.
-//! 2. `clocks` puts a start where the bound begins, and a timer at age 100 where it ends:
+//! 2. `clocks` puts a start where the bound begins, and a timer at age 1000 where it ends:
 //!    `true ^ <p> ^ <start> ^ ([[!q]] && true ^ <timer>) ^ true`. No long bound is left.
 //! 3. `search` builds its automaton, which besides a dead state has three:
 //!
@@ -44,8 +46,10 @@
 //!    {idle, waiting}, and gives the new cohort a counter. Another `p && !q` would add a second,
 //!    younger waiting thread. But `thread` proves that the older one covers it: the same `q` ends both,
 //!    and the older timer comes first. So the control has these two states and one for failure, and
-//!    in the second it asks whether its counter has reached 99.
+//!    in the second it asks whether its counter has reached 999.
 //! 5. `plan` is done, since there was no crowd.
+//!
+//! `--dump recipes` shows the result, without the state for failure, which `encoding` drops.
 //!
 //! # Where there is a crowd
 //!
@@ -276,9 +280,9 @@ mod tests {
 
     #[test]
     fn the_worked_example_is_as_described() {
-        let forbidden = "<p> ^ ([[!q]] && slen = 100)";
+        let forbidden = "<p> ^ ([[!q]] && slen = 1000)";
         assert_eq!(search(&format!("<> ({forbidden})")).automaton.states(), 4);
         let control = control(&format!("anti({forbidden})"), Flag::Broken);
-        assert_eq!(control, Ok((3, vec!["counter to 99".to_owned()])));
+        assert_eq!(control, Ok((3, vec!["counter to 999".to_owned()])));
     }
 }

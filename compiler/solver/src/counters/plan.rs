@@ -31,9 +31,9 @@ pub(super) struct Plan {
 struct Runner {
     member: Member,
     exact: Search,
-    /// For a fatal atom.
+    /// `exact`, changed to match as soon as a match is certain. Only a fatal atom has one.
     hastened: Option<Search>,
-    /// For each clock.
+    /// For each clock, the cycles after its start that states count, before a counter does.
     youths: Vec<u64>,
     /// The clocks for which it has been asked whether the start slides.
     asked: ClockSet,
@@ -127,7 +127,7 @@ impl Plan {
         for (index, groups) in ways.iter().enumerate() {
             let counters = match &best {
                 Ok(control) => control.counters().saturating_sub(1),
-                // Other searches' counters seldom thin a crowd.
+                // Sharing within each search left a crowd. Sharing between searches seldom helps.
                 Err(Stop::Crowded { .. }) if ways[index - 1] == within_search => 0,
                 Err(_) => COUNTERS,
             };

@@ -10,7 +10,8 @@ use super::search::{Search, start_level};
 use crate::automata::{ACCEPT, Level, REJECT, State};
 use crate::budget::{Budget, Budgeted};
 
-/// The proof that a start slides takes the first timer to come at least so late, if it does.
+/// [`Search::start_slides`] lets the first timer come at any time from its age on, or from this one
+/// if that is less. So the cost of the proof does not depend on the bound.
 const LONG_ENOUGH: u64 = 24;
 
 /// Where the second clock starts.

@@ -5,15 +5,16 @@ use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Lift, Prop, PropId, Te
 use super::{Flag, LARGEST_FEEDS};
 
 /// The same formula without its count and its upper bound, if it searches the whole trace for a
-/// crowded window. For [`Flag::Broken`] it need only hold sooner or later on the same endless traces.
+/// window with too many events. For [`Flag::Broken`] it need only hold sooner or later on the same
+/// endless traces.
 pub(super) fn window(terms: &mut Terms, formula: FormulaId, flag: Flag) -> Option<FormulaId> {
     let Formula::Chop(parts) = terms.formula(formula) else { return None };
-    let (crowded, ever) = match parts[..] {
-        [Terms::TRUE, crowded] => (crowded, false),
-        [Terms::TRUE, crowded, Terms::TRUE] => (crowded, true),
+    let (busy, ever) = match parts[..] {
+        [Terms::TRUE, busy] => (busy, false),
+        [Terms::TRUE, busy, Terms::TRUE] => (busy, true),
         _ => return None,
     };
-    let Formula::And(both) = terms.formula(crowded) else { return None };
+    let Formula::And(both) = terms.formula(busy) else { return None };
     let &[count, length] = &both[..] else { return None };
     let (&Formula::Count { of, with_end, bounds: events }, &Formula::Length(length)) =
         (terms.formula(count), terms.formula(length))

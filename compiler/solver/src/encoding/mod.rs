@@ -1,7 +1,8 @@
 //! The one place where tables and registers are weighed against each other.
 //!
 //! After this stage a formula is a [`Recipe`]: a Boolean combination of propositions and of
-//! [`Part`]s, each a small automaton with the registers that it feeds.
+//! [`Part`]s, each a small automaton with the registers that it feeds. Or else it is [`Refused`].
+//! Later stages ask `size` whether a whole machine is better off as one table.
 
 mod part;
 mod size;

@@ -5,7 +5,7 @@ use super::sets::{Clock, Places, Set};
 use crate::budget::{Budget, Budgeted};
 use crate::encoding::Refused;
 
-/// Plain rounds before the first leap, and after one that gained something.
+/// Steps back before the first leap, and after one that gained something.
 const FIRST_PAUSE: u32 = 3;
 const PAUSE: u32 = 2;
 /// What a try at a shortcut may cost, beyond all that the game has cost so far.
@@ -43,7 +43,8 @@ pub(crate) struct Layer {
 #[derive(Clone, Debug)]
 pub(crate) struct Attractor {
     pub objective: Objective,
-    /// The states from which the attacker wins. If they have the start, some may be missing.
+    /// The states from which the attacker wins. Solving stops once the start is among them, so
+    /// some may be missing then.
     pub states: Set,
     pub layers: Vec<Layer>,
     /// The sets above mean nothing outside these states, which play never leaves before it ends.
@@ -51,8 +52,11 @@ pub(crate) struct Attractor {
 }
 
 impl Arena {
-    /// Solves a game whose turns set the signals. The lines are given to each player in turn. If no
-    /// play can tell the two answers apart, then that is the answer whatever the lines hold.
+    /// Solves a game whose turns set the signals.
+    ///
+    /// The contents of lines are not followed. So it is solved twice, with the attacker and with the
+    /// defender choosing what they say, which bounds the true answer from both sides. If some play
+    /// can tell the two apart, the game is [`Refused::Opaque`].
     pub fn solve(&mut self, game: &Objective, budget: &mut Budget) -> Result<Attractor, Refused> {
         let mut lines = Vec::new();
         if !self.lines.is_empty() {

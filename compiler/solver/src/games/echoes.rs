@@ -8,7 +8,7 @@ use super::attractor::Objective;
 use super::sets::{Place, Set};
 use crate::budget::{Budget, Budgeted};
 
-/// No more delays are compared with each other.
+/// Delays of one length are related in sets of at most so many, since n of them take 2ⁿ checks.
 const MOST_RELATED: usize = 6;
 
 impl Arena {

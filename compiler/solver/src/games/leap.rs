@@ -7,9 +7,10 @@ use super::attractor::{Attractor, Layer};
 use super::sets::{Clock, Piece, Set};
 use crate::budget::{Budget, Budgeted};
 
-/// So often a guess loses what failed and its past. After that it loses whole locations.
+/// So many prunings of a guess remove only the states that failed, and their past. Later ones
+/// remove whole locations, so that pruning ends.
 const GENTLE_PRUNINGS: usize = 3;
-/// No guess may take more than its share among so many.
+/// One guess may spend the remaining budget divided by this.
 const GUESSES: u64 = 8;
 
 impl Arena {

@@ -1,9 +1,10 @@
 //! Games over latches and clocks, solved exactly and without listing their states.
 //!
-//! After this stage the losing states of a game are known as a set, whose size and cost do not
-//! depend on the bounds. Doom, synthesis and every analysis are games with other players and goals.
+//! After this stage the losing states of a game are known as a set. Where the leaps succeed, its
+//! size and cost do not depend on the bounds. Doom, synthesis and every analysis are games with
+//! other players and goals.
 //!
-//! # Words
+//! # Glossary
 //!
 //! | Word | Meaning |
 //! |---|---|
@@ -14,10 +15,15 @@
 //! | State | A location and values of the clocks |
 //! | Move | A state and values of the signals and lines: all that one cycle depends on |
 //! | Arena | The latches and clocks, each with the moves that set or clear it |
+//! | Unit | The latches that hold the state of one automaton |
+//! | Cone | Of a set: the latches, clocks and signals that it depends on, now or through earlier cycles |
+//! | Atom | One question in the diagram of a set: a bit, or a comparison of clocks. It is not the atom of `counters` |
+//! | Care | States that play never leaves. Outside them a set may be anything |
 //! | Zone | Clock values that meet some comparisons `x - y >= c` |
 //! | Piece | A zone in some locations. A *cover* is a few large pieces that make up a set |
 //! | Attractor | The states from which the attacker can force the goal, whatever the defender does |
 //! | Step back | From a set of states to those from which the attacker can force it in one cycle |
+//! | Layer | The attractor as it was after one step back or one leap. A play wins by going down the layers |
 //! | Leap | Many steps back at once, by a guess that is then proved |
 //!
 //! # A game, step by step
@@ -29,7 +35,7 @@
 //!    and its goal is `water && x >= 100`.
 //! 2. `attractor` steps back. The attacker wins at once from `x >= 100 && y < 30`. A cycle earlier
 //!    it also wins from `x >= 99 && y < 29`, and then from `x >= 98 && y < 28`. This staircase
-//!    would take 30 rounds.
+//!    would take 30 steps back.
 //! 3. `sets::cover` finds that the three steps are one piece: `x >= 98 && y < 30 && x - y >= 71`.
 //! 4. `leap` guesses the past of that piece, `y < 30 && x - y >= 71`, and proves it. With `water`
 //!    high, pumping keeps `x - y` and stopping raises it, so play stays in the guess. And `x` is

@@ -3,6 +3,9 @@
 //! Every comparison that a cycle looks at is noted with its slack. When the bits come back to what
 //! they were some cycles ago, that round is bound to repeat until a slack is used up, and the play
 //! cuts to there. A round may have cuts in it, so a short period beside a long clock costs little.
+//!
+//! A held sample has its rounds found otherwise, from tests that are known beforehand. Here the
+//! players choose anew in each cycle, and what they ask is known only once they have.
 
 use std::cell::RefCell;
 
@@ -226,7 +229,8 @@ impl Play {
         let period = self.cycle() - self.steps[first].cycle();
         let clocks = (0..self.state.clocks.len() as u32).map(Clock);
         let runs: Vec<bool> = clocks.map(|clock| self.has_run(first, clock)).collect_vec();
-        // The last step answers for all that is cut, should a longer round have it.
+        // The last step takes on the round's least slacks, less the cycles that are cut. So a longer
+        // round around this one sees how near each comparison came to changing.
         let slacks = self.steps[first..].iter().flat_map(|step| &step.slacks).map(|&slack| {
             let falls = runs[slack.minus.0 as usize] && !runs[slack.clock.0 as usize];
             Slack { cycles: slack.cycles - if falls { cycles } else { 0 }, ..slack }

@@ -14,7 +14,7 @@ use crate::budget::{Budget, Budgeted};
 use crate::counters::Flag;
 use crate::encoding::{Encoder, Part, Read, Recipe, Refused};
 
-/// A game with so many clocks, which takes more steps, is tried with its clocks last.
+/// A game with so many clocks that outlasts [`EASY_GAME_STEPS`] is tried again with [`Clocks::Last`].
 const RACING_CLOCKS: RangeInclusive<usize> = 2..=12;
 const EASY_GAME_STEPS: u64 = 600_000;
 

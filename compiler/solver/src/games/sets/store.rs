@@ -135,7 +135,8 @@ impl Store {
             from += 1;
         }
         if self.cache.len() < LARGEST_CACHE {
-            // An entry's new slot is in one of the two halves, and harmless in the other.
+            // An index gains a bit. With the cache in both halves, each entry is at its new slot,
+            // and its spare copy is never matched.
             self.cache = self.cache.repeat(2).into();
         }
     }

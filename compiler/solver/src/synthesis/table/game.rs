@@ -82,6 +82,7 @@ impl Game {
             let broken = encoder.builder.terms.at(watchers);
             assumptions.push(encoder.builder.terms.nowhere(broken));
         }
+        // This is `Breaks::violate` in two products, so that each can drop what no longer matters.
         let mut arena = assumed(&assumptions, encoder, budget)?;
 
         if let Some(required) =
