@@ -67,3 +67,43 @@ impl Automaton {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::automata::testing::{labels, random, traces};
+
+    fn accepts(automaton: &Automaton, trace: &[u32]) -> bool {
+        labels(automaton, State::START, trace).last() == Some(&ACCEPT)
+    }
+
+    #[test]
+    fn a_chop_accepts_where_two_pieces_meet_in_a_cycle() {
+        // The seeds give every pair of sizes.
+        for seed in 0..50 {
+            let (first, second) = (random(seed), random(100 + seed / 5));
+            let chop = first.chop(&second, &mut Budget::times(1)).unwrap();
+            for trace in (1..=4).flat_map(traces) {
+                let meet = |at| accepts(&first, &trace[..=at]) && accepts(&second, &trace[at..]);
+                let expected = (0..trace.len()).any(meet);
+                assert_eq!(accepts(&chop, &trace), expected, "seed {seed}, {trace:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_star_accepts_a_point_and_every_chain_of_pieces() {
+        fn is_chain(piece: &Automaton, trace: &[u32]) -> bool {
+            let meet = |at| accepts(piece, &trace[..=at]) && is_chain(piece, &trace[at..]);
+            trace.len() == 1 || (1..trace.len()).any(meet)
+        }
+        for seed in 0..60 {
+            let piece = random(seed);
+            let star = piece.star(&mut Budget::times(1)).unwrap();
+            for trace in (1..=4).flat_map(traces) {
+                let expected = is_chain(&piece, &trace);
+                assert_eq!(accepts(&star, &trace), expected, "seed {seed}, {trace:?}");
+            }
+        }
+    }
+}

@@ -84,3 +84,43 @@ impl Automaton {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::automata::testing::random;
+
+    /// Looks at every state and letter in every round. Level 1 is the inner variable.
+    fn naive_ranks(game: &Automaton) -> Vec<u32> {
+        let mut ranks = vec![Ranks::WINNING; game.states()];
+        for round in 1..=game.states() as u32 {
+            let before = ranks.clone();
+            let wins = |state: State| before[state.index()] == Ranks::WINNING;
+            for state in game.each_state().filter(|&state| wins(state)) {
+                let is_safe = |letter: u32| {
+                    let leaf = game.step(state, |level| letter >> level.0 & 1 == 1);
+                    leaf.label == ACCEPT && wins(leaf.next)
+                };
+                if !(0..2).all(|outer| is_safe(outer) || is_safe(outer + 2)) {
+                    ranks[state.index()] = round;
+                }
+            }
+        }
+        ranks
+    }
+
+    #[test]
+    fn the_ranks_are_those_of_a_fixpoint_over_all_letters() {
+        let rules =
+            Rules { is_inner: &|level| level == Level(1), is_safe: &|label| label == ACCEPT };
+        let mut seen = Vec::new();
+        for seed in 0..300 {
+            let game = random(seed);
+            let ranks = game.solve(&rules, &mut Budget::times(1)).unwrap();
+            assert_eq!(*ranks.0, naive_ranks(&game), "seed {seed}");
+            seen.extend(ranks.0);
+        }
+        // Games that all end at once would leave the later rounds untested.
+        assert!([1, 2, 3, Ranks::WINNING].iter().all(|rank| seen.contains(rank)));
+    }
+}

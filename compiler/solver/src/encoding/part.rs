@@ -118,3 +118,75 @@ fn flagged(
         _ => Leaf { next, label: label & !ACCEPT },
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::rc::Rc;
+
+    use timing_spec_front::lower::lower;
+    use timing_spec_front::syntax::Body;
+
+    use super::*;
+    use crate::automata::Forest;
+    use crate::encoding::{Encoder, Encoding, Recipe};
+
+    /// The part that tells whether `p` has just held for so long.
+    fn held_for(bound: u32) -> Rc<Part> {
+        let formula = format!("true ^ ([[p]] && slen >= {bound})");
+        let body = Body::from_text(&format!("spec S {{ input p; observe it: {formula}; }}"));
+        let (spec, errors) = lower(&body, 0);
+        assert!(body.errors.is_empty() && errors.is_empty(), "{:?} {errors:?}", body.errors);
+        let mut encoder = Encoder::new(&spec, Encoding::Smallest);
+        match encoder.recipe(spec.claims[0].formula, Flag::Holds, &mut Budget::times(1)).unwrap() {
+            Recipe::Part(part) => part,
+            _ => panic!("{formula} is not one part"),
+        }
+    }
+
+    #[test]
+    fn a_short_bound_is_counted_by_the_states_of_a_table() {
+        let part = held_for(10);
+        assert_eq!((part.automaton.states(), part.registers.len()), (11, 0));
+    }
+
+    #[test]
+    fn a_long_bound_is_left_to_a_counter() {
+        let part = held_for(1000);
+        let [(Memory::Counter { limit }, clear)] = part.registers[..] else {
+            panic!("{:?}", part.registers)
+        };
+        // Waiting, counting and done.
+        assert_eq!((part.automaton.states(), part.has_line), (3, false));
+        // With `p` always true, the length first reaches the bound in the cycle of that number.
+        let (mut state, mut count) = (State::START, 0);
+        for cycle in 0..1010 {
+            let value = |level| match part.reads.iter().find(|own| own.0 == level).unwrap().1 {
+                Read::Variable(_) => true,
+                Read::Register { at_least, .. } => count >= at_least,
+            };
+            let Leaf { next, label } = part.automaton.step(state, value);
+            assert_eq!(label & ACCEPT == ACCEPT, cycle >= 1000, "cycle {cycle}");
+            (state, count) = (next, if label & clear == 0 { limit.min(count + 1) } else { 0 });
+        }
+    }
+
+    #[test]
+    fn a_counter_is_live_where_it_can_be_read_before_it_is_cleared() {
+        // A chain of states: 1 clears the first counter, 4 reads it, and 5 reads the second.
+        let mut forest = Forest::default();
+        let mut to = |next, label| forest.leaf(State::at(next), label);
+        let [a, b, c, d, e, f] = [to(1, 0), to(2, feed(0)), to(3, 0), to(4, 0), to(5, 0), to(6, 0)];
+        let roots =
+            vec![a, b, c, d, forest.branch(Level(0), e, f), forest.branch(Level(1), e, f), f];
+        let read = |index| (Level(index as u32), Read::Register { index, at_least: 9 });
+        let part = Part {
+            id: 0,
+            automaton: forest.finish(roots),
+            reads: [0, 1].map(read).into(),
+            registers: [0, 1].map(|index| (Memory::Counter { limit: 9 }, feed(index))).into(),
+            has_line: false,
+        };
+        assert_eq!(part.live(0), [false, false, true, true, true, false, false]);
+        assert_eq!(part.live(1), [true, true, true, true, true, true, false]);
+    }
+}

@@ -190,3 +190,45 @@ pub(crate) fn group_of(
     statements.arrange();
     Ok(Group::whole(spec, &statements))
 }
+
+#[cfg(test)]
+mod tests {
+    use timing_spec_front::lower::lower;
+    use timing_spec_front::syntax::Body;
+
+    use super::*;
+    use crate::encoding::Encoding;
+
+    /// For each group, the names of its assumptions, other statements and outputs.
+    fn groups(statements: &str) -> Vec<String> {
+        let body = Body::from_text(&format!("spec S {{ input p, q; output x, y; {statements} }}"));
+        let (spec, errors) = lower(&body, 0);
+        assert!(body.errors.is_empty() && errors.is_empty(), "{:?} {errors:?}", body.errors);
+        let subjects = spec.statements(|kind| kind.is_commitment());
+        let subjects = subjects.into_iter().map(Subject::Statement).collect_vec();
+        let encoder = &mut Encoder::new(&spec, Encoding::Smallest);
+        let plan = Plan::new(&subjects, encoder, &mut Budget::times(1)).unwrap();
+        let describe = |group: &Group| {
+            let statements = group.assumptions.iter().chain(&group.statements);
+            let names = statements.map(|&own| spec.name(own).to_owned());
+            let outputs = group.outputs.iter().map(|&own| spec.interface.signal(own).to_string());
+            names.chain(outputs).collect_vec().join(" ")
+        };
+        plan.groups.iter().map(describe).collect_vec()
+    }
+
+    #[test]
+    fn unrelated_outputs_are_apart_even_if_they_share_an_input() {
+        assert_eq!(groups("require a: p => x; require b: p => y;"), ["a x", "b y"]);
+        assert_eq!(groups("require a: p => x; require b: x => y;"), ["a b x y"]);
+    }
+
+    #[test]
+    fn an_assumption_that_mentions_an_output_makes_one_group() {
+        let under = |assumed| {
+            groups(&format!("assume calm: {assumed}; require a: p => x; require b: q => y;"))
+        };
+        assert_eq!(under("prev(p) => !p"), ["calm a x", "b y"]);
+        assert_eq!(under("prev(x) => !p"), ["calm a b x y"]);
+    }
+}
