@@ -65,6 +65,15 @@ impl Spec {
         let name = format!("{kind}{}", self.statements.len());
         self.statements.push(Statement { kind, name, body: body.into() });
     }
+
+    /// Keeps the first statements. They are named anew, so that [`Spec::add`] repeats no name.
+    pub fn truncate(&mut self, count: usize) {
+        for Statement { kind, body, .. } in
+            std::mem::take(&mut self.statements).into_iter().take(count)
+        {
+            self.add(kind, body);
+        }
+    }
 }
 
 impl fmt::Display for Kind {
@@ -146,6 +155,36 @@ impl Random {
         spec
     }
 
+    /// Adds two commitments that pull one output opposite ways, which few controllers can keep.
+    pub fn contest(&mut self, spec: &mut Spec) {
+        let (causes, output) =
+            ([&spec.inputs[..], &spec.hidden].concat(), self.pick(&spec.outputs));
+        let level = self.literal(&[output]);
+        for level in [level.clone(), level.negated()] {
+            let parts = (self.prop(&causes, 1), level, self.number(1, 3));
+            // These let the environment call for the level. Few have a bound, as the search for a
+            // repair tends to use up the budget where there is none.
+            let shape = self.pick(&[0, 0, 2, 2, 3, 7]);
+            let rule = self.rule_of(shape, parts, &causes, &[output]);
+            spec.add(self.pick(&[Kind::Require, Kind::Ensure]), rule);
+        }
+        self.shuffle(&mut spec.statements);
+    }
+
+    /// Adds deadlines for both levels of one output, and a least time between its pulses. Whether
+    /// they can be kept turns on their bounds.
+    pub fn hurry(&mut self, spec: &mut Spec) {
+        let (causes, output) =
+            ([&spec.inputs[..], &spec.hidden].concat(), self.pick(&spec.outputs));
+        let (level, n) = (self.literal(&[output]), self.number(1, 2));
+        let limit = (self.pick(&[5, 5, 8]), level.clone(), n + self.number(1, 2));
+        for (shape, level, n) in [(7, level.clone(), n), (7, level.negated(), 1), limit] {
+            let parts = (self.literal(&causes), level, n);
+            spec.add(Kind::Require, self.rule_of(shape, parts, &causes, &[output]));
+        }
+        self.shuffle(&mut spec.statements);
+    }
+
     /// Adds statements over the signals of `group`, with at most so many `commitments`.
     fn add_group(&mut self, spec: &mut Spec, group: &Spec, commitments: u32) {
         let all = group.signals();
@@ -173,12 +212,24 @@ impl Random {
 
     /// A statement such as people write, which whoever sets the `effects` can usually keep.
     fn rule(&mut self, causes: &[Name], effects: &[Name]) -> Operand {
+        let parts = (self.prop(causes, 1), self.literal(effects), self.number(1, 3));
+        let shape = self.number(0, 12);
+        self.rule_of(shape, parts, causes, effects)
+    }
+
+    /// The rule of one shape, with the cause `p`, the effect `q` and the bound `n`.
+    fn rule_of(
+        &mut self,
+        shape: u32,
+        (p, q, n): (Prop, Prop, u32),
+        causes: &[Name],
+        effects: &[Name],
+    ) -> Operand {
         use Formula::{At, Constant, Now, Span, Step, Throughout};
-        let (p, q, n) = (self.prop(causes, 1), self.literal(effects), self.number(1, 3));
         let not_q = q.clone().negated();
         let (exactly, under) = (Relation::Equal, Relation::Less);
         let length = |relation| Formula::length(relation, n);
-        let formula = match self.number(0, 12) {
+        let formula = match shape {
             0 | 1 => Now(p.join(Connective::Implies, q)),
             2 => Now(Prop::Prev(p.into()).join(Connective::Iff, q)),
             3 => Throughout(p).and(length(exactly)).chop(At(not_q)).anti(),

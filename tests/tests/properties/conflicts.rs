@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use timing_spec_compiler::Goal;
 use timing_spec_compiler::analysis::Conflict;
 use timing_spec_compiler::syntax::Body;
-use timing_spec_tests::oracle::{Game, Kind, Letter, Progress, Random};
+use timing_spec_tests::oracle::{Game, Kind, Letter, Progress, Random, Spec};
 
 use crate::support::{analysed, applies, compile, for_cases, report};
 use crate::tabulate::{self, KNOWLEDGE};
@@ -20,11 +20,21 @@ struct Lost {
 
 impl Lost {
     fn new(random: &mut Random) -> Option<Lost> {
-        let spec = match random.number(0, 5) {
+        Lost::under(random.pick(&[Random::contest, Random::contest, Random::hurry]), random)
+    }
+
+    /// Few random specs are lost as drawn, so most get more `strain`. The rest keep odd conflicts in.
+    fn under(strain: fn(&mut Random, &mut Spec), random: &mut Random) -> Option<Lost> {
+        let mut spec = match random.number(0, 5) {
             0 => random.grouped_spec(),
             1 => random.nested_spec(1, 3),
             _ => random.game_spec(),
         };
+        if random.chance(80) {
+            // With many more statements, the analyses run out of budget.
+            spec.truncate(random.number(0, 2) as usize);
+            strain(random, &mut spec);
+        }
         Lost::of(spec.to_string(), spec.signals(), random)
     }
 
@@ -68,7 +78,7 @@ fn is_realizable(game: &Game) -> Option<bool> {
 
 #[test]
 fn conflicts_are_minimal() {
-    for_cases(25, applies(8).exhausts(15), |random| {
+    for_cases(25, applies(40).exhausts(15), |random| {
         let Lost { text, game, conflict: Conflict { statements, .. }, .. } = Lost::new(random)?;
         assert!(!is_realizable(&owing(&game, &statements))?, "{statements:?} can be met:\n{text}");
         for &dropped in &statements {
@@ -117,7 +127,7 @@ pub fn check_play(conflict: &Conflict, game: &Game, signals: &[&str], text: &str
 
 #[test]
 fn counter_plays_defeat_every_controller() {
-    for_cases(20, applies(7).exhausts(15), |random| {
+    for_cases(20, applies(40).exhausts(15), |random| {
         let lost = Lost::new(random)?;
         check_play(&lost.conflict, &lost.game, &lost.signals, &lost.text)
     });
@@ -145,8 +155,8 @@ fn a_short_period_beside_a_long_clock_is_cut_too() {
 
 #[test]
 fn suggested_bounds_are_the_nearest_that_work() {
-    for_cases(5, applies(5).exhausts(30), |random| {
-        let Lost { text, conflict, .. } = (0..3).find_map(|_| Lost::new(random))?;
+    for_cases(10, applies(32).exhausts(15), |random| {
+        let Lost { text, conflict, .. } = Lost::under(Random::hurry, random)?;
         let body = Body::from_text(&text);
         for repair in &conflict.repairs {
             let place = body.sources.locate(repair.literal.span).expect("it is in the text").bytes;

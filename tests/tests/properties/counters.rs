@@ -36,6 +36,13 @@ pub fn check_spec_against_table(text: &str, from: u32, random: &mut Random) -> O
     Some(())
 }
 
+/// Compares at each bound up to 7. There is no answer unless all from 2 on are compared: smaller
+/// ones need no register.
+fn check_small_bounds(formula: impl Fn(u32) -> Formula, random: &mut Random) -> Option<()> {
+    let missed = (0..=7).filter(|&n| check_against_table(formula(n), 2, random).is_none());
+    missed.max().is_none_or(|n| n < 2).then_some(())
+}
+
 /// Holds samples for up to `longest` cycles, beside a run that steps through them.
 fn check_hold(machine: &Machine, longest: u32, random: &mut Random, text: &str) {
     let (mut holding, mut stepping) = (MachineRun::new(machine), MachineRun::new(machine));
@@ -56,22 +63,20 @@ fn check_hold(machine: &Machine, longest: u32, random: &mut Random, text: &str) 
 fn common_shapes_agree_with_their_tables_for_every_small_bound() {
     for_cases(15, applies(55).exhausts(5), |random| {
         let shape = random.clone();
-        let check = |n| check_against_table(shape.clone().counting(&SIGNALS, n), 2, random);
-        ((0..=7).filter_map(check).count() > 0).then_some(())
+        check_small_bounds(|n| shape.clone().counting(&SIGNALS, n), random)
     });
 }
 
 #[test]
 fn a_match_that_is_certain_needs_no_more_timing() {
-    for_cases(10, applies(60).exhausts(5), |random| {
+    for_cases(10, applies(75).exhausts(5), |random| {
         let shape = random.clone();
         let formula = |n| shape.clone().owed_throughout(&SIGNALS, n);
         let text = stating(&SIGNALS, &formula(1_000_000).into(), &[Kind::Require]);
         let machine = monitor(&text, Encoding::Smallest);
         let is_long_delay = |memory| matches!(memory, Memory::Delay { length: 9.. });
         assert!(!machine.registers.iter().any(|register| is_long_delay(register.memory)), "{text}");
-        let check = |n| check_against_table(formula(n), 2, random);
-        ((0..=7).filter_map(check).count() > 0).then_some(())
+        check_small_bounds(formula, random)
     });
 }
 

@@ -30,28 +30,30 @@ fn so_do_sequences_whose_bounds_lie_far_apart() {
 }
 
 /// Each needs another remedy for its crowd of matches. `A`, `B` and `C` are propositions, and `M` and
-/// `N` are bounds.
-const CROWDS: [&str; 14] = [
-    "anti(<A> ^ slen < M ^ <B> ^ slen < N ^ <C>)",
-    "anti(<A> ^ slen = M ^ <B> ^ slen = N ^ <C>)",
-    "anti(<A> ^ ([[B]] && slen = N) ^ <C>)",
-    "implies(<A> ^ slen = N ~> <> <B>)",
-    "follows(<A> ~> ([!B] && slen >= M) ^ <B> / slen = N)",
-    "follows(<A> ~> slen >= M ^ <B> / slen = N)",
-    "follows([[A]] && slen = N ~> true ^ <B> / slen = M)",
-    "follows(<A> ~> true ^ ([[B]] && slen = M) / slen = N)",
-    "implies(slen = N ~> <> ([A] && slen >= M))",
-    "implies([[C]] && slen = N ~> <> (<A> ^ ([[B]] && slen = M)))",
-    "true ^ <A> <=> true ^ ([[B]] && slen >= M && slen <= N) ^ <C>",
-    r#"follows(<A> ~> diagram { B: "<u>0|<v>1"; v - u in M..=N; } / slen = N)"#,
-    r#"implies(slen = N ~> <> diagram { A: "<u>1|<v>2"; B: "<u>11|<v>0"; v - u >= M; })"#,
-    r#"follows(<A> ~> diagram { B: "<t>0|<u>11|<v>0"; u - t <= M; v - u >= M; } / slen = N)"#,
+/// `N` are bounds. Each has its own floor, as some get registers far more often than others.
+const CROWDS: [(u64, &str); 14] = [
+    (70, "anti(<A> ^ slen < M ^ <B> ^ slen < N ^ <C>)"),
+    (90, "anti(<A> ^ slen = M ^ <B> ^ slen = N ^ <C>)"),
+    (35, "anti(<A> ^ ([[B]] && slen = N) ^ <C>)"),
+    (70, "implies(<A> ^ slen = N ~> <> <B>)"),
+    (75, "follows(<A> ~> ([!B] && slen >= M) ^ <B> / slen = N)"),
+    (75, "follows(<A> ~> slen >= M ^ <B> / slen = N)"),
+    (55, "follows([[A]] && slen = N ~> true ^ <B> / slen = M)"),
+    (90, "follows(<A> ~> true ^ ([[B]] && slen = M) / slen = N)"),
+    (90, "implies(slen = N ~> <> ([A] && slen >= M))"),
+    (80, "implies([[C]] && slen = N ~> <> (<A> ^ ([[B]] && slen = M)))"),
+    (50, "true ^ <A> <=> true ^ ([[B]] && slen >= M && slen <= N) ^ <C>"),
+    (75, r#"follows(<A> ~> diagram { B: "<u>0|<v>1"; v - u in M..=N; } / slen = N)"#),
+    (90, r#"implies(slen = N ~> <> diagram { A: "<u>1|<v>2"; B: "<u>11|<v>0"; v - u >= M; })"#),
+    (60, r#"follows(<A> ~> diagram { B: "<t>0|<u>11|<v>0"; u - t <= M; v - u >= M; } / slen = N)"#),
 ];
 
 #[test]
 fn each_remedy_for_a_crowd_agrees_with_the_table() {
-    for crowd in CROWDS {
-        for_cases(2, applies(14).exhausts(5), |random| {
+    for (floor, crowd) in CROWDS {
+        // All shapes report the same line, so a failure needs this.
+        println!("{crowd}");
+        for_cases(4, applies(floor).exhausts(5), |random| {
             let (short, long) = (random.number(2, 3), random.number(4, 9));
             let mut formula =
                 crowd.replace('M', &short.to_string()).replace('N', &long.to_string());

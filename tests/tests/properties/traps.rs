@@ -1,5 +1,7 @@
 //! The warnings about a controller, and the answers to why, are true of the oracle's controller.
 
+use std::ops::RangeInclusive;
+
 use timing_spec_compiler::analysis::{Question, why};
 use timing_spec_compiler::budget::Budget;
 use timing_spec_compiler::diagnostic::Code;
@@ -11,10 +13,32 @@ use timing_spec_tests::oracle::{Game, Kind, Letter, Random, Table, letter, sampl
 use crate::support::{analysed, applies, compile, for_cases, named, report, with_code};
 use crate::tabulate::{self, KNOWLEDGE};
 
+/// Draws a body and its trigger.
+type Commitment = fn(&mut Random) -> [String; 2];
+
+fn spec_of(random: &mut Random, commitment: Commitment) -> String {
+    let count = random.number(1, 3) as usize;
+    spec_with(random, &vec![commitment; count])
+}
+
+/// A trigger is seldom avoided unless an input can forbid the output that it times.
+fn spec_with_veto(random: &mut Random) -> String {
+    let lasting: Commitment = match random.chance(55) {
+        true => |random| timed_on(random, "a", 0..=0),
+        false => |random| timed_on(random, "a", 0..=2),
+    };
+    let mut commitments = vec![lasting, |random| timed_on(random, "a", 3..=3)];
+    if random.chance(40) {
+        commitments.push(timed);
+    }
+    random.shuffle(&mut commitments);
+    spec_with(random, &commitments)
+}
+
 /// A spec over `p`, `q`, `a` and `b`. Each commitment `cN` is followed by its trigger, as `tN`.
-fn spec_of(random: &mut Random, commitment: fn(&mut Random) -> [String; 2]) -> String {
+fn spec_with(random: &mut Random, commitments: &[Commitment]) -> String {
     let mut text = "spec S {\n    input p, q;\n    output a, b;\n".to_owned();
-    for index in 0..random.number(1, 3) {
+    for (index, commitment) in commitments.iter().enumerate() {
         let ([body, trigger], kind) = (commitment(random), random.pick(&["require", "ensure"]));
         text += &format!("    {kind} c{index}: {body};\n    observe t{index}: {trigger};\n");
     }
@@ -33,10 +57,15 @@ fn signal(random: &mut Random, names: &[&str]) -> String {
 }
 
 fn timed(random: &mut Random) -> [String; 2] {
-    let (x, y, n) =
-        (random.pick(&["a", "b"]), signal(random, &["a", "b", "p"]), random.number(2, 4));
+    let x = random.pick(&["a", "b"]);
+    timed_on(random, x, 0..=4)
+}
+
+/// Shapes up to 2 time the output `x`. The others let an input forbid it.
+fn timed_on(random: &mut Random, x: &str, shapes: RangeInclusive<u32>) -> [String; 2] {
+    let (y, n) = (signal(random, &["a", "b", "p"]), random.number(2, 4));
     let input = signal(random, &["p", "q"]);
-    match random.number(0, 4) {
+    match random.number(*shapes.start(), *shapes.end()) {
         0 => {
             [format!("min_width({x}, {n})"), format!("true ^ <rose({x})> ^ ([{x}] && slen < {n})")]
         }
@@ -78,8 +107,8 @@ fn subjects(compiled: &Compiled, code: Code) -> Vec<&str> {
 
 #[test]
 fn an_avoided_trigger_never_matches_and_would_without_its_statement() {
-    for_cases(12, applies(4).exhausts(5), |random| {
-        let text = spec_of(random, timed);
+    for_cases(24, applies(30).exhausts(5), |random| {
+        let text = spec_with_veto(random);
         let (compiled, game) = (analysed(&text, random)?, tabulate::game(&text)?);
         compiled.accepted()?;
         let warned = subjects(&compiled, Code::AvoidedTrigger);
