@@ -18,7 +18,7 @@ pub fn lower(body: &Body, index: usize) -> (Spec, Vec<Diagnostic>) {
     lower_with(body, index, None)
 }
 
-/// The same, perhaps with the [`Literal`](super::Literal) at a span read as another value.
+/// The same, perhaps with the [`Literal`](timing_spec_model::spec::Literal) at a span read as another value.
 pub fn lower_with(
     body: &Body,
     index: usize,
