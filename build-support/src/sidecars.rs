@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{fs, io};
 
-use timing_spec_compiler::collections::Map;
+use timing_spec_compiler::collections::{Consume, Map, PushAll};
 use timing_spec_compiler::host::failed_to;
 use timing_spec_compiler::host::list::{fields, pack, unpack};
 use timing_spec_compiler::{Compiled, Format};
@@ -66,7 +66,7 @@ impl Bundle {
         let mut bundle = Bundle::default();
         for sidecar in sidecars.iter().filter(|_| compiled.accepted().is_some()) {
             match sidecar.format().files(compiled) {
-                Ok(files) => bundle.files.extend(files),
+                Ok(files) => bundle.files.push_all(files),
                 Err(error) => bundle.refusals.push(format!("no {sidecar:?} sidecar: {error}")),
             }
         }
@@ -81,7 +81,7 @@ impl Bundle {
         let [files, refusals] = fields(packed)?;
         let file = |packed| fields(packed).map(|[name, text]| (name.to_owned(), text.to_owned()));
         Some(Bundle {
-            files: unpack(files)?.into_iter().map(file).collect::<Option<_>>()?,
+            files: unpack(files)?.into_iter().map(file).collect_some()?,
             refusals: unpack(refusals)?.into_iter().map(str::to_owned).collect(),
         })
     }

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 
 use crate::limits;
 use crate::syntax::Files;

@@ -4,7 +4,7 @@
 
 use timing_spec_front::syntax::Body;
 use timing_spec_front::{lower, with_room};
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Design, Machine, Verification};

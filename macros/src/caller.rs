@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::{TokenStream, TokenTree};
-use timing_spec_compiler::collections::Set;
+use timing_spec_compiler::collections::{Consume, Set};
 use timing_spec_compiler::host::rust_files;
 
 use crate::includes::{leaves, string};
@@ -30,7 +30,7 @@ fn likeliest(input: &TokenStream, included: &str, root: &Path) -> Option<PathBuf
     let words: Set<String> = leaves(input).map(|tree| tree.to_string()).collect();
     rust_files(root).into_iter().rev().max_by_key(|path| {
         let text = fs::read_to_string(path).unwrap_or_default();
-        let shared = words.iter().filter(|word| text.contains(*word)).count();
+        let shared = words.iter().filter(|word| text.contains(*word)).tally();
         (text.contains("timing_spec"), shared, path.with_file_name(included).is_file())
     })
 }

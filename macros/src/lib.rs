@@ -11,7 +11,7 @@ use includes::Includes;
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::quote;
 use report::Reporter;
-use timing_spec_compiler::collections::Set;
+use timing_spec_compiler::collections::{Consume, PushAll, Set};
 use timing_spec_compiler::diagnostic::Diagnostic;
 use timing_spec_compiler::emit::rust;
 use timing_spec_compiler::host::{Cache, Expansion, advice};
@@ -46,7 +46,7 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
         if cfg!(feature = "verify") && compiles {
             match verification(&body, index) {
                 Ok(needed) => code = rust::for_verifier(&code, &needed),
-                Err(errors) => diagnostics.extend(errors),
+                Err(errors) => diagnostics.push_all(errors),
             }
         }
         output.extend(diagnostics.iter().map(|diagnostic| reporter.report(diagnostic)));
@@ -82,7 +82,7 @@ fn module(code: &str, runtime: &TokenTree) -> TokenStream {
     let linked = tokens.map(|tree| match tree {
         TokenTree::Group(body) if body.delimiter() == Delimiter::Brace => {
             let rest =
-                body.stream().into_iter().skip(quote!(use ::timing_spec).into_iter().count());
+                body.stream().into_iter().skip(quote!(use ::timing_spec).into_iter().tally());
             Group::new(Delimiter::Brace, quote!(use #runtime #(#rest)*)).into()
         }
         other => other,

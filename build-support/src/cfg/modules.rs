@@ -6,6 +6,7 @@ use std::cell::OnceCell;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use timing_spec_compiler::collections::Consume;
 use timing_spec_compiler::text;
 
 use super::scan::{Child, Scan, scan};
@@ -72,7 +73,7 @@ impl Modules {
                 }
             }
         }
-        known[index].insert(ways.into_iter().max().unwrap_or(Odds::Likely.into())).clone()
+        known[index].insert(ways.into_iter().greatest().unwrap_or(Odds::Likely.into())).clone()
     }
 }
 

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use timing_spec_compiler::collections::PushAll;
 
 use super::options::{is_sign, separated, string};
 use super::{Condition, Odds, Options};
@@ -130,10 +131,10 @@ impl Scanner<'_> {
                     let list = trees_of(list);
                     let mut parts = separated(&list);
                     let applies = applies.min(self.options.evaluate(parts.next().unwrap_or(&[])));
-                    pending.extend(parts.map(|part| (part.to_vec(), applies.clone())));
+                    pending.push_all(parts.map(|part| (part.to_vec(), applies.clone())));
                 }
                 [name, _, path] if is(name, "path") => {
-                    item.paths.extend(string(path).map(|path| (path, applies)));
+                    item.paths.push_all(string(path).map(|path| (path, applies)));
                 }
                 _ => {}
             }
@@ -145,7 +146,7 @@ impl Scanner<'_> {
             self.found.calls.push((group.span().byte_range(), condition));
         } else if ends_with(before, &["include", "!"]) {
             let path = trees_of(group).first().and_then(string).map(PathBuf::from);
-            self.found.children.extend(path.map(|path| Child { path, nested: false, condition }));
+            self.found.children.push_all(path.map(|path| Child { path, nested: false, condition }));
         } else {
             let folder = match before {
                 [.., keyword, name] if is(keyword, "mod") => folder.join(unraw(name)),

@@ -1,8 +1,6 @@
 //! Names for the nominals and quantified signals of a formula.
 
-use std::collections::{HashMap, HashSet};
-
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet, PushAll};
 use timing_spec_model::qddc::{Formula, FormulaId, Terms, Var, Variable};
 
 use super::names::{Name, Scope};
@@ -24,22 +22,23 @@ pub(super) fn bound_names_behind(
     formula: Option<FormulaId>,
     scope: &mut Scope,
 ) -> HashMap<Var, Name> {
-    let (mut names, mut namesakes) = (HashMap::new(), HashMap::<&str, usize>::new());
+    let (mut names, mut namesakes) = (HashMap::default(), HashMap::default());
     let held = |var| match *terms.variable(var) {
         Variable::Holds(formula) => Some(formula),
         _ => None,
     };
     let read = terms.with_sources(vars).into_iter().rev().filter_map(held);
-    let (mut pending, mut seen) = (read.chain(formula).collect_vec(), HashSet::new());
+    let (mut pending, mut seen) = (read.chain(formula).collect_vec(), HashSet::default());
     while let Some(id) = pending.pop() {
         let formula = terms.formula(id);
-        pending.extend(formula.parts().into_iter().rev().filter(|&part| seen.insert(part)));
+        pending.push_all(formula.parts().into_iter().rev().filter(|&part| seen.insert(part)));
         let (Formula::Exists(vars, _) | Formula::Place(vars, _)) = formula else { continue };
         for &var in vars {
             if let Variable::Fresh(name) | Variable::Nominal(name) = terms.variable(var) {
-                names.entry(var).or_insert_with(|| {
-                    let count = *namesakes.entry(name).and_modify(|count| *count += 1).or_insert(1);
-                    scope.claim(&if count == 1 { name.clone() } else { format!("{name}_{count}") })
+                names.or_insert_with(var, |_| {
+                    let count = namesakes.or_insert(name, 0usize);
+                    *count += 1;
+                    scope.claim(&if *count == 1 { name.clone() } else { format!("{name}_{count}") })
                 });
             }
         }

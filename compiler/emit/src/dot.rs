@@ -4,7 +4,7 @@
 //! into its decision diagram, so that the text is linear in the nodes. Gates and feeds are
 //! equations in the caption.
 
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, Map, PushAll};
 use timing_spec_model::interface::{Interface, Kind};
 use timing_spec_model::machine::{
     Cell, CellId, Design, Drive, Logic, Machine, Memory, Node, Table, Test,
@@ -38,7 +38,7 @@ pub fn files(design: &Design) -> Vec<(String, String)> {
             machines.map(|(title, machine)| Drawing::new(interface, title.into(), machine));
         files.push(graph(interface, "controller", drawings));
     }
-    files.extend((!interface.phases.is_empty()).then(|| phases(interface)));
+    files.push_all((!interface.phases.is_empty()).then(|| phases(interface)));
     files
 }
 
@@ -264,7 +264,7 @@ impl<'a> Drawing<'a> {
     fn effects(&self, cell: CellId, bit: u32) -> String {
         let results = self.results.iter().filter(|(_, logic)| **logic == Logic::bit(cell, bit));
         let mut names: Vec<String> = results.map(|(name, _)| name.clone()).collect_vec();
-        let reads = self.machine.tests().filter(|&test| test == Test::Bit { cell, bit }).count();
+        let reads = self.machine.tests().filter(|&test| test == Test::Bit { cell, bit }).tally();
         if reads != names.len() || names.is_empty() {
             names.push(format!("out{bit}"));
         }

@@ -6,9 +6,7 @@
 //! The time that CEC takes follows the number of paths through an instant. So bits are computed
 //! without a branch, and statements that must branch run in parallel, where their paths only add.
 
-use std::collections::{HashMap, HashSet};
-
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet};
 use timing_spec_model::machine::Design;
 
 use super::Error;
@@ -183,7 +181,8 @@ fn updates(circuit: &Circuit) -> (Vec<Net>, Vec<(&Name, Name)>) {
 
 /// Puts each net after those that it reads. Stage n follows n parallel statements.
 struct Schedule<'a> {
-    left: HashMap<&'a Name, &'a Net>,
+    /// Each net, until it is added.
+    left: HashMap<Name, Option<&'a Net>>,
     /// The first stage in which each net so far can be read.
     ready: HashMap<&'a Name, usize>,
     stages: Vec<Stage>,
@@ -198,18 +197,19 @@ struct Stage {
 
 impl<'a> Schedule<'a> {
     fn new(nets: impl Iterator<Item = &'a Net>) -> Self {
-        let left = nets.map(|net| (&net.0.name, net)).collect();
-        Schedule { left, ready: HashMap::new(), stages: Vec::new() }
+        let left = nets.map(|net| (net.0.name.clone(), Some(net))).collect();
+        Schedule { left, ready: HashMap::default(), stages: Vec::new() }
     }
 
     /// Adds a net, and first any that it needs. The plain ones of stage 0 go straight to the page.
     fn add(&mut self, name: &Name, page: &mut Page) {
-        let Some((net, value)) = self.left.remove(name) else { return };
+        let Some((net, value)) = self.left.get_mut(name).and_then(Option::take) else { return };
         let mut reads = Vec::new();
         value.names(&mut reads);
         // Only an output is read before its turn, so this does not go deep.
         reads.iter().for_each(|read| self.add(read, page));
-        let stage = reads.iter().filter_map(|read| self.ready.get(read)).max().map_or(0, |&s| s);
+        let stage =
+            reads.iter().filter_map(|read| self.ready.get(read)).greatest().map_or(0, |&s| s);
         self.stages.resize_with(self.stages.len().max(stage + 1), Stage::default);
         let branches = net.ty != Type::Bool
             && matches!(value, Expr::If(_) | Expr::Table(..) | Expr::Shift(..));

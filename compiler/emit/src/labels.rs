@@ -1,9 +1,7 @@
 //! Words for the parts of a machine, which are identifiers in every language.
 
-use std::collections::HashMap;
-
 use heck::ToSnakeCase;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap};
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Cell, CellId, Machine, Memory, RegisterId};
 
@@ -26,7 +24,7 @@ impl Labeller {
         let stem = ascii(if snake.is_empty() { fallback } else { &snake });
         let mut label = stem.clone();
         while self.taken.contains_key(&label) {
-            let number = self.taken.entry(stem.clone()).or_default();
+            let number = self.taken.or_insert(stem.clone(), 0);
             *number += 1;
             label = format!("{stem}_{number}");
         }

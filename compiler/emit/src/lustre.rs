@@ -1,7 +1,7 @@
 //! Nodes in the part of Lustre V4 that V6, Kind 2 and JKind read too. It has no arrays, since no
 //! two of these agree on them.
 
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, Map};
 use timing_spec_model::machine::Design;
 
 use super::Error;

@@ -4,9 +4,7 @@
 //! is a predicate of the ends of its interval, defined once however often it occurs. A derived
 //! variable is one more set, which is bound around the whole statement together with its definition.
 
-use std::collections::HashMap;
-
-use timing_spec_model::collections::{CollectVec, Set};
+use timing_spec_model::collections::{Consume, HashMap, PushAll, Set};
 use timing_spec_model::interface::{SignalId, Statement, Type};
 use timing_spec_model::qddc::{
     Bounds, Formula, FormulaId, Lift, Printer, Prop, PropId, Terms, Var, Variable,
@@ -57,7 +55,7 @@ fn program(spec: &Spec, index: usize, signals: &[Name], mut scope: Scope) -> Opt
         bound: bound_names(&spec.terms, claim.formula, &mut scope),
         scope,
         used: Vec::new(),
-        predicates: HashMap::new(),
+        predicates: HashMap::default(),
         page: Page::new("#"),
     };
     let whole = encoder.statement(claim.formula)?;
@@ -181,7 +179,7 @@ impl Encoder<'_> {
         let terms = self.terms;
         let mut joined = |parts: &[FormulaId], sign| {
             let parts = parts.iter().map(|&part| self.formula(part, "b", "e"));
-            Some(parts.collect::<Option<Vec<_>>>()?.join(sign))
+            Some(parts.collect_some()?.join(sign))
         };
         Some(match terms.formula(id) {
             Formula::Length(_) | Formula::Lift(..) | Formula::Not(_) => joined(&[id], "")?,
@@ -202,9 +200,10 @@ impl Encoder<'_> {
                 let (before, counted) = (if with_end { "<=" } else { "<" }, self.prop(of, "k"));
                 let mut parts =
                     vec![format!("ex2 S: (all1 k: k in S <=> b <= k & k {before} e & {counted})")];
-                parts.extend((bounds.min > 0).then(|| self.at_least(bounds.min, "b", "e")));
-                parts
-                    .extend(bounds.max.map(|max| format!("~{}", self.at_least(max + 1, "b", "e"))));
+                parts.push_all((bounds.min > 0).then(|| self.at_least(bounds.min, "b", "e")));
+                parts.push_all(
+                    bounds.max.map(|max| format!("~{}", self.at_least(max + 1, "b", "e"))),
+                );
                 parts.join(" & ")
             }
         })

@@ -1,9 +1,8 @@
 //! Users' names as identifiers of another language, by the rule in `docs/sidecars.md`.
 
-use std::collections::HashSet;
 use std::rc::Rc;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashSet};
 use timing_spec_model::interface::{Interface, Kind, Port, SignalId};
 
 use crate::labels::ascii;

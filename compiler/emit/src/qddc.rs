@@ -2,12 +2,11 @@
 //!
 //! What makes propositions stays as it is: `prev`, `holds`, timers, latches and `phases`.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use timing_spec_front::syntax::Body;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, PushAll};
 use timing_spec_model::diagnostic::Code;
 use timing_spec_model::interface::{Enum, Phases, RESERVED, Type, raw};
 use timing_spec_model::limits;
@@ -78,7 +77,7 @@ pub fn files(spec: &Spec) -> Result<Vec<(String, String)>, Error> {
             printer.formula(claim.formula, room).ok_or_else(|| too_long(&statement.name))?;
 
         // Each `exists` is a level of nesting, unless it shares a list with the one before.
-        let crowded = formula.matches("exists ").count() > limits::NESTING / 4;
+        let crowded = formula.matches("exists ").tally() > limits::NESTING / 4;
         let formula = if crowded { formula.replace(". exists ", ", ") } else { formula };
 
         text.push('\n');
@@ -224,7 +223,7 @@ fn outside_brackets(formula: &str) -> Vec<usize> {
         let closes = matches!(character, ')' | ']' | '}')
             || (character == '>' && !formula[..at].ends_with([' ', '=']));
         depth = depth.saturating_sub(usize::from(closes));
-        outside.extend((depth == 0).then_some(at));
+        outside.push_all((depth == 0).then_some(at));
         let opens = matches!(character, '(' | '[' | '{')
             || (character == '<' && !formula[at + 1..].starts_with([' ', '=']));
         depth += usize::from(opens);

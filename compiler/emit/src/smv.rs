@@ -1,8 +1,6 @@
 //! SMV modules for NuSMV 2.5 and later, and a closed model of controller and monitor.
 
-use std::collections::HashSet;
-
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashSet};
 use timing_spec_model::interface::{Integer, PortId, Role};
 use timing_spec_model::machine::{Design, Machine};
 
@@ -195,7 +193,7 @@ fn main(design: &Design, monitor: &Circuit, controller: &Circuit) -> String {
 fn in_test_order(design: &Design) -> impl Iterator<Item = PortId> {
     let tested = design.monitors.iter().flat_map(Machine::signals);
     let tested = tested.flat_map(|signal| design.interface.signal(signal).source.ports());
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     let all = (0..design.interface.ports.len() as u32).map(PortId);
     tested.chain(all).filter(move |&port| seen.insert(port))
 }

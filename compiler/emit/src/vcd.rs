@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Integer, Type};
 use timing_spec_model::time::{Tick, Time};
 use timing_spec_model::trace::Trace;

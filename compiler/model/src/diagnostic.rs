@@ -174,7 +174,11 @@ impl Diagnostic {
 
     /// Offers the candidate that is nearest to a misspelt name, if one is near.
     pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        match crate::text::nearest(name, candidates) {
+        self.offer(crate::text::nearest(name, candidates))
+    }
+
+    fn offer(self, nearest: Option<&str>) -> Self {
+        match nearest {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None => self,
         }

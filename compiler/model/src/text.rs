@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::collections::CollectVec;
+use crate::collections::Consume;
 
 /// Bytes that are no text in an encoding that can be told from the file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => decode_utf16(bytes, u16::from_be_bytes)?,
         _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
             let before = &bytes[..error.utf8_error().valid_up_to()];
-            DecodeError { line: before.split(|&byte| byte == b'\n').count(), encoding: "UTF-8" }
+            DecodeError { line: before.split(|&byte| byte == b'\n').tally(), encoding: "UTF-8" }
         })?,
     };
     // Editors on DOS end a file with Ctrl-Z.
@@ -43,7 +43,7 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Decode
     let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xD800, unit));
     let mut text = String::new();
     for character in char::decode_utf16(units) {
-        let error = |_| DecodeError { line: text.split('\n').count(), encoding: "UTF-16" };
+        let error = |_| DecodeError { line: text.split('\n').tally(), encoding: "UTF-16" };
         text.push(character.map_err(error)?);
     }
     Ok(text)
@@ -51,10 +51,14 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Decode
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    nearest_among(name, &candidates.into_iter().collect_vec())
+}
+
+fn nearest_among<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str> {
     let letters = |word: &str| word.to_lowercase().chars().take(64).collect_vec();
     let name = letters(name);
-    let scored = candidates.into_iter().map(|word| (edit_distance(&name, &letters(word)), word));
-    let (distance, word) = scored.min()?;
+    let scored = candidates.iter().map(|&word| (edit_distance(&name, &letters(word)), word));
+    let (distance, word) = scored.least()?;
     (distance <= name.len().div_ceil(3) && distance < name.len()).then_some(word)
 }
 
@@ -78,7 +82,15 @@ fn edit_distance(a: &[char], b: &[char]) -> usize {
 
 /// Quotes names and joins them as a sentence would: `` `a`, `b` and `c` ``.
 pub fn listed<T: fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
-    in_words(names.into_iter().map(|name| format!("`{name}`")).collect_vec())
+    let mut quoted = Vec::new();
+    for name in names {
+        quote(&name, &mut quoted);
+    }
+    in_words(quoted)
+}
+
+fn quote(name: &dyn fmt::Display, into: &mut Vec<String>) {
+    into.push(format!("`{name}`"));
 }
 
 fn in_words(mut names: Vec<String>) -> String {

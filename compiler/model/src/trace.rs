@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use timing_spec_common::drawing::{Drawing, Heading, Value, draw};
 
-use crate::collections::CollectVec;
+use crate::collections::{Consume, PushAll};
 use crate::interface::{Interface, PortId, Type};
 use crate::text::counted;
 use crate::time::Tick;
@@ -94,7 +94,7 @@ impl Trace {
     pub fn longest_label(&self, indices: impl Iterator<Item = usize>) -> usize {
         let labels =
             indices.flat_map(|i| (0..self.names.len()).filter_map(move |s| self.label(s, i)));
-        labels.map(|label| label.chars().count()).max().unwrap_or(0)
+        labels.map(|label| label.chars().count()).greatest().unwrap_or(0)
     }
 
     /// The number of the cycle of a sample.
@@ -165,13 +165,13 @@ impl Trace {
             if cycles > longest as u64 {
                 let label =
                     if self.cuts.is_empty() { String::new() } else { self.duration(cycles) };
-                columns.extend(run[..ends].iter().map(drawn));
+                columns.push_all(run[..ends].iter().map(drawn));
                 columns.push(Column { sample: run[ends - 1], gap: Some(label) });
-                columns.extend(run[run.len() - ends..].iter().map(drawn));
+                columns.push_all(run[run.len() - ends..].iter().map(drawn));
             } else {
-                columns.extend(run.iter().map(drawn));
+                columns.push_all(run.iter().map(drawn));
             }
-            columns.extend(repeat(last + 1).map(|cut| {
+            columns.push_all(repeat(last + 1).map(|cut| {
                 let (round, times) =
                     (self.duration(self.period(cut)), cut.cycles / self.period(cut));
                 Column { sample: last, gap: Some(format!("{times} × the last {round}")) }

@@ -1,6 +1,6 @@
 //! What a stage makes of a spec, as text for those who work on the compiler. Its form is not stable.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::interface::Kind;
 use timing_spec_model::machine::{Cell, Design, Encoding, Machine};
 use timing_spec_model::qddc::{Printer, Terms, Var};
@@ -152,7 +152,7 @@ fn game(spec: &Spec, encoding: Encoding) -> Result<Vec<String>, Refused> {
     for (index, line) in arena.lines.iter().enumerate() {
         sets.push((format!("line d{index} {:?}, {:?}, fed by", line.name, line.memory), line.feed));
     }
-    sets.extend([("violated by".to_owned(), violated), ("lost".to_owned(), lost.states)]);
+    sets.push_all([("violated by".to_owned(), violated), ("lost".to_owned(), lost.states)]);
     let line = |(title, set)| format!("{title}: {}", moves(&mut arena, set, &printer));
     Ok(sets.into_iter().map(line).collect_vec())
 }
@@ -208,9 +208,9 @@ fn machine(lines: &mut Vec<String>, job: &str, machine: &Machine) {
         };
         lines.push(format!("  cell {index}: table {:?}, tests {:?}", table.name, table.tests));
         lines.push(format!("    roots: {:?}", table.states));
-        lines.extend(
+        lines.push_all(
             table.nodes.iter().zip(0..).map(|(node, id)| format!("    node {id}: {node:?}")),
         );
     }
-    lines.extend(machine.drives.iter().map(|(drive, logic)| format!("  {drive:?} = {logic:?}")));
+    lines.push_all(machine.drives.iter().map(|(drive, logic)| format!("  {drive:?} = {logic:?}")));
 }

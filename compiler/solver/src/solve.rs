@@ -1,6 +1,6 @@
 //! Runs the stages for one spec that is lowered.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Diagnostic, Severity};
 use timing_spec_model::machine::{Design, Machine};
 use timing_spec_model::spec::Spec;
@@ -93,7 +93,7 @@ impl Compiled {
 
     /// The gravest of its diagnostics.
     pub fn severity(&self) -> Option<Severity> {
-        self.diagnostics.iter().map(|diagnostic| diagnostic.code.severity()).max()
+        self.diagnostics.iter().map(|diagnostic| diagnostic.code.severity()).greatest()
     }
 
     /// The design, unless there is an error.

@@ -1,7 +1,6 @@
 //! Which statements belong together, since they share a signal or a memory.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap};
 use timing_spec_model::interface::Role;
 use timing_spec_model::machine::Drive;
 use timing_spec_model::qddc::{TimerId, Var, Variable};
@@ -69,7 +68,7 @@ pub(crate) fn tied(
         }
         index
     };
-    let mut first_user: FxHashMap<Tie, usize> = FxHashMap::default();
+    let mut first_user: HashMap<Tie, usize> = HashMap::default();
     for (index, subject) in subjects.iter().enumerate() {
         for var in subject.sources(spec) {
             let tie = match *spec.terms.variable(var) {
@@ -80,8 +79,7 @@ pub(crate) fn tied(
                 Variable::Elapsed { timer, .. } => Tie::Timer(timer),
                 _ => continue,
             };
-            let [a, b] =
-                [*first_user.entry(tie).or_insert(index), index].map(|i| first(&earlier, i));
+            let [a, b] = [*first_user.or_insert(tie, index), index].map(|i| first(&earlier, i));
             earlier[a.max(b)] = a.min(b);
         }
     }

@@ -1,6 +1,6 @@
 //! The machines that only the verifier needs.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::Diagnostic;
 use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::machine::{Design, Encoding, Machine};
@@ -31,7 +31,7 @@ fn triggers_with(encoder: &mut Encoder<'_>, budget: &mut Budget) -> Vec<Machine>
     let spec = encoder.spec;
     let interface = &spec.interface;
     let inputs = interface.ports.iter().filter(|port| port.role != Role::Output);
-    if !interface.has_outputs() || inputs.count() > MOST_INPUTS {
+    if !interface.has_outputs() || inputs.tally() > MOST_INPUTS {
         return Vec::new();
     }
     let statements = spec.statements(Kind::can_break).into_iter();

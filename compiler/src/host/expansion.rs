@@ -1,6 +1,6 @@
 //! What a spec expands to, and its form in the cache.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 
 use super::Cache;
 use super::list::{fields, pack, unpack};
@@ -34,7 +34,7 @@ impl Expansion {
         let [code, diagnostics] = fields(&entry)?;
         let tokens = KeyTokens::new(body, index);
         let diagnostics = unpack(diagnostics)?.into_iter().map(|text| tokens.read(text));
-        Some(Expansion { code: code.to_owned(), diagnostics: diagnostics.collect::<Option<_>>()? })
+        Some(Expansion { code: code.to_owned(), diagnostics: diagnostics.collect_some()? })
     }
 
     /// Puts it into the cache, for [`Expansion::load`].
@@ -86,7 +86,7 @@ impl KeyTokens {
             message,
             span,
             offset: offset.parse().ok(),
-            labels: unpack(labels)?.into_iter().map(label).collect::<Option<_>>()?,
+            labels: unpack(labels)?.into_iter().map(label).collect_some()?,
             notes: texts(notes)?,
             help: texts(help)?,
         })

@@ -1,6 +1,6 @@
 //! What the languages of circuits spell differently, and the printing that they share.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::Integer;
 
 use super::{Expr, Relation, Sum, Type, Variable};

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::interface::Integer;
 
 use crate::names::Name;
@@ -200,7 +200,7 @@ impl Expr {
             match (part, neutral) {
                 (Expr::Bool(value), _) if value == neutral => {}
                 (Expr::Bool(value), _) => return Expr::Bool(value),
-                (Expr::All(inner), true) | (Expr::Any(inner), false) => flat.extend(inner),
+                (Expr::All(inner), true) | (Expr::Any(inner), false) => flat.push_all(inner),
                 (other, _) => flat.push(other),
             }
         }
@@ -267,7 +267,7 @@ impl Expr {
                 rows.iter().flat_map(|(a, b)| [a, b]).for_each(|part| part.names(found));
                 default.names(found);
             }
-            Expr::Reaches(sum) => found.extend(sum.terms.iter().map(|(term, _)| &term.name)),
+            Expr::Reaches(sum) => found.push_all(sum.terms.iter().map(|(term, _)| &term.name)),
             Expr::Compare(variable, ..)
             | Expr::Bit(variable, _)
             | Expr::Increment(variable)
@@ -277,8 +277,8 @@ impl Expr {
                 found.push(name);
                 bit.names(found);
             }
-            Expr::Ahead(count, _, other) => found.extend([&count.name, &other.name]),
-            Expr::Load(memory, address) => found.extend([memory, address]),
+            Expr::Ahead(count, _, other) => found.push_all([&count.name, &other.name]),
+            Expr::Load(memory, address) => found.push_all([memory, address]),
         }
     }
 }

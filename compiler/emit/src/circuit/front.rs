@@ -1,6 +1,6 @@
 //! Typed ports: the nets that turn them into signals, and signals back into them.
 
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, Map};
 use timing_spec_model::interface;
 use timing_spec_model::interface::{Enum, Interface, PortId, Role, SignalId, Source, Term};
 
@@ -43,7 +43,7 @@ fn needed_width(interface: &Interface, source: &Source, dialect: &Dialect) -> u3
             signed_width(*ty.values().start(), *ty.values().end())
         }
     };
-    let own = source.ports().into_iter().map(of_port).max().unwrap_or(0);
+    let own = source.ports().into_iter().map(of_port).greatest().unwrap_or(0);
     match source {
         Source::Bit { port, place }
             if !dialect.has_words && place + 1 < interface.port(*port).ty.width() =>

@@ -1,8 +1,6 @@
 //! One machine as nets and latches.
 
-use std::collections::HashMap;
-
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap};
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Cell, Drive, Logic, Machine, Memory, Test};
 use timing_spec_model::text::counted;
@@ -29,7 +27,7 @@ impl Builder<'_> {
             let built = self.register(&format!("{stem}_{label}"), register.memory, room);
             registers.push(built.map_err(|length| (stem.to_owned(), length))?);
         }
-        let mut states = HashMap::new();
+        let mut states = HashMap::default();
         for (index, cell) in machine.cells.iter().enumerate() {
             if let Cell::Table(table) = cell {
                 let ty = Type::State(table.states.len() as u32 - 1);
@@ -37,7 +35,7 @@ impl Builder<'_> {
             }
         }
 
-        let mut values: HashMap<Test, Expr> = HashMap::new();
+        let mut values: HashMap<Test, Expr> = HashMap::default();
         for test in machine.tests() {
             if values.contains_key(&test) {
                 continue;
@@ -127,7 +125,7 @@ fn rooms(machine: &Machine) -> Vec<u32> {
             (Memory::Counter { limit }, true) => limit,
             _ => 0,
         });
-    let largest = limits.max().unwrap_or(0);
+    let largest = limits.greatest().unwrap_or(0);
     compared.into_iter().map(|compared| if compared { largest } else { 0 }).collect_vec()
 }
 

@@ -9,8 +9,6 @@ mod machine;
 mod memory;
 mod table;
 
-use std::collections::{HashMap, HashSet};
-
 pub(super) use dialect::{
     Dialect, LIKE_C, LIKE_PASCAL, Line, Notation, Spelling, signed, signed_amount,
 };
@@ -18,7 +16,7 @@ pub(super) use expr::{Expr, Relation, Sum, Type, Variable};
 pub(super) use front::{check_widths, net_type};
 pub(super) use machine::{docs, formula, labels, sized};
 use timing_spec_model::Breaks;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet, PushAll};
 use timing_spec_model::interface::{Interface, Kind, Role, SignalId};
 use timing_spec_model::machine::{Controller, Design, Drive};
 use timing_spec_model::text::listed;
@@ -212,7 +210,7 @@ impl Builder<'_> {
         let title = "The verdict. A `require` that breaks with or after an `assume` is excused.";
         self.end_section(title.into(), "");
 
-        outputs.extend(self.write_phases(&phases));
+        outputs.push_all(self.write_phases(&phases));
         let inputs = Role::ALL.into_iter().flat_map(|role| self.signal_ports(role)).collect_vec();
         Ok(self.finish("monitor", "The monitor", inputs, outputs))
     }
@@ -258,7 +256,7 @@ impl Builder<'_> {
             };
             self.end_section(sized(&title, part), "");
             let flagged = part.drives.iter().any(|(drive, _)| *drive == Drive::AssumptionBroken);
-            flags.extend(flagged.then_some(Expr::Name(flag)));
+            flags.push_all(flagged.then_some(Expr::Name(flag)));
         }
         self.define(ASSUMPTION_BROKEN.into(), Type::Bool, Expr::any(flags));
         self.end_section("Whether the inputs prove that an assumption broke.".into(), "");
@@ -267,7 +265,7 @@ impl Builder<'_> {
         let inputs = self.signal_ports(Role::Input);
         let mut outputs = self.signal_ports(Role::Output);
         outputs.push(Port::plain(ASSUMPTION_BROKEN));
-        outputs.extend(self.write_phases(&phases));
+        outputs.push_all(self.write_phases(&phases));
         Ok(self.finish("controller", "The controller", inputs, outputs))
     }
 
@@ -306,7 +304,7 @@ impl Builder<'_> {
         let Builder { interface, scope, mut sections, .. } = self;
         let all = sections.iter().flat_map(|section| section.latches.iter().chain(&section.nets));
         let values: HashMap<_, _> = all.map(|(variable, value)| (&variable.name, value)).collect();
-        let mut needed = HashSet::new();
+        let mut needed = HashSet::default();
         let mut pending: Vec<&Name> = outputs.iter().map(|port| &port.name).collect_vec();
         while let Some(name) = pending.pop() {
             if let (true, Some(value)) = (needed.insert(name.clone()), values.get(name)) {

@@ -1,9 +1,8 @@
 //! Decision diagrams as tables with a row per state, in text that is linear in their nodes.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap};
 use timing_spec_model::machine::{Node, Table};
 
 use super::{Builder, Expr, Relation, Type, Variable};
@@ -58,7 +57,7 @@ impl Tables<'_> {
 
     /// The nodes, each after its children, and the root of each state.
     fn reduce(&self, field: &dyn Fn(u32, &[bool]) -> Expr) -> (Vec<Reduced>, Vec<usize>) {
-        let (mut nodes, mut known) = (Vec::new(), HashMap::new());
+        let (mut nodes, mut known) = (Vec::new(), HashMap::default());
         let mut images: Vec<usize> = Vec::with_capacity(self.table.nodes.len());
         for node in &self.table.nodes {
             let reduced = match *node {
@@ -72,7 +71,7 @@ impl Tables<'_> {
                     Reduced::Branch { test, low, high }
                 }
             };
-            images.push(*known.entry(reduced).or_insert_with_key(|reduced| {
+            images.push(*known.or_insert_with(reduced, |reduced| {
                 nodes.push(reduced.clone());
                 nodes.len() - 1
             }));

@@ -5,6 +5,8 @@
 
 use std::fmt::Write;
 
+use timing_spec_model::collections::Consume;
+
 /// The width of a character of text, rounded up from that of the common monospaced fonts.
 pub const CHARACTER: i64 = 8;
 /// The distance between two lines of text.
@@ -118,8 +120,7 @@ pub fn rectangle(left: i64, top: i64, right: i64, bottom: i64) -> String {
 
 /// The room that a text needs. East Asian characters take two columns.
 pub fn width(text: &str) -> i64 {
-    text.chars().map(|character| if character < '\u{2E80}' { 1 } else { 2 }).sum::<i64>()
-        * CHARACTER
+    text.chars().map(|character| if character < '\u{2E80}' { 1 } else { 2 }).total() * CHARACTER
 }
 
 /// Breaks a text at spaces into lines that fit `room`. A longer word gets a line of its own.

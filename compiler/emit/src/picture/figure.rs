@@ -1,6 +1,6 @@
 //! The picture of a statement, in columns. A column is a cycle, except under a stretch.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::spec::waveform::Level;
 
 /// All that is drawn for one statement.

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use timing_spec_model::collections::{CollectVec, Map, Sort};
+use timing_spec_model::collections::{Consume, Map, PushAll, Sort};
 use timing_spec_model::qddc::{Bounds, Formula, Printer, Var, Variable};
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::spec::{Claim, Connective, Liveness, Outline, RowKind, Spec, waveform};
@@ -49,7 +49,7 @@ pub fn figure(spec: &Spec, statement: usize) -> Figure {
         RowKind::Waveform { cells, .. } | RowKind::Bus { cells, .. } => cells.len(),
         RowKind::Constraint { .. } => 1,
     });
-    if size.sum::<usize>() + parts(&claim.outline) > LARGEST {
+    if size.total() + parts(&claim.outline) > LARGEST {
         figure
             .remarks
             .push(format!("Not drawn: it has more than {LARGEST} cells and other parts."));
@@ -77,12 +77,12 @@ pub fn figure(spec: &Spec, statement: usize) -> Figure {
     if figure.lanes().into_iter().flat_map(|lane| &lane.cells).any(wide) {
         figure.remarks.push("Not to scale: a wide cell with no break is one cycle.".into());
     }
-    figure.remarks.extend(spec.interface.tick.map(|tick| format!("A cycle is {tick}.")));
+    figure.remarks.push_all(spec.interface.tick.map(|tick| format!("A cycle is {tick}.")));
     figure
 }
 
 fn parts(outline: &Outline) -> usize {
-    1 + outline.parts().iter().map(parts).sum::<usize>()
+    1 + outline.parts().iter().map(parts).total()
 }
 
 /// The diagrams of an outline that are under none of its operators.
@@ -90,7 +90,7 @@ fn own_diagrams(outline: &Outline) -> usize {
     match outline {
         Outline::Diagram(_) => 1,
         Outline::Operator(..) => 0,
-        _ => outline.parts().iter().map(own_diagrams).sum(),
+        _ => outline.parts().iter().map(own_diagrams).total(),
     }
 }
 

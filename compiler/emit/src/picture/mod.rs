@@ -19,7 +19,9 @@ use std::fmt::Write;
 
 #[cfg(feature = "sidecars")]
 use figure::Figure;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
+#[cfg(feature = "sidecars")]
+use timing_spec_model::collections::PushAll;
 use timing_spec_model::spec::Spec;
 use timing_spec_model::text::counted;
 #[cfg(feature = "tools")]
@@ -32,7 +34,7 @@ const ON_A_PAGE: usize = 32;
 #[cfg(feature = "sidecars")]
 pub fn svg_files(spec: &Spec) -> Vec<(String, String)> {
     let mut files = files(spec, "svg", |figure| svg::draw(figure).into_file(&figure.title));
-    files.extend(spec.interface.phases.iter().map(|block| {
+    files.push_all(spec.interface.phases.iter().map(|block| {
         let name = format!("{}.{}.svg", spec.interface.module(), block.name);
         (name, phases::draw(block).into_file(&phases::title(block)))
     }));

@@ -2,7 +2,7 @@
 //!
 //! Unlike a graph, this needs no search for a layout, and shows which rule comes first.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::Phases;
 
 use super::canvas::{self, Anchor, CHARACTER, Canvas, LINE, MARGIN, ink, rectangle};

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
-use timing_spec_model::collections::Sort;
+use timing_spec_model::collections::{Consume, PushAll, Sort};
 use timing_spec_model::spec::waveform::Level;
 
 use super::canvas::{self, Anchor, CHARACTER, Canvas, LINE, MARGIN, ink, rectangle};
@@ -24,7 +24,7 @@ const ARROWS: i64 = 26;
 pub fn draw(figure: &Figure) -> Canvas {
     let names =
         figure.lanes().into_iter().filter_map(|lane| lane.name.as_deref()).map(canvas::width);
-    let left = MARGIN + names.max().map_or(0, |width| width + CHARACTER) + PADDING;
+    let left = MARGIN + names.greatest().map_or(0, |width| width + CHARACTER) + PADDING;
     let mut pen = Pen { canvas: Canvas::default(), left, column: column(figure), y: MARGIN };
     pen.canvas.bold(MARGIN, pen.y + LINE / 2, Anchor::Start, ink::PLAIN, &figure.title);
     pen.y += LINE;
@@ -103,7 +103,7 @@ impl Pen {
             let x = self.x(start.map_or(panel.from, |cell| cell.from));
             self.paragraph(x + 4, ink::PLAIN, &drawing.name);
             drawing.lanes.iter().for_each(|lane| self.lane(lane));
-            labels.extend(self.bounds(&drawing.bounds));
+            labels.push_all(self.bounds(&drawing.bounds));
         }
         self.y += 4;
         let mut lines = String::new();

@@ -1,6 +1,6 @@
 //! A trace as waveforms under a row of cycle numbers.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::trace::{Column, Trace};
 
@@ -63,7 +63,7 @@ pub fn trace_svg(trace: &Trace, marked: Option<u64>, caption: &str) -> String {
                     None if trace.samples[drawn.sample][signal] == 0 => Level::Low,
                     None => Level::High,
                     Some(label) => {
-                        labels.extend(Some(label).filter(|label| labels.last() != Some(label)));
+                        labels.push_all(Some(label).filter(|label| labels.last() != Some(label)));
                         Level::Value(labels.len() as u32 - 1)
                     }
                 };

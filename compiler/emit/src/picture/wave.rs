@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::spec::waveform::Level;
 
 use super::canvas::{self, Anchor, CHARACTER, Canvas, ink, rectangle};
@@ -27,7 +27,7 @@ pub fn label_columns(value: &[Cell]) -> (i64, i64) {
     let parts = value
         .split(|cell| cell.stretch)
         .filter_map(|part| Some((part.first()?.from, part.last()?.to)));
-    let longest = parts.min_by_key(|(from, to)| from - to);
+    let longest = parts.least_by_key(|(from, to)| from - to);
     longest.unwrap_or((value[0].from, (value[0].from + value[0].to + 1) / 2))
 }
 

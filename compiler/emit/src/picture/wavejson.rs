@@ -6,7 +6,7 @@
 
 use std::fmt::Write;
 
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, Map};
 use timing_spec_model::spec::waveform::Level;
 
 use super::figure::{Cell, Figure, Lane, Scene, by_column};
@@ -17,7 +17,7 @@ pub fn write(figure: &Figure) -> String {
     // A gap cannot be the cell that sets a level, so a stretch needs two cells.
     let narrow = cells().any(|cell| cell.stretch && cell.to - cell.from == 1);
     let panels = figure.scenes.iter().flat_map(|scene| &scene.panels);
-    let columns = panels.map(|panel| panel.to).max().unwrap_or(0).max(LEAST_COLUMNS);
+    let columns = panels.map(|panel| panel.to).greatest().unwrap_or(0).max(LEAST_COLUMNS);
     let mut writer = Writer {
         cells_in_a_column: if narrow { 2 } else { 1 },
         columns,

@@ -1,6 +1,6 @@
 //! The text in the picture of a statement.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::qddc::{Bounds, Printer};
 use timing_spec_model::spec::{Claim, Connective, Liveness, Outline};
 use timing_spec_model::time::Tick;

@@ -3,8 +3,7 @@
 //! A statement over many signals usually cares for a few propositions over them. One diagram then
 //! finds a letter's class, and the table needs only a column per class.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap};
 
 use super::moore::{Branch, Diagram, Edge};
 
@@ -20,7 +19,7 @@ pub struct Classes {
 pub fn classes(diagram: &Diagram, budget: usize) -> Option<Classes> {
     let mut search = Search {
         diagram,
-        edges: FxHashMap::default(),
+        edges: HashMap::default(),
         pending: Vec::new(),
         found: Classes { classifier: Diagram::default(), columns: Vec::new() },
     };
@@ -48,7 +47,7 @@ pub fn classes(diagram: &Diagram, budget: usize) -> Option<Classes> {
 /// Descends the diagrams of all states together. A node of the classifier is a node per state.
 struct Search<'a> {
     diagram: &'a Diagram,
-    edges: FxHashMap<Vec<Edge>, Edge>,
+    edges: HashMap<Vec<Edge>, Edge>,
     /// Branches of the classifier that have no children yet.
     pending: Vec<(usize, Vec<Edge>)>,
     found: Classes,
@@ -64,7 +63,7 @@ impl Search<'_> {
         if let Some(&edge) = self.edges.get(&nodes) {
             return edge;
         }
-        let first_test = nodes.iter().filter_map(|&node| Some(self.branch(node)?.test)).min();
+        let first_test = nodes.iter().filter_map(|&node| Some(self.branch(node)?.test)).least();
         let Classes { classifier, columns } = &mut self.found;
         let edge = if let Some(test) = first_test {
             let index = classifier.branches.len();

@@ -32,7 +32,7 @@ impl Code {
 
     /// Adds `header { body }`.
     pub fn block(&mut self, header: &str, body: impl FnOnce(&mut Code)) {
-        self.open(&format!("{header} {{"));
+        self.open_block(header);
         body(self);
         self.close("}");
     }
@@ -42,6 +42,10 @@ impl Code {
         self.open(open);
         body(self);
         self.close(close);
+    }
+
+    fn open_block(&mut self, header: &str) {
+        self.open(&format!("{header} {{"));
     }
 
     fn open(&mut self, line: &str) {

@@ -1,6 +1,6 @@
 //! The `Controller` struct: its watchers, then its parts.
 
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, Map, PushAll};
 use timing_spec_model::interface::{Interface, Port, Role, Type};
 use timing_spec_model::machine::Drive;
 
@@ -85,7 +85,7 @@ pub fn size(plans: &Plans) -> Size {
     let past_bytes = plans.controller_past.ram_bytes();
     let plans = || plans.watchers.iter().chain(&plans.parts);
     Size {
-        ram_bytes: plans().map(Plan::ram_bytes).sum::<u64>() + past_bytes,
+        ram_bytes: plans().map(Plan::ram_bytes).total() + past_bytes,
         table_bytes: table_bytes(plans()),
     }
 }
@@ -103,7 +103,7 @@ pub fn write<'a>(
         plans.iter().map(|plan| machines.add(plan, (job, past), comment, fields)).collect_vec()
     };
     let mut all = add("An assumption on the inputs", Job::Watcher, &plans.watchers);
-    all.extend(add("An independent part of the controller", Job::Part, &plans.parts));
+    all.push_all(add("An independent part of the controller", Job::Part, &plans.parts));
     let (watchers, parts) = all.split_at(plans.watchers.len());
 
     code.blank();

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use timing_spec_model::collections::{CollectVec, Set, Sort};
+use timing_spec_model::collections::{Consume, Set, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::Kind;
 use timing_spec_model::machine::{Design, Drive};

@@ -1,6 +1,6 @@
 //! Small machines as Boolean expressions, which need no table and no branch.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::{Logic, Test};
 
 use super::code::{grouped, joined};
@@ -21,13 +21,13 @@ pub fn formulas(moore: &Moore, tests: &[Test], state_test: Test) -> Option<Vec<L
         let mut paths = MOST_PATHS;
         let roots =
             moore.diagram.roots.iter().map(|&root| expand(moore, tests, root, bit, &mut paths));
-        let roots: Vec<Logic> = roots.collect::<Option<_>>()?;
+        let roots: Vec<Logic> = roots.collect_some()?;
         Some(fewer_negations(choice(state_test, roots.last()?.clone(), roots[0].clone())))
     };
     let bits = (0..moore.bits.len()).map(|index| formula(&|leaf| leaf.bits[index]));
     let all: Vec<Logic> =
-        [formula(&|leaf| leaf.next == 1)].into_iter().chain(bits).collect::<Option<_>>()?;
-    (all.iter().map(|logic| logic.tests().len()).sum::<usize>() <= MOST_VARIABLES).then_some(all)
+        [formula(&|leaf| leaf.next == 1)].into_iter().chain(bits).collect_some()?;
+    (all.iter().map(|logic| logic.tests().len()).total() <= MOST_VARIABLES).then_some(all)
 }
 
 fn expand(
@@ -86,7 +86,7 @@ fn any(first: Logic, rest: Logic) -> Logic {
 fn fewer_negations(logic: Logic) -> Logic {
     let is_negation = |part: &&Logic| matches!(part, Logic::Not(_));
     match logic {
-        Logic::Any(parts) if 2 * parts.iter().filter(is_negation).count() > parts.len() => {
+        Logic::Any(parts) if 2 * parts.iter().filter(is_negation).tally() > parts.len() => {
             !Logic::All(parts.into_iter().map(|part| !part).collect_vec())
         }
         logic => logic,

@@ -4,7 +4,7 @@
 //! machines form a ladder: each letter leads to the next rung, to the first, or to a sink. Such a
 //! machine needs only the number of its rung, and no table.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::machine::{
     Cell, CellId, Drive, Logic, Machine, Memory, Node, Register, RegisterId, Table, Test,
 };
@@ -56,7 +56,7 @@ pub fn as_counter(machine: &Machine) -> Option<Machine> {
         let root = decide(&mut counter, &mut Vec::new(), &|tests| {
             let (bounds, signals) = tests.split_at(stretches.len() - 1);
             let letter = signals.iter().rfold(0, |letter, &level| 2 * letter + usize::from(level));
-            let stretch = &stretches[bounds.iter().skip_while(|&&reached| !reached).count()];
+            let stretch = &stretches[bounds.iter().skip_while(|&&reached| !reached).tally()];
             let (way, flag) = stretch.moves[letter];
             // The count no longer matters in the sink, so it does what keeps the feed simple.
             let mut ways = [way].into_iter().chain(stretches.iter().map(|s| s.moves[letter].0));
@@ -200,7 +200,7 @@ impl<'a> Explorer<'a> {
                     _ => (*above.get_or_insert(target) == target).then_some((Way::Up, flag)),
                 }
             });
-            let moves: Vec<(Way, bool)> = moves.collect::<Option<_>>()?;
+            let moves: Vec<(Way, bool)> = moves.collect_some()?;
             if stretches.last().is_none_or(|last| last.moves != moves) {
                 stretches.push(Stretch { first: rung.try_into().ok()?, moves });
             }

@@ -5,7 +5,7 @@
 //! and the text of its first member, the *leader*, becomes the body of the loop. What is outside the
 //! loop may read a family only through a *fold*, which is `all` or `any` of one term per lane.
 
-use timing_spec_model::collections::{CollectVec, Map, Set, Sort};
+use timing_spec_model::collections::{Consume, Map, PushAll, Set, Sort};
 use timing_spec_model::interface::SignalId;
 use timing_spec_model::machine::{Cell, CellId, Logic, Machine, Memory, RegisterId, Test};
 
@@ -127,7 +127,8 @@ impl Finder<'_> {
             open.retain(|&item| {
                 let Some((logic, _)) = self.logic(item) else { return false };
                 let lanes = self.lanes_of(logic);
-                found.extend(lanes.first().filter(|_| lanes.len() == 1).map(|&lane| (item, lane)));
+                found
+                    .push_all(lanes.first().filter(|_| lanes.len() == 1).map(|&lane| (item, lane)));
                 lanes.is_empty()
             });
             self.lanes.extend(found);
@@ -153,7 +154,7 @@ impl Finder<'_> {
                 Shape::Own(self.classes[&Item::Register(register)], at_least)
             }
             Logic::Test(test) => {
-                Shape::Own(Item::read_by(test).map(|own| self.classes[&own]).sum(), 0)
+                Shape::Own(Item::read_by(test).map(|own| self.classes[&own]).total(), 0)
             }
             Logic::Not(ref inner) => Shape::Not(self.shape(inner, lane).into()),
             Logic::All(ref parts) => Shape::All(each(parts)),
@@ -189,7 +190,7 @@ impl Finder<'_> {
                 let lanes: Set<u32> = items.iter().map(|item| self.lanes[item]).collect();
                 items.len() >= FEWEST_LANES && lanes.into_iter().eq(0..items.len() as u32)
             });
-            let count = classes.iter().map(Vec::len).max()?;
+            let count = classes.iter().map(Vec::len).greatest()?;
             let kept: Set<Item> =
                 classes.into_iter().filter(|items| items.len() == count).flatten().collect();
             if kept.len() == self.lanes.len() {
@@ -228,22 +229,23 @@ impl Finder<'_> {
                 *logic = self.folded(logic, count, &mut |fold| {
                     let place =
                         folds.iter().position(|known| *known == fold).unwrap_or(folds.len());
-                    folds.extend((place == folds.len()).then_some(fold));
+                    folds.push_all((place == folds.len()).then_some(fold));
                     Logic::bit(CellId::at(first + place), 0)
                 });
             }
-            outside.extend(
+            outside.push_all(
                 logic.tests().into_iter().filter(|&test| lane.is_none() || self.lane(test) != lane),
             );
         }
-        outside.extend(machine.tables().flat_map(|table| table.tests.iter().copied()));
-        outside
-            .extend(folds.iter().flat_map(Logic::tests).filter(|&test| self.lane(test) != Some(0)));
+        outside.push_all(machine.tables().flat_map(|table| table.tests.iter().copied()));
+        outside.push_all(
+            folds.iter().flat_map(Logic::tests).filter(|&test| self.lane(test) != Some(0)),
+        );
         let exposed = outside.into_iter().flat_map(Item::read_by);
         let exposed =
             exposed.filter(|item| self.lanes.contains_key(item)).map(|item| self.classes[&item]);
         let exposed = exposed.collect();
-        machine.cells.extend(folds.into_iter().map(|logic| Cell::Gate {
+        machine.cells.push_all(folds.into_iter().map(|logic| Cell::Gate {
             name: if let Logic::All(_) = logic { "all" } else { "any" }.to_owned(),
             logic,
         }));
@@ -291,7 +293,7 @@ impl Lanes {
                 }
                 _ => 0,
             });
-            read.max().unwrap_or(0)
+            read.greatest().unwrap_or(0)
         };
         for cell in CellId::below(machine.cells.len() - self.folds.len()) {
             for test in machine.cells[cell.index()].tests() {

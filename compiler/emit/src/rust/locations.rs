@@ -5,7 +5,7 @@
 //! counter only by the *span* between two of its bounds. It may stay in a span or pass to the next, so
 //! the search finds all that can occur, and perhaps more.
 
-use timing_spec_model::collections::{CollectVec, Map, Set};
+use timing_spec_model::collections::{Consume, Map, PushAll, Set};
 use timing_spec_model::machine::{
     Cell, CellId, Drive, Logic, Machine, Memory, Node, Register, RegisterId, Table, Test,
 };
@@ -57,7 +57,7 @@ enum Tree {
 pub fn as_locations(machine: &Machine) -> Option<Machine> {
     let is_counter = |register: &&Register| matches!(register.memory, Memory::Counter { .. });
     let counters: Vec<&Register> = machine.registers.iter().filter(is_counter).collect_vec();
-    let literals = machine.tests().count();
+    let literals = machine.tests().tally();
     let suits = machine.drives.iter().any(|(drive, _)| matches!(drive, Drive::Output(_)))
         && machine.tables().next().is_none()
         && machine.registers.iter().all(|r| is_counter(&r) || r.memory == Memory::LATCH)
@@ -74,12 +74,12 @@ pub fn as_locations(machine: &Machine) -> Option<Machine> {
     });
     let tests: Vec<Test> = asked.collect::<Set<_>>().into_iter().collect_vec();
     let trees = merged(&explore(machine, &tests)?);
-    if trees.iter().map(Tree::branches).sum::<usize>() > literals {
+    if trees.iter().map(Tree::branches).total() > literals {
         return None;
     }
 
     let renumbered = |register: RegisterId| {
-        RegisterId::at(machine.registers[..register.index()].iter().filter(is_counter).count())
+        RegisterId::at(machine.registers[..register.index()].iter().filter(is_counter).tally())
     };
     let tests = tests.into_iter().map(|test| match test {
         Test::Register { register, at_least } => {
@@ -157,7 +157,7 @@ fn explore(machine: &Machine, tests: &[Test]) -> Option<Vec<Vec<Row>>> {
                 next: locate(&after[0]),
                 bits: drives.iter().map(is_set).chain(cleared).collect_vec(),
             });
-            pending.extend(after.into_iter().filter(|next| seen.insert(next.clone())));
+            pending.push_all(after.into_iter().filter(|next| seen.insert(next.clone())));
         }
         if seen.len() > MOST_PLACES || rows.len() > MOST_LOCATIONS {
             return None;
@@ -195,7 +195,7 @@ fn successors(machine: &Machine, tests: &[Test], place: &Place, feeds: &[bool]) 
         let Some(above) = above else { continue };
         let staying = if above - place[index] > 1 { places.clone() } else { Vec::new() };
         places.iter_mut().for_each(|next| next[index] = above);
-        places.extend(staying);
+        places.push_all(staying);
     }
     places
 }
@@ -232,11 +232,11 @@ impl Tree {
         }
         let (first, _) = rows[0];
         let open = |test: usize| {
-            [0, 1].map(|side| moves.values().filter(|sides| sides[test][side]).count())
+            [0, 1].map(|side| moves.values().filter(|sides| sides[test][side]).tally())
         };
         let useful =
             (0..first.tests.len()).filter(|&test| moves.len() > 1 && !open(test).contains(&0));
-        let Some(test) = useful.min_by_key(|&test| open(test).iter().sum::<usize>()) else {
+        let Some(test) = useful.least_by_key(|&test| open(test).into_iter().total()) else {
             return Tree::Leaf(classes[first.next], first.bits.clone());
         };
         let [low, high] = [u64::MAX, 0].map(|flip| {
@@ -249,7 +249,7 @@ impl Tree {
     fn branches(&self) -> usize {
         match self {
             Tree::Leaf(..) => 0,
-            Tree::Branch(_, sides) => 1 + sides.iter().map(Tree::branches).sum::<usize>(),
+            Tree::Branch(_, sides) => 1 + sides.iter().map(Tree::branches).total(),
         }
     }
 
@@ -270,6 +270,6 @@ impl Tree {
 /// The index of an item, which is added if it is new.
 fn place_of<T: PartialEq>(items: &mut Vec<T>, item: T) -> u32 {
     let place = items.iter().position(|known| *known == item).unwrap_or(items.len());
-    items.extend((place == items.len()).then_some(item));
+    items.push_all((place == items.len()).then_some(item));
     place as u32
 }

@@ -1,6 +1,6 @@
 //! Chooses how a table finds its move: the quickest way that is not much larger than the smallest.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 
 use super::classes::{Classes, classes};
 use super::moore::{Diagram, Edge, Leaf, Moore};
@@ -67,10 +67,10 @@ pub fn lookups(moore: &Moore, tests: usize) -> Vec<Lookup> {
     let entry = |leaf: u32| if inline { moves.entries[leaf as usize] } else { leaf };
     let leaves = || Lookup::Leaves(moves.clone());
     let ended = |mut chain: Vec<Lookup>| {
-        chain.extend((!inline).then(leaves));
+        chain.push_all((!inline).then(leaves));
         chain
     };
-    let largest = (0..moore.leaves.len() as u32).map(entry).max().unwrap_or(0);
+    let largest = (0..moore.leaves.len() as u32).map(entry).greatest().unwrap_or(0);
     let dense_bytes = letters_bytes(&moore.diagram, tests, largest);
     let dense = || ended(vec![letters(&moore.diagram, tests, entry)]);
     if dense_bytes <= SMALL || tests <= 2 {
@@ -130,5 +130,5 @@ fn walk(diagram: &Diagram) -> Lookup {
 }
 
 fn bytes(chain: &[Lookup]) -> u64 {
-    chain.iter().flat_map(Lookup::tables).map(Table::bytes).sum()
+    chain.iter().flat_map(Lookup::tables).map(Table::bytes).total()
 }

@@ -1,7 +1,7 @@
 //! The private module `machines`: a struct for each machine, and their tables.
 
 use heck::ToUpperCamelCase;
-use timing_spec_model::collections::{CollectVec, Map, Set};
+use timing_spec_model::collections::{Consume, Map, PushAll, Set};
 use timing_spec_model::interface::{Interface, Source};
 use timing_spec_model::machine::{Drive, Machine, Memory, RegisterId, Test};
 
@@ -127,8 +127,8 @@ impl<'a> Writer<'a> {
 
         let (mut parameters, mut arguments) = (vec!["&mut self".to_owned()], Vec::new());
         let mut pass = |used: bool, parameter: String, argument: String| {
-            parameters.extend(used.then_some(parameter));
-            arguments.extend(used.then_some(argument));
+            parameters.push_all(used.then_some(parameter));
+            arguments.push_all(used.then_some(argument));
         };
         let used = reads(&|test| matches!(test, Test::Signal(_)));
         let own = parameter(signals, used);

@@ -38,7 +38,7 @@ use past::Past;
 use plan::Plan;
 #[cfg(feature = "tools")]
 pub use report::{Footprint, counters, footprint};
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Controller, Design, Machine};
 pub use verifier::for_verifier;

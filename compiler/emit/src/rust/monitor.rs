@@ -1,6 +1,6 @@
 //! The `Monitor` struct: a machine per statement, and the verdict.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Interface, Kind};
 use timing_spec_model::machine::Drive;
 
@@ -103,7 +103,7 @@ pub fn size(plans: &Plans) -> Size {
     let (past_bytes, plans) = (plans.monitor_past.ram_bytes(), || plans.monitors.iter());
     let verdict_bytes = 1;
     Size {
-        ram_bytes: plans().map(Plan::ram_bytes).sum::<u64>() + past_bytes + verdict_bytes,
+        ram_bytes: plans().map(Plan::ram_bytes).total() + past_bytes + verdict_bytes,
         table_bytes: table_bytes(plans()),
     }
 }

@@ -1,6 +1,6 @@
 //! Moves a table's flag into its state, so that the state is all there is to store.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::{Node, Table};
 
 /// A node of a [`Diagram`].

@@ -1,7 +1,7 @@
 //! The user's names as Rust identifiers.
 
 use heck::ToUpperCamelCase;
-use timing_spec_model::collections::{CollectVec, Map, Set};
+use timing_spec_model::collections::{Consume, Map, Set};
 use timing_spec_model::interface::{Enum, Interface, Kind, PortId, SignalId, Type, module_name};
 
 /// Keywords of any edition that can be raw identifiers.

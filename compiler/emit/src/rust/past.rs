@@ -1,6 +1,6 @@
 //! The earlier values of integers, which a monitor or a controller keeps for its machines.
 
-use timing_spec_model::collections::{CollectVec, Set};
+use timing_spec_model::collections::{Consume, PushAll, Set};
 use timing_spec_model::interface::{Interface, Source, Term};
 
 use super::code::{Code, DERIVE};
@@ -35,7 +35,7 @@ impl Past {
         let mut terms = Vec::new();
         for signal in plans.flat_map(|plan| plan.machine.signals()) {
             if let Source::AtLeast { sum, .. } = &interface.signal(signal).source {
-                terms.extend(sum.0.iter().flat_map(|(term, _)| term.earlier_ones()));
+                terms.push_all(sum.0.iter().flat_map(|(term, _)| term.earlier_ones()));
             }
         }
         let bytes = |term: Term| (term, u64::from(interface.port(term.port).ty.width() / 8));
@@ -49,7 +49,7 @@ impl Past {
 
     /// Bytes keep it free of padding.
     pub fn ram_bytes(&self) -> u64 {
-        self.terms.iter().map(|(_, bytes)| bytes).sum::<u64>() + u64::from(!self.terms.is_empty())
+        self.terms.iter().map(|&(_, bytes)| bytes).total() + u64::from(!self.terms.is_empty())
     }
 
     pub fn declare(&self, code: &mut Code) {
@@ -70,7 +70,7 @@ impl Past {
     /// Starts a `hold`: takes single steps until the past is all like the present, and binds `past`
     /// and the `cycles` that are left.
     pub fn hold(&self, code: &mut Code) {
-        let Some(depth) = self.terms.iter().map(|(term, _)| term.age).max() else { return };
+        let Some(depth) = self.terms.iter().map(|(term, _)| term.age).greatest() else { return };
         code.block(&format!("for _ in 0..rt::earlier(cycles, {depth})"), |code| {
             code.line(&format!("let _ = self.step({});", self.of.to_lowercase()));
         });

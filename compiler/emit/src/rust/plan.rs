@@ -1,6 +1,6 @@
 //! Decides how a machine is stored, before any text is written.
 
-use timing_spec_model::collections::{Map, Set};
+use timing_spec_model::collections::{Consume, Map, Set};
 use timing_spec_model::machine::{
     Cell, CellId, Drive, Logic, Machine, Memory, Register, RegisterId, Test,
 };
@@ -175,7 +175,7 @@ impl Plan {
 
     pub fn ram_bytes(&self) -> u64 {
         let registers = self.machine.registers.iter().map(|r| storage(r.memory).bytes);
-        self.tables.values().map(TablePlan::state_bytes).chain(registers).sum()
+        self.tables.values().map(TablePlan::state_bytes).chain(registers).total()
     }
 
     fn lookups(&self) -> impl Iterator<Item = &Lookup> {
@@ -210,5 +210,5 @@ fn flags(machine: &Machine) -> Map<CellId, usize> {
 /// The bytes of the tables of `plans`. Equal tables are stored once.
 pub fn table_bytes<'a>(plans: impl Iterator<Item = &'a Plan>) -> u64 {
     let tables = plans.flat_map(Plan::lookups).flat_map(Lookup::tables);
-    tables.collect::<Set<_>>().into_iter().map(Table::bytes).sum()
+    tables.collect::<Set<_>>().into_iter().map(Table::bytes).total()
 }

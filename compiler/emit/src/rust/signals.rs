@@ -1,6 +1,6 @@
 //! The structs of signals: `Sample`, `Inputs`, `Outputs`, `Observed` and `Phases`.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Integer, Interface, Kind, Role, Type};
 use timing_spec_model::machine::Drive;
 

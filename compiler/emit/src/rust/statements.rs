@@ -1,6 +1,6 @@
 //! The enum of the statements that can break.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Interface, Kind, Statement};
 
 use super::code::Code;

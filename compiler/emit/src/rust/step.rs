@@ -1,6 +1,6 @@
 //! Writes the body of a machine's `step`: a `let` for each cell, then the new contents.
 
-use timing_spec_model::collections::{CollectVec, Map, Set};
+use timing_spec_model::collections::{Consume, Map, PushAll, Set};
 use timing_spec_model::interface::Interface;
 use timing_spec_model::machine::{Cell, CellId, Logic, Memory, RegisterId, Test};
 
@@ -39,7 +39,7 @@ impl<'a> Step<'a, '_> {
         let Plan { machine, lanes, .. } = self.plan;
         let stages = lanes.stages(machine);
         let cells = || CellId::below(machine.cells.len()).rev();
-        let loops = stages.iter().max().map_or(0, |last| last + 1);
+        let loops = stages.iter().greatest().map_or(0, |last| last + 1);
         let last_loop = self.last_loop(&stages);
         let mut blocks = vec![self.results()];
         for stage in (0..loops.max(last_loop + 1)).rev() {
@@ -66,7 +66,10 @@ impl<'a> Step<'a, '_> {
                 Test::Bit { cell, .. } => Some(cell),
                 _ => None,
             });
-        fed.chain(lanes.folds.iter().copied()).map(|cell| stages[cell.index()]).max().unwrap_or(0)
+        fed.chain(lanes.folds.iter().copied())
+            .map(|cell| stages[cell.index()])
+            .greatest()
+            .unwrap_or(0)
     }
 
     fn cell(&mut self, cell: CellId) -> String {
@@ -156,7 +159,7 @@ impl<'a> Step<'a, '_> {
             code.line(&format!("let feeds = {};", paired(&feeds)));
         }
         if !fields.is_empty() {
-            fields.extend(has_arrays.then(|| "..*self".to_owned()));
+            fields.push_all(has_arrays.then(|| "..*self".to_owned()));
             code.between("*self = Self {", "};", |code| fields.iter().for_each(|f| code.line(f)));
         }
         if !feeds.is_empty() {

@@ -1,6 +1,6 @@
 //! Constant tables of the narrowest integers.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 
 use super::code::{Code, grouped};
 
@@ -23,7 +23,7 @@ impl Table {
     }
 
     fn entry_bytes(&self) -> u64 {
-        bytes_for(self.entries.iter().copied().max().unwrap_or(0).into())
+        bytes_for(self.entries.iter().copied().greatest().unwrap_or(0).into())
     }
 
     pub fn write(&self, code: &mut Code, name: &str) {

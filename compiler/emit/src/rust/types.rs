@@ -1,6 +1,6 @@
 //! The user's enums, and the expressions that turn ports into signals and back.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Enum, Integer, Interface, SignalId, Source, Sum, Term, Type};
 
 use super::code::Code;

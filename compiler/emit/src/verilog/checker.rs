@@ -2,7 +2,7 @@
 //!
 //! They are immediate ones in a clocked block, which is what open tools accept.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::Kind;
 use timing_spec_model::machine::Design;
 

@@ -3,9 +3,7 @@
 mod checker;
 mod words;
 
-use std::collections::HashSet;
-
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashSet};
 use timing_spec_model::interface::{Integer, Interface};
 use timing_spec_model::machine::Design;
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::{Call, Parameter, PropId, Var, Variable};
 use timing_spec_model::spec::Outline;
@@ -117,7 +117,7 @@ impl<'a> Expander<'a> {
 
         self.triggers.truncate(triggers);
         let drawn = self.outlines.drain(outlines..).find(|outline| outline.diagrams() > 0);
-        self.outlines.extend(drawn.map(|outline| Outline::Holds(outline.into())));
+        self.outlines.push_all(drawn.map(|outline| Outline::Holds(outline.into())));
         let read = self.terms.free(formula).to_vec();
         self.refuse_bound_names("holds", mentions, &read, span)?;
         Ok(self.terms.as_now(formula).unwrap_or_else(|| self.terms.holds(formula)))

@@ -3,7 +3,7 @@
 //! Each `=` starts a value, which lasts through the `.` after it. Its label fixes it, or else it is
 //! only steady.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::Type;
 use timing_spec_model::qddc::{Bounds, FormulaId, Lift, PropId, Terms, Var};
@@ -104,7 +104,7 @@ impl<'a> Expander<'a> {
         mut cells: Vec<Cell<Var>>,
         mut labels: Vec<Labelled>,
     ) -> Outcome<RowKind> {
-        let drawn = cells.iter().filter_map(|cell| cell.level()?.value()).max();
+        let drawn = cells.iter().filter_map(|cell| cell.level()?.value()).greatest();
         let first_level = drawn.map_or(0, |last| last + 1);
         labels.resize(first_level as usize, Labelled::default());
         for cell in &mut cells {
@@ -117,7 +117,7 @@ impl<'a> Expander<'a> {
                     return Err(self.fail(Diagnostic::invalid(subject.span, message)));
                 }
                 *level = Level::Value(first_level + number as u32);
-                labels.extend((labels.len() as u32..=first_level + number as u32).map(|value| {
+                labels.push_all((labels.len() as u32..=first_level + number as u32).map(|value| {
                     let number = i128::from(value - first_level);
                     (ty.show(number), Some(number))
                 }));
@@ -182,17 +182,19 @@ pub(super) fn translate(
             _ => rest
                 .iter()
                 .take_while(|cell| cell.level().is_none_or(|own| Some(own) == level))
-                .count(),
+                .tally(),
         };
         let (run, after) = rest.split_at(length);
         rest = after;
         let drawn_as = |level| run.iter().map(|cell| cell.at_level(level)).collect_vec();
         let fixed = level.and_then(Level::value).and_then(|value| values[value as usize].is);
         match (first, fixed, stable) {
-            (_, Some(_), _) => pieces.extend(translate_cells(terms, fixed, &drawn_as(Level::High))),
+            (_, Some(_), _) => {
+                pieces.push_all(translate_cells(terms, fixed, &drawn_as(Level::High)))
+            }
             (Cell::Once(Level::Value(_)), _, Some(_)) => {
                 pieces.push(terms.length(Bounds::exactly(1)));
-                pieces.extend(translate_cells(terms, stable, &drawn_as(Level::High)[1..]));
+                pieces.push_all(translate_cells(terms, stable, &drawn_as(Level::High)[1..]));
             }
             (Cell::Stretch(Level::Value(_) | Level::Steady), _, Some(stable)) => {
                 // Any of its cycles may be the first, which alone may differ from the one before.
@@ -203,7 +205,7 @@ pub(super) fn translate(
                 let parts = [terms.chop(shape), terms.or(either)];
                 pieces.push(terms.and(parts));
             }
-            _ => pieces.extend(translate_cells(terms, None, &drawn_as(Level::Any))),
+            _ => pieces.push_all(translate_cells(terms, None, &drawn_as(Level::Any))),
         }
     }
     pieces

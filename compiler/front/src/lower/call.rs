@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::interface::PortId;
 use timing_spec_model::qddc::{Edge, Prop};

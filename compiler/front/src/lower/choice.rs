@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::interface::Enum;
 use timing_spec_model::qddc::{Prop, PropId, Wording};

@@ -1,7 +1,6 @@
 //! The declarations of a spec.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, HashMap, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Interface, Role, Source, Statement};
 use timing_spec_model::limits;
@@ -72,8 +71,11 @@ fn expand(
     expander.errors.clone_from(syntax_errors);
     expander.claim.span = spec.name.span;
 
-    expander.define(Level::Library, &LIBRARY.definitions);
-    expander.definitions.retain(|&(_, name), _| Some(name) != hidden);
+    for definition in &LIBRARY.definitions {
+        if Some(definition.name.text.as_str()) != hidden {
+            expander.define(Level::Library, std::slice::from_ref(definition));
+        }
+    }
     expander.define(Level::OutsideSpecs, &body.definitions);
     expander.define(Level::Spec, &spec.definitions);
     expander.refuse_duplicates(body.definitions.iter().map(|definition| &definition.name));
@@ -129,7 +131,7 @@ fn expand(
 impl<'a> Expander<'a> {
     fn define(&mut self, level: Level, definitions: &'a [Definition]) {
         for definition in definitions {
-            self.definitions.entry((level, &definition.name.text)).or_insert(definition);
+            self.definitions.or_insert((level, &definition.name.text), definition);
             self.refuse_duplicates(&definition.parameters);
         }
     }
@@ -137,9 +139,9 @@ impl<'a> Expander<'a> {
     pub fn refuse_duplicates(&mut self, names: impl IntoIterator<Item = &'a Name>) {
         let mut names: Vec<&Name> = names.into_iter().collect_vec();
         names.arrange_by_key(|name| name.span);
-        let mut first = FxHashMap::default();
+        let mut first = HashMap::default();
         for name in names {
-            let earlier = *first.entry(&name.text).or_insert(name.span);
+            let earlier = *first.or_insert(&name.text, name.span);
             if earlier != name.span {
                 self.duplicate(&name.text, name.span, earlier);
             }
@@ -153,7 +155,7 @@ impl<'a> Expander<'a> {
 
     fn statements(&mut self, statements: &'a [ast::Statement]) -> Vec<Claim> {
         let mut claims = Vec::new();
-        let mut names = FxHashMap::default();
+        let mut names = HashMap::default();
         for statement in statements {
             let span = statement.name.span;
             self.claim.span = span;

@@ -1,6 +1,6 @@
 //! Diagrams to QDDC: the paper's ξ.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::{Bounds, FormulaId, Lift, Prop, PropId, Terms, Var};
 use timing_spec_model::spec::waveform::Cell;
@@ -132,7 +132,7 @@ fn translate_run(terms: &mut Terms, subject: Option<PropId>, run: &[Cell<Var>]) 
     if let Cell::Marker(marker) = run[0] {
         return terms.at(marker);
     }
-    let cycles = run.iter().filter(|cell| matches!(cell, Cell::Once(_))).count();
+    let cycles = run.iter().filter(|cell| matches!(cell, Cell::Once(_))).tally();
     let stretched = cycles < run.len();
     let length =
         if stretched { Bounds::at_least(cycles as u64) } else { Bounds::exactly(cycles as u64) };

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::{CollectVec, Map, Set};
+use timing_spec_model::collections::{Consume, HashMap, HashSet, Map, PushAll, Set};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Enum, Interface, PortId, SignalId, Source};
 use timing_spec_model::limits;
@@ -32,8 +31,8 @@ pub(super) struct Expander<'a> {
     pub terms: Terms,
     pub interface: Interface,
     pub errors: Vec<Diagnostic>,
-    pub definitions: FxHashMap<(Level, &'a str), &'a Definition>,
-    pub signals: FxHashMap<&'a str, Declared>,
+    pub definitions: HashMap<(Level, &'a str), &'a Definition>,
+    pub signals: HashMap<&'a str, Declared>,
     /// Those outside the spec come first.
     pub enums: Vec<(Level, Arc<Enum>)>,
     /// The comparisons and bits of integers, each with its signal if that is declared.
@@ -49,7 +48,7 @@ pub(super) struct Expander<'a> {
     /// The statement so far.
     pub claim: Claim,
     /// The first use of each port in it.
-    pub uses: FxHashMap<PortId, Span>,
+    pub uses: HashMap<PortId, Span>,
     /// The signals that it reads.
     pub read: Set<SignalId>,
     pub triggers: Vec<Trigger>,
@@ -60,13 +59,13 @@ pub(super) struct Expander<'a> {
     /// Of the expression that is being expanded.
     pub position: Position,
 
-    pub nominals: FxHashMap<NominalKey<'a>, Var>,
+    pub nominals: HashMap<NominalKey<'a>, Var>,
     /// The variables that `exists` and `forall` bind.
-    pub quantified: FxHashSet<Var>,
-    pub constants: FxHashMap<(Level, &'a str), Outcome<Number>>,
-    pub called: FxHashSet<(Level, &'a str)>,
+    pub quantified: HashSet<Var>,
+    pub constants: HashMap<(Level, &'a str), Outcome<Number>>,
+    pub called: HashSet<(Level, &'a str)>,
     /// Literals that size an array or a range, or pick an element.
-    pub structural: FxHashSet<Span>,
+    pub structural: HashSet<Span>,
     pub expansions: usize,
     /// A def that nothing calls is being checked, so only its own mistakes count.
     pub probing: bool,
@@ -80,8 +79,8 @@ impl<'a> Expander<'a> {
             terms: Terms::default(),
             interface,
             errors: Vec::new(),
-            definitions: FxHashMap::default(),
-            signals: FxHashMap::default(),
+            definitions: HashMap::default(),
+            signals: HashMap::default(),
             enums: Vec::new(),
             compared: Map::new(),
             undeclared: 0,
@@ -89,17 +88,17 @@ impl<'a> Expander<'a> {
             incomplete,
             replacement,
             claim: Claim::default(),
-            uses: FxHashMap::default(),
+            uses: HashMap::default(),
             read: Set::new(),
             triggers: Vec::new(),
             outlines: Vec::new(),
             frame: Frame::default(),
             position: Position::Top,
-            nominals: FxHashMap::default(),
-            quantified: FxHashSet::default(),
-            constants: FxHashMap::default(),
-            called: FxHashSet::default(),
-            structural: FxHashSet::default(),
+            nominals: HashMap::default(),
+            quantified: HashSet::default(),
+            constants: HashMap::default(),
+            called: HashSet::default(),
+            structural: HashSet::default(),
             expansions: 0,
             probing: false,
             fuel: limits::EXPANSION,
@@ -178,8 +177,15 @@ impl<'a> Expander<'a> {
         items: impl IntoIterator<Item = I>,
         mut each: impl FnMut(&mut Self, I) -> Outcome<T>,
     ) -> Outcome<Vec<T>> {
-        let outcomes = items.into_iter().map(|item| each(self, item)).collect_vec();
-        outcomes.into_iter().try_collect_vec()
+        let (mut all, mut outcome) = (Vec::new(), Ok(()));
+        for item in items {
+            match each(self, item) {
+                Ok(value) => all.push(value),
+                Err(failed) => outcome = Err(failed),
+            }
+        }
+        outcome?;
+        Ok(all)
     }
 
     pub fn prop(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Outcome<PropId> {
@@ -316,7 +322,7 @@ impl<'a> Expander<'a> {
         for (part, scope) in parts {
             let before = self.triggers.len();
             values.push(self.expand(part, scope));
-            plain.extend((self.triggers.len() == before).then_some(values.len() - 1));
+            plain.push_all((self.triggers.len() == before).then_some(values.len() - 1));
         }
         if connective == Connective::And && values.iter().flatten().any(Value::is_formula) {
             let plain = plain.into_iter().filter_map(|index| values[index].as_ref().ok());

@@ -3,7 +3,7 @@
 //! Each says that there is no counterexample. Every operand occurs once in the result, but for the
 //! `C` of `follows` and `triggers`, which occurs twice.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Lift, Terms, Var};
 use timing_spec_model::spec::{Liveness, Operand, Operator};
 

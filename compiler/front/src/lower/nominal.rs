@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::{Var, Variable};
 
@@ -172,8 +172,8 @@ impl<'a> Expander<'a> {
         for Frame { mut own, mentions } in frames {
             let (ours, outer): (Vec<_>, Vec<_>) =
                 mentions.into_iter().partition(|m| anywhere.binary_search(&m.var).is_ok());
-            self.frame.mentions.extend(outer);
-            own.extend(ours.iter().filter(|m| m.in_constraint).map(|m| m.var));
+            self.frame.mentions.push_all(outer);
+            own.push_all(ours.iter().filter(|m| m.in_constraint).map(|m| m.var));
             placed = set([placed, own.clone()].concat());
             for Mention { var, nominal, span, under, .. } in ours {
                 let error = if let Some(function) = under {

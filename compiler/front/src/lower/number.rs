@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use timing_spec_model::collections::PushAll;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::limits;
 use timing_spec_model::qddc::Bounds;
@@ -83,7 +84,7 @@ impl Number {
         } else {
             self.is_time || other.is_time
         };
-        self.literals.extend(other.literals);
+        self.literals.push_all(other.literals);
         self.literals.truncate(LITERALS);
         Ok(self)
     }
@@ -180,7 +181,7 @@ impl<'a> Expander<'a> {
         let span = value.span;
         let number = self.expect_number(value)?;
         let bound = self.within_u32("bound", &number, span, scope)?;
-        self.claim.literals.extend(number.literals);
+        self.claim.literals.push_all(number.literals);
         Ok(bound)
     }
 

@@ -7,8 +7,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use heck::ToUpperCamelCase;
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::{CollectVec, Set};
+use timing_spec_model::collections::{Consume, HashMap, PushAll, Set};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Arrow, Enum, Phases, Variant, raw};
 use timing_spec_model::limits;
@@ -25,7 +24,7 @@ use crate::syntax::ast::{self, Expr};
 /// What the expander knows of the blocks. They are numbered as in the interface.
 #[derive(Default)]
 pub(super) struct Blocks<'a> {
-    pub named: FxHashMap<&'a str, usize>,
+    pub named: HashMap<&'a str, usize>,
     /// Of those that are worked out. The next one is being expanded.
     sequences: Vec<Outcome<Sequence>>,
     /// What the rules of each read, and the blocks among that.
@@ -260,7 +259,7 @@ impl Blocks<'_> {
         let mut pending: Vec<usize> = blocks.iter().copied().collect_vec();
         while let Some((reads, mentioned)) = pending.pop().and_then(|block| self.reads.get(block)) {
             claim.take_on(reads);
-            pending.extend(mentioned.iter().filter(|&&other| blocks.insert(other)));
+            pending.push_all(mentioned.iter().filter(|&&other| blocks.insert(other)).copied());
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Enum, Integer, PortId, Role, SignalId, Source, Type, Variant};
 use timing_spec_model::limits;
@@ -34,7 +34,7 @@ impl<'a> Expander<'a> {
             };
             let variants = variants.iter().take(limits::VARIANTS).map(variant).collect_vec();
             let made = Arc::new(Enum { name: name.text.clone(), docs: docs.clone(), variants });
-            self.interface.enums.extend((level == Level::Spec).then(|| Arc::clone(&made)));
+            self.interface.enums.push_all((level == Level::Spec).then(|| Arc::clone(&made)));
             self.enums.push((level, made));
         }
     }
@@ -133,7 +133,7 @@ impl<'a> Expander<'a> {
 
     /// What the name of a port stands for.
     pub fn port(&mut self, id: PortId, span: Span) -> Meaning<'a> {
-        self.uses.entry(id).or_insert(span);
+        self.uses.or_insert(id, span);
         let port = self.interface.port(id);
         let ty = port.ty.clone();
         let bits: Vec<PropId> = port.bits().map(|bit| self.signal(bit)).collect_vec();

@@ -3,7 +3,7 @@
 //! `exists u. scount u = 1 && A` is how plain QDDC places a nominal. It is read as one, since later
 //! stages build far smaller automata for a nominal than for a free signal.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Prop, Terms, Var, Variable};
 use timing_spec_model::spec::Connective;
 
@@ -71,7 +71,7 @@ impl<'a> Expander<'a> {
 /// Binds the nominals, together with any that `body` binds first. Their counts are then implied.
 fn place(terms: &mut Terms, mut nominals: Vec<Var>, mut body: FormulaId) -> FormulaId {
     if let Formula::Place(inner, rest) = terms.formula(body) {
-        nominals.extend(inner);
+        nominals.extend_from_slice(inner);
         body = *rest;
     }
     nominals.sort_unstable();

@@ -3,7 +3,7 @@
 //! The latches hold the number of the last cycle's phase. The timer is cleared in the cycle that
 //! enters a phase, and so is one behind the cycles for which the phase has lasted.
 
-use timing_spec_model::collections::{CollectVec, Set};
+use timing_spec_model::collections::{Consume, Set};
 use timing_spec_model::interface::{Phases, raw};
 use timing_spec_model::qddc::{Prop, PropId, TimerId, Wording};
 use timing_spec_model::spec::{Phase, Rule};

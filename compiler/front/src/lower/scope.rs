@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use once_cell::sync::Lazy;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::Span;
 use timing_spec_model::qddc::Var;
 

@@ -1,6 +1,6 @@
 //! Statements to claims.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, HashMap, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::spec::Claim;
@@ -42,7 +42,7 @@ impl<'a> Expander<'a> {
     /// Starts on the statement or the block whose name is at `span`.
     pub fn begin(&mut self, span: Span, allowed: &[Code]) {
         self.claim = Claim { span, allowed: allowed.to_vec(), ..Claim::default() };
-        self.uses.clear();
+        self.uses = HashMap::default();
         self.read = Default::default();
         self.triggers.clear();
         self.outlines.clear();

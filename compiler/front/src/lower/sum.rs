@@ -4,7 +4,7 @@
 //! signal together with those of all smaller constants of that sum. So whatever levels a game or a
 //! search gives the signals, they mean some value of the sum, and nothing has to be assumed.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Integer, Interface, PortId, Source, Sum, Term, Type};
 use timing_spec_model::limits;

@@ -3,7 +3,7 @@
 //! A timer counts the cycles since the one *after* its last `clear`. So in the cycle that comes n
 //! after an event that clears it, it has counted n − 1.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::qddc::{Call, LatchId, Parameter, Prop, PropId, Terms};
 
 /// The timer or latch that a call stands for, with registers that are called `name`.

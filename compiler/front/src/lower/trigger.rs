@@ -1,7 +1,6 @@
 //! When a statement is put to the test.
 
-use rustc_hash::FxHashSet;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashSet, PushAll};
 use timing_spec_model::qddc::{Formula, FormulaId, Lift, Prop, PropId, Terms, Variable};
 
 use super::expand::Expander;
@@ -30,7 +29,7 @@ impl Expander<'_> {
     pub fn note_premise_of(&mut self, formula: FormulaId) {
         if self.terms.as_now(formula).is_some() {
             let premise = self.premise(formula);
-            self.triggers.extend(premise);
+            self.triggers.push_all(premise);
         }
     }
 
@@ -38,7 +37,7 @@ impl Expander<'_> {
     pub fn fall_back_on_premise(&mut self, earlier: usize, formula: FormulaId) {
         if self.triggers.len() == earlier {
             let premise = self.premise(formula);
-            self.triggers.extend(premise);
+            self.triggers.push_all(premise);
         }
     }
 
@@ -59,7 +58,7 @@ impl Expander<'_> {
     pub fn note_conjunction(&mut self, earlier: usize, plain: Vec<Trigger>) {
         let has_premise = plain.iter().any(|&trigger| trigger != Trigger::Needless);
         if self.triggers.len() > earlier || (has_premise && self.position == Position::Top) {
-            self.triggers.extend(plain);
+            self.triggers.push_all(plain);
         }
     }
 
@@ -69,7 +68,7 @@ impl Expander<'_> {
         let mut triggers = std::mem::take(&mut self.triggers);
         let terms = &mut self.terms;
         let bound = |var| matches!(terms.variable(var), Variable::Fresh(_) | Variable::Nominal(_));
-        let mut seen = FxHashSet::default();
+        let mut seen = HashSet::default();
         triggers.retain(|&trigger| match trigger {
             Trigger::Match(formula) | Trigger::Premise(formula) => {
                 seen.insert(trigger) && !terms.free(formula).iter().any(|&var| bound(var))
@@ -99,11 +98,13 @@ impl Expander<'_> {
 
     /// `<p>` for `p => q`, and `<p || r>` for `(p => q) && (r => s)`.
     fn premise_now(&mut self, prop: PropId) -> Option<Trigger> {
-        let (mut parts, mut premises, mut seen) = (vec![prop], Vec::new(), FxHashSet::default());
+        let (mut parts, mut premises, mut seen) = (vec![prop], Vec::new(), HashSet::default());
         while let Some(part) = parts.pop() {
             match self.terms.prop(part) {
                 Prop::Implies(premise, _) => premises.push(*premise),
-                Prop::And(inner) => parts.extend(inner.iter().filter(|&&part| seen.insert(part))),
+                Prop::And(inner) => {
+                    parts.push_all(inner.iter().filter(|&&part| seen.insert(part)).copied())
+                }
                 _ => return None,
             }
         }

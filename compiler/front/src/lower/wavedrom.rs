@@ -1,7 +1,6 @@
 //! WaveDrom files to diagrams: lanes find their signals, and labels their tick.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, PushAll};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::qddc::{Bounds, FormulaId, Var, Variable};
 use timing_spec_model::spec::waveform::Cell;
@@ -40,7 +39,7 @@ impl<'a> Expander<'a> {
             self.claim.warnings.push(unchecked.fold(warning, Diagnostic::note));
         }
 
-        let (mut markers, mut gaps) = (FxHashMap::default(), Vec::new());
+        let (mut markers, mut gaps) = (HashMap::default(), Vec::new());
         let mut kinds = Vec::new();
         for row in &diagram.rows {
             let cells = waveform::parse(&row.waveform, at, row.lane.is_some());
@@ -94,7 +93,7 @@ impl<'a> Expander<'a> {
         }
         let added =
             self.each(&drawn.constraints, |this, row| Ok((row.span, this.row(&row.kind, scope)?)));
-        kinds.extend(added?);
+        kinds.push_all(added?);
 
         let row = |(span, kind)| Row { span, formula: translate(&mut self.terms, &kind), kind };
         let rows: Vec<Row> = kinds.into_iter().map(row).collect_vec();
@@ -217,7 +216,7 @@ fn namesake<'a>(lane: &Lane, lanes: &[Lane], known: &[&'a str]) -> Option<&'a st
         // A lane of values yields its name to one of levels, and is no rival to it.
         let competes =
             |other: &Lane| other.is_signal() || (other.has_values() && !lane.is_signal());
-        lanes.iter().filter(|other| competes(other) && same(other)).count() > 1
+        lanes.iter().filter(|other| competes(other) && same(other)).tally() > 1
     };
     let repeated = rivals(&|other| other.name == lane.name);
     let own: &[&str] = if repeated { &[&lane.identifier] } else { &[&lane.name, &lane.identifier] };

@@ -3,7 +3,7 @@
 //! Propositions, formulas and numbers share one tree, since only the arguments of a `def` tell
 //! them apart. A chain of one operator is one node, so that depth follows only the brackets.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashSet};
 use timing_spec_model::diagnostic::{Code, Span};
 use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::qddc::Lift;
@@ -90,7 +90,7 @@ pub(crate) struct Phases {
 impl Phases {
     /// The first appearance of each phase, in order.
     pub fn names(&self) -> Vec<&Name> {
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = HashSet::default();
         let all = self.rules.iter().flat_map(|rule| rule.from.iter().chain([&rule.to]));
         all.filter(|name| seen.insert(&name.text)).collect_vec()
     }

@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, PushAll, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::time::Tick;
 use timing_spec_model::{limits, text};
@@ -107,7 +107,9 @@ impl Body {
         tokens.push((TokenKind::End, end));
         let mut body = Body::default();
         let spans = tokens.iter().map(|(_, span)| *span).collect_vec();
-        body.sources.tokens.extend(tokens.into_iter().map(|(kind, _)| Token { kind, place: None }));
+        body.sources
+            .tokens
+            .push_all(tokens.into_iter().map(|(kind, _)| Token { kind, place: None }));
         if body.within_token_limit() {
             body.parse(files, path, 0);
         }
@@ -208,7 +210,7 @@ impl Body {
         let start = self.sources.tokens.len();
         let placed =
             tokens.into_iter().map(|(kind, bytes)| Token { kind, place: Some((file, bytes)) });
-        self.sources.tokens.extend(placed);
+        self.sources.tokens.push_all(placed);
         self.within_token_limit().then_some(start)
     }
 

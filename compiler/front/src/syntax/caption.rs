@@ -1,6 +1,6 @@
 //! What the label of a bus cell says of its value.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::Type;
 use timing_spec_model::text::nearest;
 

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 
 use super::source::TokenKind;
 use crate::lexer::OwnLexer;
@@ -91,7 +91,7 @@ pub(super) fn flatten(stream: TokenStream) -> Vec<(TokenKind, Span)> {
         match trees.next() {
             Some(TokenTree::Group(group)) => {
                 let delimiter = visible_delimiter(&group);
-                tokens.extend(delimiter.map(|d| (TokenKind::Open(d), group.span_open())));
+                tokens.push_all(delimiter.map(|d| (TokenKind::Open(d), group.span_open())));
                 let close = delimiter.map(|d| (TokenKind::Close(d), group.span_close()));
                 open.push((group.stream().into_iter(), close));
             }
@@ -108,7 +108,7 @@ pub(super) fn flatten(stream: TokenStream) -> Vec<(TokenKind, Span)> {
                 tokens.push((decode(literal), span));
             }
             None => {
-                tokens.extend(close.take());
+                tokens.push_all(close.take());
                 open.pop();
             }
         }

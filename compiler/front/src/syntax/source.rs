@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::Delimiter;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 
 /// A file that was read.
@@ -62,7 +62,7 @@ impl Location<'_> {
     pub fn line_and_column(&self) -> (usize, usize) {
         let before = &self.file.text[..self.bytes.start];
         let line_start = before.rfind('\n').map_or(0, |end| end + 1);
-        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+        (before.matches('\n').tally() + 1, before[line_start..].chars().count() + 1)
     }
 }
 

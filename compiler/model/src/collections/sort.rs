@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use crate::collections::CollectVec;
+use crate::collections::Consume;
 
 /// The stable sorts of a slice.
 pub trait Sort<T> {

@@ -8,7 +8,7 @@
 use std::borrow::Borrow;
 use std::ops::{Index, Range};
 
-use super::{CollectVec, Sort};
+use super::{Consume, Sort};
 
 /// Its keys are distinct and ascending.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +23,13 @@ impl<K, V> Default for Map<K, V> {
 impl<K: Ord, V> Map<K, V> {
     pub fn new() -> Self {
         Map::default()
+    }
+
+    fn of(mut entries: Vec<(K, V)>) -> Self {
+        entries.reverse();
+        entries.arrange_by(|a, b| a.0.cmp(&b.0));
+        entries.dedup_by(|a, b| a.0 == b.0);
+        Map(entries)
     }
 
     fn find<Q: Ord + ?Sized>(&self, key: &Q) -> Result<usize, usize>
@@ -129,11 +136,7 @@ impl<K: Ord + Borrow<Q>, Q: Ord + ?Sized, V> Index<&Q> for Map<K, V> {
 /// Of equal keys, the last counts.
 impl<K: Ord, V> FromIterator<(K, V)> for Map<K, V> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
-        let mut entries = entries.into_iter().collect_vec();
-        entries.reverse();
-        entries.arrange_by(|a, b| a.0.cmp(&b.0));
-        entries.dedup_by(|a, b| a.0 == b.0);
-        Map(entries)
+        Map::of(entries.into_iter().collect_vec())
     }
 }
 
@@ -167,6 +170,12 @@ impl<T> Default for Set<T> {
 impl<T: Ord> Set<T> {
     pub fn new() -> Self {
         Set::default()
+    }
+
+    fn of(mut members: Vec<T>) -> Self {
+        members.arrange();
+        members.dedup();
+        Set(members)
     }
 
     pub fn contains<Q: Ord + ?Sized>(&self, member: &Q) -> bool
@@ -213,10 +222,7 @@ impl<T> std::ops::Deref for Set<T> {
 
 impl<T: Ord> FromIterator<T> for Set<T> {
     fn from_iter<I: IntoIterator<Item = T>>(members: I) -> Self {
-        let mut members = members.into_iter().collect_vec();
-        members.arrange();
-        members.dedup();
-        Set(members)
+        Set::of(members.into_iter().collect_vec())
     }
 }
 

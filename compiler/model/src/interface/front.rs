@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Interface, PortId};
-use crate::collections::{CollectVec, Sort};
+use crate::collections::{Consume, Sort};
 
 /// What a signal says of the ports.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +60,7 @@ impl Sum {
         let mut terms = terms.into_iter().collect_vec();
         terms.arrange();
         let gathered = terms.chunk_by(|a, b| a.0 == b.0);
-        let gathered = gathered.map(|same| (same[0].0, same.iter().map(|(_, n)| n).sum()));
+        let gathered = gathered.map(|same| (same[0].0, same.iter().map(|&(_, n)| n).total()));
         Sum(gathered.filter(|&(_, factor)| factor != 0).collect_vec())
     }
 
@@ -111,7 +111,7 @@ pub struct Front<'a> {
 impl<'a> Front<'a> {
     /// Before cycle 0.
     pub fn new(interface: &'a Interface) -> Self {
-        let depth = interface.remembered().iter().map(|term| term.age).max().unwrap_or(0);
+        let depth = interface.remembered().iter().map(|term| term.age).greatest().unwrap_or(0);
         Front { interface, depth: depth as usize, earlier: Vec::new() }
     }
 
@@ -131,7 +131,7 @@ impl<'a> Front<'a> {
             *bit = match &signal.source {
                 Source::Bit { port, place } => values[port.index()] >> place & 1 == 1,
                 Source::AtLeast { sum, least } => {
-                    sum.0.iter().map(|&(term, factor)| factor * value(term)).sum::<i128>() >= *least
+                    sum.0.iter().map(|&(term, factor)| factor * value(term)).total() >= *least
                 }
             };
         }

@@ -18,7 +18,7 @@ pub use port::{Enum, Integer, Port, PortId, Type, Variant};
 pub use spelling::{RESERVED, raw};
 use timing_spec_common::Breaks;
 
-use crate::collections::{CollectVec, Sort};
+use crate::collections::{Consume, PushAll, Sort};
 use crate::time::Tick;
 
 /// The declarations of a spec. Every stage after `syntax` refers to them by index.
@@ -89,7 +89,7 @@ impl Interface {
         let mut terms = Vec::new();
         for signal in &self.signals {
             if let Source::AtLeast { sum, .. } = &signal.source {
-                terms.extend(sum.0.iter().flat_map(|(term, _)| term.earlier_ones()));
+                terms.push_all(sum.0.iter().flat_map(|(term, _)| term.earlier_ones()));
             }
         }
         terms.arrange();

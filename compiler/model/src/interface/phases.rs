@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Enum;
-use crate::collections::CollectVec;
+use crate::collections::Consume;
 
 /// A value that monitor and controller both compute and tell. It is no part of a sample.
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use timing_spec_common::drawing::Value;
 
 use super::{Role, SignalId};
-use crate::collections::CollectVec;
+use crate::collections::Consume;
 
 /// An index into [`Interface::ports`](super::Interface::ports).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,7 +1,7 @@
 //! Ports, variants and comparisons as text of the language.
 
 use super::{Enum, Interface, PortId, SignalId, Source, Sum, Term, Type};
-use crate::collections::CollectVec;
+use crate::collections::{Consume, PushAll};
 
 /// Words that mean something on their own. The other keywords do only before a bracket.
 pub const RESERVED: [&str; 9] =
@@ -99,7 +99,7 @@ impl Interface {
     pub fn describe_levels(&self, levels: &[(SignalId, bool)]) -> Vec<String> {
         let mut ports: Vec<PortId> = Vec::new();
         for port in levels.iter().flat_map(|&(signal, _)| self.signal(signal).source.ports()) {
-            ports.extend(Some(port).filter(|port| !ports.contains(port)));
+            ports.push_all(Some(port).filter(|port| !ports.contains(port)));
         }
         let describe = |id: PortId| {
             let port = self.port(id);

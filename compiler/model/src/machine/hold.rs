@@ -6,7 +6,7 @@
 use timing_spec_common::rounds::{Anchor, Course, left_out};
 
 use super::{Machine, MachineRun, Memory, Test};
-use crate::collections::{CollectVec, Sort};
+use crate::collections::{Consume, Sort};
 
 /// A hold of no more cycles is quicker by plain steps.
 const SHORT: u64 = 4;

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::Memory;
+use crate::collections::Consume;
 
 /// The most runs of equal bits that are listed or compared for one round.
 const MOST_RUNS: usize = 1 << 16;
@@ -67,7 +68,7 @@ impl Pattern {
         let repeats =
             |&turn: &usize| count.is_multiple_of(turn) && circle[turn..] == circle[..count - turn];
         let turn = (1..count).find(repeats).unwrap_or(count);
-        Pattern::Runs { runs, period: circle[..turn].iter().map(|(_, length)| length).sum() }
+        Pattern::Runs { runs, period: circle[..turn].iter().map(|&(_, length)| length).total() }
     }
 
     fn has_period(&self, cycles: u128) -> bool {

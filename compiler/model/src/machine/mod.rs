@@ -22,7 +22,7 @@ pub use run::MachineRun;
 #[cfg(feature = "tools")]
 pub use whole::{ControllerRun, MonitorRun, Verdict};
 
-use crate::collections::CollectVec;
+use crate::collections::Consume;
 use crate::id;
 use crate::interface::{Interface, SignalId};
 
@@ -408,7 +408,7 @@ impl Controller {
 }
 
 fn stored_states<'a>(tables: impl Iterator<Item = &'a Table>) -> usize {
-    tables.map(|table| table.states.len()).filter(|&count| count > 1).sum::<usize>().max(1)
+    tables.map(|table| table.states.len()).filter(|&count| count > 1).total().max(1)
 }
 
 /// What the verifier needs of a spec, beside its monitor.

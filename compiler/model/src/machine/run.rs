@@ -3,7 +3,7 @@
 use super::hold::Holder;
 use super::line::Line;
 use super::{Cell, Logic, Machine, Memory, Test};
-use crate::collections::CollectVec;
+use crate::collections::Consume;
 
 /// One machine, part of the way through a trace.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! The part of a machine that some of its drives depend on.
 
 use super::{Cell, CellId, Design, Drive, Logic, Machine, Monitor, RegisterId, Test};
-use crate::collections::{CollectVec, Sort};
+use crate::collections::{Consume, PushAll, Sort};
 
 impl Design {
     /// A machine of its own for each statement that has a monitor, in declared order.
@@ -30,7 +30,7 @@ impl Machine {
                 Test::Signal(_) | Test::Watchers => continue,
                 Test::Bit { cell, .. } | Test::State { cell, .. } => {
                     if !std::mem::replace(&mut cells[cell.index()], true) {
-                        pending.extend(self.cells[cell.index()].tests());
+                        pending.push_all(self.cells[cell.index()].tests());
                     }
                     continue;
                 }
@@ -39,7 +39,7 @@ impl Machine {
             };
             for register in read.map(RegisterId::index) {
                 if !std::mem::replace(&mut registers[register], true) {
-                    pending.extend(self.registers[register].feed.tests());
+                    pending.push_all(self.registers[register].feed.tests());
                 }
             }
         }

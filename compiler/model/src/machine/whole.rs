@@ -1,7 +1,7 @@
 //! Runs all the machines of a monitor or a controller together.
 
 use super::{Controller, Design, Drive, Machine, MachineRun};
-use crate::collections::{CollectVec, Sort};
+use crate::collections::{Consume, Sort};
 use crate::interface::Kind;
 
 /// What a monitor says of the trace so far.

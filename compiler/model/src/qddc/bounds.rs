@@ -1,5 +1,7 @@
 //! Ranges of cycles and counts.
 
+use crate::collections::Consume;
+
 /// A range of counts, with both ends. It is empty if `min` exceeds `max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bounds {
@@ -52,7 +54,7 @@ impl Bounds {
 
     /// The counts in both ranges.
     pub fn intersect(self, other: Bounds) -> Bounds {
-        Bounds { min: self.min.max(other.min), max: self.max.into_iter().chain(other.max).min() }
+        Bounds { min: self.min.max(other.min), max: self.max.into_iter().chain(other.max).least() }
     }
 
     /// The sums of a count from each range.

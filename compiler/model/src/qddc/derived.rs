@@ -1,19 +1,18 @@
 //! Derived variables: those that a machine computes, and automata read as if they were signals.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::terms::sorted;
+use super::terms::reached;
 use super::{FormulaId, Latch, LatchId, Prop, PropId, Terms, Timer, TimerId, Var, Variable};
+use crate::collections::HashMap;
 
 /// The latches and timers of a spec.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Memories {
     latches: Vec<Latch>,
     timers: Vec<Timer>,
-    latch_by_next: FxHashMap<PropId, LatchId>,
-    timer_by_clear: FxHashMap<PropId, TimerId>,
-    calls: FxHashMap<Call, PropId>,
-    spellings: FxHashMap<PropId, Call>,
+    latch_by_next: HashMap<PropId, LatchId>,
+    timer_by_clear: HashMap<PropId, TimerId>,
+    calls: HashMap<Call, PropId>,
+    spellings: HashMap<PropId, Call>,
 }
 
 /// A proposition as the language writes it, such as `held(air, 30)`.
@@ -48,7 +47,7 @@ impl Terms {
     /// Notes that a call means this, so that equal calls share their registers, and it prints so.
     pub fn spell(&mut self, meaning: PropId, call: Call) {
         self.memories.calls.insert(call.clone(), meaning);
-        self.memories.spellings.entry(meaning).or_insert(call);
+        self.memories.spellings.or_insert(meaning, call);
     }
 
     /// What a call means, if [`Terms::spell`] has noted that.
@@ -73,12 +72,7 @@ impl Terms {
 
     /// These variables and all that they are computed from, in order.
     pub fn with_sources(&self, vars: &[Var]) -> Vec<Var> {
-        let mut seen: FxHashSet<Var> = vars.iter().copied().collect();
-        let mut pending = vars.to_vec();
-        while let Some(var) = pending.pop() {
-            pending.extend(self.sources(var).iter().filter(|&&source| seen.insert(source)));
-        }
-        sorted(seen)
+        reached(vars, &|var| self.sources(var))
     }
 
     /// `holds(formula)`. No nominal or quantified signal may be free in it.
@@ -104,7 +98,7 @@ impl Terms {
     /// Says what an open latch stores.
     pub fn set_next(&mut self, latch: LatchId, next: PropId) {
         self.memories.latches[latch.0 as usize].next = next;
-        self.memories.latch_by_next.entry(next).or_insert(latch);
+        self.memories.latch_by_next.or_insert(next, latch);
     }
 
     /// The value of a latch.
@@ -130,7 +124,7 @@ impl Terms {
     /// Says what clears an open timer.
     pub fn set_clear(&mut self, timer: TimerId, clear: PropId) {
         self.memories.timers[timer.0 as usize].clear = clear;
-        self.memories.timer_by_clear.entry(clear).or_insert(timer);
+        self.memories.timer_by_clear.or_insert(clear, timer);
     }
 
     /// Whether a timer has counted so many cycles.

@@ -2,7 +2,7 @@
 
 use super::derived::Parameter;
 use super::{Bounds, Edge, Formula, FormulaId, Prop, PropId, Terms, Var, Variable};
-use crate::collections::CollectVec;
+use crate::collections::Consume;
 use crate::interface::Interface;
 use crate::qddc::Lift;
 
@@ -34,7 +34,7 @@ impl Terms {
     /// Has a proposition print as this text, unless it has a text already.
     pub fn word(&mut self, prop: PropId, wording: Wording) -> PropId {
         if !matches!(self.prop(prop), Prop::Const(_)) {
-            self.wordings.entry(prop).or_insert(wording);
+            self.wordings.or_insert(prop, wording);
         }
         prop
     }

@@ -1,10 +1,8 @@
 //! The constructors of formulas. They simplify a little, so that different spellings meet in one form.
 
-use rustc_hash::FxHashSet;
-
 use super::terms::sorted;
 use super::{Bounds, Formula, FormulaId, Lift, Prop, PropId, Terms, Var};
-use crate::collections::CollectVec;
+use crate::collections::{Consume, HashSet};
 
 /// A longer list is not merged into one around it, which would take quadratic time.
 const FLATTEN_UP_TO: usize = 256;
@@ -91,8 +89,8 @@ impl Terms {
 
     fn conjunction(&mut self, parts: Vec<FormulaId>) -> FormulaId {
         let mut parts = self.flatten(parts, |formula| matches!(formula, Formula::And(_)));
-        let (mut lengths, mut seen) = (Bounds::ANY, FxHashSet::default());
-        let lifts: FxHashSet<FormulaId> = parts.iter().copied().collect();
+        let (mut lengths, mut seen) = (Bounds::ANY, HashSet::default());
+        let lifts: HashSet<FormulaId> = parts.iter().copied().collect();
         let has = |lift: Lift, of: PropId| {
             self.find(&Formula::Lift(lift, of)).is_some_and(|id| lifts.contains(&id))
         };
@@ -129,7 +127,7 @@ impl Terms {
 
     fn disjunction(&mut self, parts: Vec<FormulaId>) -> FormulaId {
         let mut parts = self.flatten(parts, |formula| matches!(formula, Formula::Or(_)));
-        let mut seen = FxHashSet::default();
+        let mut seen = HashSet::default();
         parts.retain(|&part| part != Terms::FALSE && seen.insert(part));
         if seen.contains(&Terms::TRUE) {
             Terms::TRUE
@@ -228,8 +226,12 @@ impl Terms {
         body: FormulaId,
         make: fn(Vec<Var>, FormulaId) -> Formula,
     ) -> FormulaId {
-        let used =
-            sorted(vars.iter().copied().filter(|var| self.free(body).binary_search(var).is_ok()));
+        let used = sorted(
+            vars.iter()
+                .copied()
+                .filter(|var| self.free(body).binary_search(var).is_ok())
+                .collect_vec(),
+        );
         if used.is_empty() { body } else { self.intern(make(used, body)) }
     }
 

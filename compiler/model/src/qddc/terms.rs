@@ -1,12 +1,10 @@
 //! The store of a spec's QDDC, with equal subterms shared.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::bounds::Bounds;
 use super::derived::Memories;
 use super::forms::{Edge, Formula, FormulaId, Prop, PropId, Var, Variable};
 use super::print::Wording;
-use crate::collections::CollectVec;
+use crate::collections::{Consume, HashMap, HashSet};
 use crate::qddc::Lift;
 
 /// What is known of a formula from its shape alone.
@@ -24,15 +22,15 @@ struct Facts {
 pub struct Terms {
     variables: Vec<Variable>,
     /// The variables that equal arguments share.
-    shared: FxHashMap<Variable, Var>,
+    shared: HashMap<Variable, Var>,
     pub(super) memories: Memories,
     /// Each with its variables and its size.
     props: Vec<(Prop, Vec<Var>, u64)>,
-    prop_ids: FxHashMap<Prop, PropId>,
+    prop_ids: HashMap<Prop, PropId>,
     /// How the source writes those that stand for comparisons.
-    pub(super) wordings: FxHashMap<PropId, Wording>,
+    pub(super) wordings: HashMap<PropId, Wording>,
     formulas: Vec<(Formula, Facts)>,
-    formula_ids: FxHashMap<Formula, FormulaId>,
+    formula_ids: HashMap<Formula, FormulaId>,
 }
 
 impl Default for Terms {
@@ -40,7 +38,7 @@ impl Default for Terms {
     fn default() -> Terms {
         let (variables, shared, memories, props, prop_ids, formulas, formula_ids) =
             Default::default();
-        let wordings = FxHashMap::default();
+        let wordings = HashMap::default();
         let mut terms =
             Terms { variables, shared, memories, props, prop_ids, wordings, formulas, formula_ids };
         for bounds in [Bounds::ANY, Bounds::NONE, Bounds::exactly(0), Bounds::at_least(1)] {
@@ -122,14 +120,10 @@ impl Terms {
 
     /// These variables, and those inside each `prev` or window among them, in order.
     pub fn with_past(&self, vars: &[Var]) -> Vec<Var> {
-        let mut seen: FxHashSet<Var> = vars.iter().copied().collect();
-        let mut pending = vars.to_vec();
-        while let Some(var) = pending.pop() {
-            if let Variable::Prev(of) | Variable::Window { of, .. } = *self.variable(var) {
-                pending.extend(self.prop_vars(of).iter().filter(|&&inner| seen.insert(inner)));
-            }
-        }
-        sorted(seen)
+        reached(vars, &|var| match *self.variable(var) {
+            Variable::Prev(of) | Variable::Window { of, .. } => self.prop_vars(of),
+            _ => &[],
+        })
     }
 
     /// A new variable, even if an equal one is there.
@@ -170,7 +164,7 @@ impl Terms {
         let size = parts.iter().fold(1u64, |size, &part| size.saturating_add(self.prop_size(part)));
         let vars = match prop {
             Prop::Var(var) => vec![var],
-            _ => sorted(parts.iter().flat_map(|&part| self.prop_vars(part)).copied()),
+            _ => sorted(parts.iter().flat_map(|&part| self.prop_vars(part)).copied().collect_vec()),
         };
         let id = PropId(self.props.len() as u32);
         self.prop_ids.insert(prop.clone(), id);
@@ -241,13 +235,13 @@ impl Terms {
 
     fn derive_facts(&self, formula: &Formula) -> Facts {
         let parts = || formula.parts().into_iter().map(|part| self.facts(part));
-        let all_forced = || sorted(parts().flat_map(|facts| &facts.forced).copied());
+        let all_forced = || sorted(parts().flat_map(|facts| &facts.forced).copied().collect_vec());
         let lengths = || parts().map(|facts| facts.lengths);
         let mut facts = Facts {
-            free: sorted(parts().flat_map(|facts| &facts.free).copied()),
+            free: sorted(parts().flat_map(|facts| &facts.free).copied().collect_vec()),
             forced: Vec::new(),
             lengths: Bounds::ANY,
-            largest_length: parts().map(|facts| facts.largest_length).max().unwrap_or(0),
+            largest_length: parts().map(|facts| facts.largest_length).greatest().unwrap_or(0),
         };
         match formula {
             Formula::Length(bounds) => {
@@ -297,8 +291,18 @@ impl Terms {
     }
 }
 
-pub(super) fn sorted(vars: impl IntoIterator<Item = Var>) -> Vec<Var> {
-    let mut vars: Vec<Var> = vars.into_iter().collect_vec();
+/// These variables and all that `leads_to` reaches from them, in order.
+pub(super) fn reached<'a>(vars: &[Var], leads_to: &dyn Fn(Var) -> &'a [Var]) -> Vec<Var> {
+    let (mut seen, mut pending) = (HashSet::default(), vars.to_vec());
+    while let Some(var) = pending.pop() {
+        if seen.insert(var) {
+            pending.extend_from_slice(leads_to(var));
+        }
+    }
+    sorted(seen.into_vec())
+}
+
+pub(super) fn sorted(mut vars: Vec<Var>) -> Vec<Var> {
     vars.sort_unstable();
     vars.dedup();
     vars

@@ -8,7 +8,7 @@ use std::ops::Range;
 pub use outline::{Connective, Liveness, Outline};
 use waveform::Cell;
 
-use crate::collections::{CollectVec, Sort};
+use crate::collections::{Consume, PushAll, Sort};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::interface::{Interface, Kind, PortId, SignalId};
 use crate::qddc::{Bounds, FormulaId, PropId, Terms, Var};
@@ -93,7 +93,7 @@ impl Claim {
     /// Has it depend on all that another does.
     pub fn take_on(&mut self, other: &Claim) {
         fn merge<T: Ord + Copy>(own: &mut Vec<T>, other: &[T]) {
-            own.extend(other);
+            own.extend_from_slice(other);
             own.arrange();
             own.dedup();
         }
@@ -101,7 +101,7 @@ impl Claim {
         merge(&mut self.signals, &other.signals);
         merge(&mut self.literals, &other.literals);
         let warnings = other.warnings.iter().filter(|own| !other.allowed.contains(&own.code));
-        self.warnings.extend(warnings.cloned());
+        self.warnings.push_all(warnings.cloned());
     }
 }
 

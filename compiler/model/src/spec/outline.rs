@@ -1,5 +1,6 @@
 //! How a statement is put together from its diagrams, which the terms no longer show.
 
+use crate::collections::Consume;
 use crate::qddc::{FormulaId, PropId, Terms};
 
 /// A formula as it is written, down to its diagrams and operators, with defs and ranges expanded.
@@ -44,7 +45,7 @@ impl Outline {
     /// The number of diagrams in it.
     pub fn diagrams(&self) -> usize {
         let own = usize::from(matches!(self, Outline::Diagram(_)));
-        own + self.parts().iter().map(Outline::diagrams).sum::<usize>()
+        own + self.parts().iter().map(Outline::diagrams).total()
     }
 }
 

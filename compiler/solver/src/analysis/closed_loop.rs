@@ -1,7 +1,6 @@
 //! What occurs while the controller runs, and what never does.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, PushAll};
 use timing_spec_model::diagnostic::Diagnostic;
 use timing_spec_model::interface::{Kind, Role, SignalId};
 use timing_spec_model::spec::Spec;
@@ -134,7 +133,7 @@ impl ClosedLoop {
         let mut wanted = self.game.extras.clone();
         for decision in decisions {
             let high = decision.place.map_or(Set::EMPTY, |place| sets.bit(place));
-            wanted.extend([!high, high]);
+            wanted.push_all([!high, high]);
         }
         let mut possible: Vec<Set> = wanted.clone();
         possible.retain(|&set| set != Set::EMPTY);
@@ -162,13 +161,15 @@ impl ClosedLoop {
         }
 
         let mut occurs = occurs.into_iter();
-        findings.triggers.extend(triggers.iter().filter(|_| occurs.next() == Some(false)));
+        findings
+            .triggers
+            .push_all(triggers.iter().filter(|_| occurs.next() == Some(false)).copied());
         findings
             .blocks
-            .extend(group.phases.iter().map(|&own| Unreached::new(spec, own, &mut occurs)));
+            .push_all(group.phases.iter().map(|&own| Unreached::new(spec, own, &mut occurs)));
         let levels: Vec<bool> = occurs.collect_vec();
         let fixed = outputs.into_iter().zip(levels.chunks(2)).filter(|(_, own)| own[0] != own[1]);
-        findings.constants.extend(fixed.map(|(output, own)| (output, own[1])));
+        findings.constants.push_all(fixed.map(|(output, own)| (output, own[1])));
         Ok(findings)
     }
 }
@@ -177,7 +178,7 @@ impl Analyst<'_, '_> {
     /// The warnings about the controller that won these games in `cost` steps.
     pub fn controller_warnings(&mut self, won: Vec<Won>, cost: u64) {
         let steps = 3 * cost + 4 * LOCAL_STEPS;
-        let constants: FxHashMap<_, _> =
+        let constants: HashMap<_, _> =
             won.into_iter().flat_map(|won| self.examine(won, steps)).collect();
         self.warn_of_constants(&constants);
     }
@@ -204,7 +205,7 @@ impl Analyst<'_, '_> {
             let seen = group.statements.iter().copied().filter(|&own| !mentions_hidden(spec, own));
             let triggers = triggers(&seen.collect_vec(), encoder, budget);
             let mut extras = triggers.iter().map(|own| (own.root, "trigger")).collect_vec();
-            extras.extend(group.phases.iter().flat_map(|&block| phases::roots(spec, block)));
+            extras.push_all(group.phases.iter().flat_map(|&block| phases::roots(spec, block)));
             let examine = |mut closed: ClosedLoop, budget: &mut Budget| {
                 closed.examine((spec, &group), (&triggers, is_watched), budget)
             };

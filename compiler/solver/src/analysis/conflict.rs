@@ -1,5 +1,6 @@
 //! Why no controller meets a spec.
 
+use timing_spec_model::collections::PushAll;
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 
 use super::counterplay::{CounterPlay, counter_play};
@@ -83,8 +84,8 @@ impl Analyst<'_, '_> {
                 ),
             );
         }
-        error.notes.extend(conflict.play.iter().flat_map(|play| play.describe(spec)));
-        error.help.extend(conflict.repairs.iter().map(|repair| repair.describe(spec)));
+        error.notes.push_all(conflict.play.iter().flat_map(|play| play.describe(spec)));
+        error.help.push_all(conflict.repairs.iter().map(|repair| repair.describe(spec)));
         error
     }
 }

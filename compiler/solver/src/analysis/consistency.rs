@@ -1,5 +1,6 @@
 //! Statements that no trace keeps.
 
+use timing_spec_model::collections::PushAll;
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::Kind;
 use timing_spec_model::machine::{Machine, MachineRun};
@@ -70,7 +71,7 @@ impl Analyst<'_, '_> {
                 let smallest = shrink(set.clone(), |rest| Ok(!satisfiable(rest, encoder, budget)?));
                 Ok(Some(smallest.unwrap_or_else(|_| set.clone())))
             });
-            self.diagnostics.extend(found.flatten().map(|clash| contradiction(spec, &clash)));
+            self.diagnostics.push_all(found.flatten().map(|clash| contradiction(spec, &clash)));
         }
     }
 

@@ -1,6 +1,6 @@
 //! How the environment defeats every controller.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::spec::Spec;
 
 use super::explain::{Line, Referee};

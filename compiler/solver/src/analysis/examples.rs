@@ -1,6 +1,6 @@
 //! Short traces that show what a statement means.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::trace::Trace;
 
 use super::witness::{draw, first_match, witness};
@@ -27,7 +27,9 @@ impl Analyst<'_, '_> {
         self.attempt(10 * LOCAL_STEPS, skipped, |encoder, budget| {
             let can_break = spec.kind(statement).can_break();
             let mut roots = vec![if can_break { Root::Fails } else { Root::Holds }(claim.formula)];
-            roots.extend(claim.occasion.filter(|_| can_break).map(|own| first_match(own, encoder)));
+            roots.push_all(
+                claim.occasion.filter(|_| can_break).map(|own| first_match(own, encoder)),
+            );
             let roots = roots.into_iter().map(|root| (root, spec.name(statement))).collect_vec();
             Ok(Arena::solving(&roots, encoder, budget, |mut arena, sets, budget| {
                 let arena = &mut arena;
@@ -64,7 +66,7 @@ fn exercising(
         (arena.ever("triggered", trigger, budget)?, !arena.sets.any(busy, budget)?)
     } else {
         let mut free = arena.signals(&|_| true);
-        free.extend(arena.lines.iter().map(|line| line.place));
+        free.push_all(arena.lines.iter().map(|line| line.place));
         let free = arena.sets.places(free);
         let at_risk = arena.sets.exists(free, breaks, budget)?;
         (Set::ALL, arena.moves_into(at_risk, budget)?)

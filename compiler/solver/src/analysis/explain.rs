@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, PushAll, Sort};
 use timing_spec_model::interface::{Kind, Role, SignalId};
 use timing_spec_model::qddc::Prop;
 use timing_spec_model::spec::Spec;
@@ -166,7 +166,7 @@ impl<'a> Referee<'a> {
             .map(|(mark, &(own, _))| (own, marked(&shown, mark, since)))
             .filter(|(_, cycles)| !cycles.is_empty())
             .collect_vec();
-        let told = shown.steps.iter().filter(|step| step.cycle() >= since).count();
+        let told = shown.steps.iter().filter(|step| step.cycle() >= since).tally();
         shown.forget(told.saturating_add(earlier));
         let trace = draw(self.spec, (arena, &mut shown), &self.signals, budget)?;
         Ok(Line { trace, losses, more_losses: open != Set::EMPTY, is_cornered, ruled_out })
@@ -225,7 +225,7 @@ fn marked(play: &Play, mark: usize, since: u64) -> Vec<RangeInclusive<u64>> {
         let last = step.cycle() + cut.map_or(0, |cut| play.cuts[cut].cycles);
         let earlier = ranges.pop_if(|range| range.end() + 1 == step.cycle());
         let first = earlier.map_or(step.cycle().max(since), |range| *range.start());
-        ranges.extend((first <= last).then_some(first..=last));
+        ranges.push_all((first <= last).then_some(first..=last));
     }
     ranges
 }

@@ -3,8 +3,7 @@
 //! A search gives every signal some level, also one that nothing hangs on. Were that taken as a
 //! demand on the integers, a real trace could seem to need values that cannot occur together.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::{CollectVec, Map, Set};
+use timing_spec_model::collections::{Consume, HashMap, HashSet, Map, PushAll, Set};
 use timing_spec_model::interface::{Role, SignalId, Type};
 use timing_spec_model::qddc::{Formula, FormulaId, Prop, PropId, Terms, Var, Variable};
 use timing_spec_model::spec::Spec;
@@ -35,12 +34,12 @@ impl<'a> Needs<'a> {
                 Variable::Signal(_) | Variable::Fresh(_) | Variable::Nominal(_) => {}
             }
         }
-        let mut seen = FxHashSet::default();
+        let mut seen = HashSet::default();
         while let Some(formula) = formulas.pop() {
             match terms.formula(formula) {
                 Formula::Lift(_, prop) | Formula::Count { of: prop, .. } => _ = roots.insert(*prop),
                 other => {
-                    formulas.extend(other.parts().into_iter().filter(|&part| seen.insert(part)))
+                    formulas.push_all(other.parts().into_iter().filter(|&part| seen.insert(part)))
                 }
             }
         }
@@ -50,10 +49,10 @@ impl<'a> Needs<'a> {
     /// Some of the `levels` of a cycle. Whatever the others are, and whatever the outputs and the
     /// past, each proposition is as it is with all of them.
     pub fn at(&self, levels: &Map<SignalId, bool>, is_first: bool) -> Map<SignalId, bool> {
-        let (terms, known) = (&self.spec.terms, FxHashMap::default());
+        let (terms, known) = (&self.spec.terms, HashMap::default());
         let mut cycle = Cycle { spec: self.spec, terms, levels, is_first, known };
         let (mut pending, mut seen) =
-            (self.roots.iter().copied().collect_vec(), FxHashSet::default());
+            (self.roots.iter().copied().collect_vec(), HashSet::default());
         let mut needed = Map::new();
         while let Some(prop) = pending.pop() {
             if let &Prop::Var(var) = terms.prop(prop)
@@ -66,11 +65,12 @@ impl<'a> Needs<'a> {
             let deciding =
                 parts.iter().filter(|&&(part, by)| by.is_some() && cycle.value(part) == by);
             let deciding: Vec<PropId> = deciding.map(|&(part, _)| part).collect_vec();
-            let read = match deciding.into_iter().rev().min_by_key(|&part| self.comparisons(part)) {
+            let read = match deciding.into_iter().rev().least_by_key(|&part| self.comparisons(part))
+            {
                 Some(part) => vec![part],
                 None => parts.into_iter().map(|(part, _)| part).collect_vec(),
             };
-            pending.extend(read.into_iter().filter(|&part| seen.insert(part)));
+            pending.push_all(read.into_iter().filter(|&part| seen.insert(part)));
         }
         needed
     }
@@ -87,7 +87,7 @@ impl<'a> Needs<'a> {
             .filter(|signal| {
                 matches!(interface.port(signal.source.ports()[0]).ty, Type::Integer(_))
             })
-            .count()
+            .tally()
     }
 }
 
@@ -108,7 +108,7 @@ struct Cycle<'a> {
     terms: &'a Terms,
     levels: &'a Map<SignalId, bool>,
     is_first: bool,
-    known: FxHashMap<PropId, Option<bool>>,
+    known: HashMap<PropId, Option<bool>>,
 }
 
 impl Cycle<'_> {

@@ -1,6 +1,6 @@
 //! Phases that are never entered, and rules that never apply.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::{Role, Type};
 use timing_spec_model::spec::Spec;

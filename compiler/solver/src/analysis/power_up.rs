@@ -3,7 +3,7 @@
 //! Hardware has its outputs off before cycle 0, but the language sees no edge there. So the
 //! controller's first move is judged as a second one, after the same inputs with the outputs off.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::{Role, SignalId, Type};
 use timing_spec_model::spec::Spec;
@@ -72,7 +72,7 @@ pub(super) fn power_up(
         ];
         let named = claim.signals.iter().zip(&places).filter(|(_, own)| rises(own));
         let named: Vec<SignalId> = named.map(|(&signal, _)| signal).collect_vec();
-        warnings.extend(warning(spec, statement, &named, &samples));
+        warnings.push_all(warning(spec, statement, &named, &samples));
     }
     Ok(warnings)
 }

@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::interface::Kind;
 use timing_spec_model::ratio::gcd;
@@ -87,7 +87,7 @@ pub(super) fn repairs(
     literals.dedup();
     let long = literals.iter().map(|literal| literal.value).filter(|&value| value >= LONG);
     let grid = long.fold(0, gcd);
-    let largest = literals.iter().map(|literal| literal.value).max().unwrap_or(0);
+    let largest = literals.iter().map(|literal| literal.value).greatest().unwrap_or(0);
     let farthest = largest.saturating_mul(4).saturating_add(LONG);
     let mut search = Search { conflict, change, grid: (grid / 2).max(1), is_complete: true };
 

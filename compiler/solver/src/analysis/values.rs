@@ -6,8 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::{CollectVec, Map, Set, Sort};
+use timing_spec_model::collections::{Consume, HashMap, Map, PushAll, Set, Sort};
 use timing_spec_model::interface::{Interface, PortId, SignalId, Source, Type};
 use timing_spec_model::ratio::gcd;
 use timing_spec_model::spec::Spec;
@@ -52,12 +51,12 @@ pub(super) fn trace(
     let mut ports = interface.ports_behind(signals.iter().copied());
 
     let mut system = System { interface, unknowns: BTreeMap::new() };
-    let (needs, mut needed) = (Needs::new(spec, signals), FxHashMap::default());
+    let (needs, mut needed) = (Needs::new(spec, signals), HashMap::default());
     let cycles = if compared.is_empty() { &[] } else { samples };
     let stated = cycles.iter().enumerate().try_for_each(|(cycle, sample)| {
         let levels = || signals.iter().copied().zip(sample.iter().copied()).collect();
         let levels =
-            needed.entry((cycle == 0, sample)).or_insert_with(|| needs.at(&levels(), cycle == 0));
+            needed.or_insert_with((cycle == 0, sample), |_| needs.at(&levels(), cycle == 0));
         system.state(cycle, &compared, |signal| levels.get(&signal).copied())
     });
     let repeats = |values: &Values| {
@@ -84,7 +83,7 @@ pub(super) fn trace(
     };
     let mut trace =
         Trace::of_ports(interface, &ports, (0..samples.len()).map(sample).collect_vec(), 0);
-    trace.names.extend(as_levels.iter().map(|&signal| interface.signal(signal).to_string()));
+    trace.names.push_all(as_levels.iter().map(|&signal| interface.signal(signal).to_string()));
     trace.types.resize(trace.names.len(), Type::Bool);
     Trace { remark, cuts: cuts.to_vec(), ..trace }
 }
@@ -96,7 +95,7 @@ type Reasons = Set<(usize, SignalId, bool)>;
 /// Unknowns in order, each with its factor.
 type Terms = Vec<(Unknown, i128)>;
 
-type Values = FxHashMap<Unknown, i128>;
+type Values = HashMap<Unknown, i128>;
 
 /// Between these two values, none has the bits that are fixed for an unknown.
 struct Gap {
@@ -200,7 +199,7 @@ impl System<'_> {
     fn add(&mut self, mut terms: Terms, least: i128, reasons: Reasons) -> Result<(), Failure> {
         terms.arrange();
         let gathered = terms.chunk_by(|a, b| a.0 == b.0);
-        let gathered = gathered.map(|same| (same[0].0, same.iter().map(|(_, n)| n).sum::<i128>()));
+        let gathered = gathered.map(|same| (same[0].0, same.iter().map(|&(_, n)| n).total()));
         let mut terms: Terms = gathered.filter(|&(_, factor)| factor != 0).collect_vec();
         let Some(&(first, _)) = terms.first() else {
             return if least <= 0 { Ok(()) } else { Err(Failure::Impossible(reasons)) };

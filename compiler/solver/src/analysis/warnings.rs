@@ -2,8 +2,7 @@
 
 use std::cell::Cell;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::{CollectVec, Map, Sort};
+use timing_spec_model::collections::{Consume, HashMap, HashSet, Map, Sort};
 use timing_spec_model::diagnostic::{Code, Diagnostic};
 use timing_spec_model::interface::{Kind, PortId, Role, SignalId, Type};
 use timing_spec_model::machine;
@@ -91,7 +90,7 @@ fn rows_can_match(rows: &[&Row], encoder: &mut Encoder<'_>, budget: &mut Budget)
 impl Analyst<'_, '_> {
     pub fn statement_warnings(&mut self) {
         let spec = self.spec;
-        let mut checked = FxHashSet::default();
+        let mut checked = HashSet::default();
         for (statement, claim) in spec.claims.iter().enumerate() {
             for warning in &claim.warnings {
                 if !allows(spec, &claim.allowed, warning.code) {
@@ -212,7 +211,7 @@ impl Analyst<'_, '_> {
     pub fn unused_signals(&mut self) {
         let spec = self.spec;
         let in_phases = spec.blocks.iter().flat_map(|block| &block.ports);
-        let used: FxHashSet<PortId> =
+        let used: HashSet<PortId> =
             spec.claims.iter().flat_map(|claim| &claim.ports).chain(in_phases).copied().collect();
         let unused =
             (0..spec.declarations.len() as u32).map(PortId).filter(|port| !used.contains(port));
@@ -222,7 +221,7 @@ impl Analyst<'_, '_> {
     }
 
     /// Warns of the outputs all of whose bits have a `fixed` level.
-    pub(super) fn warn_of_constants(&mut self, fixed: &FxHashMap<SignalId, bool>) {
+    pub(super) fn warn_of_constants(&mut self, fixed: &HashMap<SignalId, bool>) {
         let mut by_value: Map<(i128, String), Vec<PortId>> = Map::new();
         for (id, port) in self.spec.interface.ports_of(Role::Output) {
             if port.bits().all(|bit| fixed.contains_key(&bit)) {

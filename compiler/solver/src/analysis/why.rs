@@ -1,6 +1,6 @@
 //! What decided one output in one cycle.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Kind, PortId, SignalId, Type};
 use timing_spec_model::qddc::Var;
 use timing_spec_model::spec::Spec;
@@ -53,7 +53,7 @@ fn replay(
 ) -> Budgeted<Play> {
     let count = question.inputs.first().ok_or(Exhausted)?.0.len() as u32;
     let places = places(spec, &game.arena, &(0..count).map(SignalId).collect_vec());
-    let last = question.inputs.iter().map(|own| own.1).sum::<u64>() - 1;
+    let last = question.inputs.iter().map(|own| own.1).total() - 1;
     let (mut play, budget) =
         (Play::new(&game.arena, referee.threats.clone()), &mut Budget::steps(u64::MAX));
     for (levels, cycles) in question.inputs {

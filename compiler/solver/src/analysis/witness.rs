@@ -1,6 +1,6 @@
 //! Plays that lead somewhere, and how they are drawn.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::SignalId;
 use timing_spec_model::qddc::{FormulaId, Terms, Var};
 use timing_spec_model::spec::Spec;

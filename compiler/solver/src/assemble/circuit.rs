@@ -2,8 +2,7 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, HashMap, HashSet, Map, PushAll};
 use timing_spec_model::machine::{
     Cell, CellId, Drive, Logic, Machine, Memory, Register, RegisterId, Table, Test,
 };
@@ -40,21 +39,21 @@ pub(crate) struct Circuit<'a> {
     /// The moves that can occur. On others a feed may be anything.
     care: Set,
     /// Bits that are not signals of the sample: outputs, and latches that have their register.
-    bits: FxHashMap<Place, Test>,
-    clocks: FxHashMap<Clock, RegisterId>,
+    bits: HashMap<Place, Test>,
+    clocks: HashMap<Clock, RegisterId>,
     /// The registers that have no feed yet, with that of each memory that they stand for, and the
     /// moves on which it matters.
     unfed: Map<RegisterId, Vec<(Set, Set)>>,
     /// The register for the latches that are set on these of the moves that can occur.
-    twins: FxHashMap<Set, Test>,
+    twins: HashMap<Set, Test>,
     /// The memories that a table feeds, each with its bit, and the cell of that table.
-    given: FxHashMap<Place, u32>,
+    given: HashMap<Place, u32>,
     giver: CellId,
     /// The units that are read as tables. They come last, and until then a test names the unit.
     tables: Vec<usize>,
     /// Counters whose values matter beyond the bounds that they are tested for.
-    compared: FxHashSet<RegisterId>,
-    known: FxHashMap<Set, Logic>,
+    compared: HashSet<RegisterId>,
+    known: HashMap<Set, Logic>,
 }
 
 impl<'a> Circuit<'a> {
@@ -205,7 +204,7 @@ impl<'a> Circuit<'a> {
         }
         let sized = found.into_iter().map(|set| sets.size(set, budget).map(|size| (size, set)));
         let sized = sized.try_collect_vec()?;
-        Ok(sized.into_iter().min_by_key(|&(size, _)| size).map_or(least, |(_, set)| set))
+        Ok(sized.into_iter().least_by_key(|&(size, _)| size).map_or(least, |(_, set)| set))
     }
 
     /// A formula where that is about as short as the set's diagram, and else the diagram.
@@ -222,14 +221,13 @@ impl<'a> Circuit<'a> {
             let sets = &mut self.arena.sets;
             let found =
                 budget.within(SEARCH_STEPS, |b| sets.products((side, side), 48 + 3 * size, b));
-            formulas.extend(found.map(|products| (products, negated)));
+            formulas.push_all(found.map(|products| (products, negated)));
         }
-        let length =
-            |(products, _): &(Vec<Product>, bool)| products.iter().map(Vec::len).sum::<usize>();
-        let logic = if let Some((products, negated)) = formulas.into_iter().min_by_key(length) {
+        let length = |(products, _): &(Vec<Product>, bool)| products.iter().map(Vec::len).total();
+        let logic = if let Some((products, negated)) = formulas.into_iter().least_by_key(length) {
             let products = products.iter().map(|product| self.factors(product, budget));
             let products: Vec<Vec<Logic>> = products.try_collect_vec()?;
-            budget.spend(products.iter().map(Vec::len).sum::<usize>().pow(2) / 16)?;
+            budget.spend(products.iter().map(Vec::len).total().pow(2) / 16)?;
             let sum = formula(products);
             if negated { opposite(sum) } else { sum }
         } else {
@@ -304,7 +302,7 @@ impl<'a> Circuit<'a> {
                 if let Some(own) = units.get(unit).filter(|own| own.latches.contains(&latch))
                     && own.states > MOST_LATCHED_STATES
                 {
-                    self.tables.extend((!self.tables.contains(&unit)).then_some(unit));
+                    self.tables.push_all((!self.tables.contains(&unit)).then_some(unit));
                     return Ok(Test::State {
                         cell: CellId::at(unit),
                         bit: (latch - own.latches.start) as u32,
@@ -386,13 +384,13 @@ impl<'a> Circuit<'a> {
 
     /// Feeds every register that was read, and those that their feeds read.
     pub fn finish(mut self, budget: &mut Budget) -> Budgeted<Machine> {
-        let mut cells = FxHashMap::default();
+        let mut cells = HashMap::default();
         loop {
             // Counters wait, since a clock that turns up later may yet share one.
             let registers = &self.machine.registers;
             let is_counter =
                 |&own: &RegisterId| matches!(registers[own.index()].memory, Memory::Counter { .. });
-            let next = self.unfed.keys().copied().min_by_key(is_counter);
+            let next = self.unfed.keys().copied().least_by_key(is_counter);
             if let Some(&unit) = self.tables.get(cells.len()) {
                 let folded = self.arena.fold_unit(unit, budget)?;
                 let table = self.table(&self.arena.units[unit].name.clone(), &folded, budget)?;

@@ -1,6 +1,6 @@
 //! Sums of products, with what they have in common taken out.
 
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, Map};
 use timing_spec_model::machine::{Logic, Test};
 
 /// A sum of products of tests, some of them negated, as one short formula.

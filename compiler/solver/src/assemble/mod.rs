@@ -11,7 +11,7 @@ mod monitors;
 pub(crate) use blame::Blamed;
 pub(crate) use circuit::Circuit;
 pub(crate) use monitors::{monitors, trigger};
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::{Node, Table, Test};
 
 use crate::automata::{Automaton, Label, Level};

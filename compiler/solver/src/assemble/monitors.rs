@@ -1,6 +1,6 @@
 //! A machine for each statement, or for several that share a timer or a latch.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Kind, SignalId};
 use timing_spec_model::machine::{Drive, Machine, Test};
 use timing_spec_model::qddc::Terms;

@@ -1,7 +1,6 @@
 //! Deterministic Mealy machines over decision diagrams.
 
-use rustc_hash::FxHashSet;
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, HashSet, PushAll, Sort};
 use timing_spec_model::id;
 
 use super::forest::{Forest, Level, Node, NodeId};
@@ -65,8 +64,8 @@ impl Automaton {
     /// The levels that it reads, in order.
     pub fn levels(&self) -> Vec<Level> {
         let branches = self.nodes.iter().filter(|node| !node.is_leaf());
-        let levels: FxHashSet<Level> = branches.map(|node| node.level).collect();
-        let mut levels = levels.into_iter().collect_vec();
+        let levels: HashSet<Level> = branches.map(|node| node.level).collect();
+        let mut levels = levels.into_vec();
         levels.arrange();
         levels
     }
@@ -109,7 +108,7 @@ impl Automaton {
                     states.push(leaf.next);
                     pending.push(self.root(leaf.next));
                 }
-                None => pending.extend([node.high, node.low]),
+                None => pending.push_all([node.high, node.low]),
             }
         }
         states
@@ -158,6 +157,6 @@ impl Automaton {
     #[cfg(feature = "tools")]
     pub fn dfa_states(&self) -> usize {
         let start = Leaf { next: State::START, label: REJECT };
-        self.leaves().filter(|&leaf| leaf != start).count() + 1
+        self.leaves().filter(|&leaf| leaf != start).tally() + 1
     }
 }

@@ -6,8 +6,7 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet};
 use timing_spec_model::qddc::{
     Bounds, Formula, FormulaId, Lift, Prop, PropId, Terms, Var, Variable,
 };
@@ -45,10 +44,10 @@ pub(crate) struct Builder {
     pub terms: Terms,
     pub order: Order,
     bdds: Bdds,
-    props: FxHashMap<PropId, Bdd>,
-    open: FxHashMap<FormulaId, Rc<Automaton>>,
-    closed: FxHashMap<FormulaId, Rc<Automaton>>,
-    broken: FxHashMap<FormulaId, Rc<Automaton>>,
+    props: HashMap<PropId, Bdd>,
+    open: HashMap<FormulaId, Rc<Automaton>>,
+    closed: HashMap<FormulaId, Rc<Automaton>>,
+    broken: HashMap<FormulaId, Rc<Automaton>>,
 }
 
 impl Builder {
@@ -267,10 +266,11 @@ impl Builder {
             return self.balanced(&parts, Automaton::and, budget);
         }
         let mut so_far: Option<Rc<Automaton>> = None;
-        let mut seen = FxHashSet::default();
+        let mut seen = HashSet::default();
         while !parts.is_empty() {
             let candidates = &parts[..parts.len().min(REORDER_UP_TO)];
-            let looked_at: usize = candidates.iter().map(|&part| self.terms.free(part).len()).sum();
+            let looked_at: usize =
+                candidates.iter().map(|&part| self.terms.free(part).len()).total();
             budget.spend(32 + looked_at / 4 + parts.len() / 256)?;
             let cost = |&index: &usize| {
                 let (free, forced) =
@@ -278,11 +278,11 @@ impl Builder {
                 let new = if seen.is_empty() {
                     0
                 } else {
-                    free.iter().filter(|var| !seen.contains(*var)).count()
+                    free.iter().filter(|var| !seen.contains(*var)).tally()
                 };
                 (new > 0 && new == free.len(), new, Reverse(forced.len()))
             };
-            let part = parts.remove((0..candidates.len()).min_by_key(cost).unwrap_or(0));
+            let part = parts.remove((0..candidates.len()).least_by_key(cost).unwrap_or(0));
             let mut joined = self.open(part, budget)?;
             if let Some(so_far) = so_far {
                 joined = so_far.and(&joined, budget)?.into();

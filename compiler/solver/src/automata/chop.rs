@@ -1,6 +1,8 @@
 //! Chop and star. Two pieces share the cycle at which they meet, so the second reads the very
 //! letter on which the first accepts.
 
+use timing_spec_model::collections::PushAll;
+
 use super::automaton::{ACCEPT, Automaton, Leaf, REJECT, State};
 use super::forest::NodeId;
 use super::nfa::Nfa;
@@ -17,7 +19,7 @@ impl Automaton {
             label: leaf.label,
         })?;
         self.hand_over(&mut nfa, later[second.root(State::START).index()], budget)?;
-        nfa.roots.extend(second.roots.iter().map(|&root| later[root.index()]));
+        nfa.roots.push_all(second.roots.iter().map(|&root| later[root.index()]));
         nfa.determinize(budget)?.minimize(budget)
     }
 

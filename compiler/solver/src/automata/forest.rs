@@ -1,5 +1,6 @@
 //! Shared, reduced, ordered decision diagrams with numbers at their leaves.
 
+use timing_spec_model::collections::PushAll;
 use timing_spec_model::id;
 
 use super::automaton::{Automaton, Label, Leaf, State};
@@ -374,7 +375,7 @@ pub(crate) fn overlap(
         } else {
             let level = a.level.min(b.level);
             let ((x0, x1), (y0, y1)) = (a.split(x, level), b.split(y, level));
-            pending.extend([(x1, y1), (x0, y0)]);
+            pending.push_all([(x1, y1), (x0, y0)]);
         }
     }
     Ok(pairs)

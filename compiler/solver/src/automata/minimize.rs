@@ -5,7 +5,7 @@
 //! the other parts are signed again. So, as in Hopcroft's algorithm, a state changes its block at
 //! most log n times.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 
 use super::automaton::{Automaton, Leaf, State};
 use super::forest::{Forest, Node, NodeId};

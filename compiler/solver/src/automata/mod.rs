@@ -40,4 +40,4 @@ pub(crate) use forest::{Forest, Level, NodeId};
 pub(crate) use game::{Ranks, Rules};
 pub(crate) use order::Order;
 pub(crate) use product::Move;
-pub(crate) use table::{Numbering, PairMap};
+pub(crate) use table::PairMap;

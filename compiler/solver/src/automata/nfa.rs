@@ -1,6 +1,6 @@
 //! Nondeterministic automata, projection, and the subset construction.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 
 use super::automaton::{Automaton, Label, Leaf, State};
 use super::forest::{Forest, Level, NodeId};

@@ -1,6 +1,6 @@
 //! The order of the variables in decision diagrams.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::qddc::{Terms, Var, Variable};
 
 use super::forest::Level;
@@ -103,7 +103,7 @@ fn neighbours(count: usize, supports: &[&[Var]]) -> Vec<Vec<Var>> {
 /// as many neighbours itself. A hub has many spokes, and few variables have even half as many.
 fn hubs(terms: &Terms, neighbours: &[Vec<Var>]) -> Vec<bool> {
     let spokes = |own: &Vec<Var>| {
-        own.iter().filter(|var| 3 * neighbours[var.0 as usize].len() <= 2 * own.len()).count()
+        own.iter().filter(|var| 3 * neighbours[var.0 as usize].len() <= 2 * own.len()).tally()
     };
     let spokes: Vec<usize> = neighbours.iter().map(spokes).collect_vec();
     let mut sorted = spokes.clone();

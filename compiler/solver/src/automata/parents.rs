@@ -1,6 +1,6 @@
 //! An automaton's edges, backwards.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 
 use super::automaton::{Automaton, State};
 use super::forest::NodeId;

@@ -4,7 +4,7 @@
 //! such matches without its highest is then mostly a set that occurs anyway, and whatever was
 //! worked out for that tail serves again. This makes a bound of n cost n steps, not n².
 
-use timing_spec_model::collections::Sort;
+use timing_spec_model::collections::{PushAll, Sort};
 use timing_spec_model::id;
 
 use super::automaton::{Automaton, Label, Leaf, State};
@@ -89,7 +89,7 @@ impl Sets {
             let mut comparisons = 0;
             let mut kept = Vec::new();
             for (own, other) in [(a, b), (b, a)] {
-                kept.extend(self.members(own).filter(|&state| {
+                kept.push_all(self.members(own).filter(|&state| {
                     !self
                         .members(other)
                         .inspect(|_| comparisons += 1)

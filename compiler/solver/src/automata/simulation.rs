@@ -1,6 +1,8 @@
 //! The simulation preorder of an NFA: t simulates s if, on every letter, t gives at least the label
 //! that s gives, and each state that s goes to is simulated by one that t goes to.
 
+use timing_spec_model::collections::Consume;
+
 use super::automaton::{Label, Leaf, State};
 use super::forest::{Forest, NodeId, overlap};
 use super::nfa::Nfa;
@@ -44,7 +46,7 @@ impl Shapes {
             budget,
             &mut number,
         )?;
-        budget.spend(leaves.iter().map(|(_, targets)| targets.len() + 2).sum())?;
+        budget.spend(leaves.iter().map(|(_, targets)| targets.len() + 2).total())?;
         Ok(Moves { shape, leaves: leaves.into() })
     }
 

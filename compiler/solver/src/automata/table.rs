@@ -3,10 +3,6 @@
 //! Cargo builds macros and build scripts without optimization, and then the standard table is many
 //! times slower than these few lines, which call nothing.
 
-use std::hash::Hash;
-
-use rustc_hash::FxHashMap;
-
 const EMPTY: u32 = u32::MAX;
 
 #[inline(always)]
@@ -108,27 +104,5 @@ impl Pairs {
         self.numbers.insert(a, b, number);
         self.list.push((a, b));
         number
-    }
-}
-
-/// Numbers values in the order in which they are first seen. It is for the outer loops.
-#[derive(Clone, Debug)]
-pub(crate) struct Numbering<T> {
-    numbers: FxHashMap<T, u32>,
-    pub list: Vec<T>,
-}
-
-impl<T> Default for Numbering<T> {
-    fn default() -> Self {
-        Numbering { numbers: FxHashMap::default(), list: Vec::new() }
-    }
-}
-
-impl<T: Clone + Eq + Hash> Numbering<T> {
-    pub fn number(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with_key(|value| {
-            self.list.push(value.clone());
-            self.list.len() as u32 - 1
-        })
     }
 }

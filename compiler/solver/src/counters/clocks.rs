@@ -5,7 +5,7 @@
 //! ask whether there is *some* place for a point, so its choice can be left to the very outside.
 //! A negation asks about *all* places, and `negate` deals with that.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, PushAll, Sort};
 use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Lift, Terms, Var, Variable};
 
 use super::negate::negate;
@@ -140,7 +140,7 @@ impl Rewriter<'_> {
         match terms.formula(formula) {
             Formula::Chop(_) | Formula::Or(_) | Formula::Exists(..) | Formula::Star(_) => false,
             Formula::Place(_, body) => self.needs_own_point(*body),
-            Formula::And(parts) => parts.iter().filter(|&&part| self.is_long(part)).count() > 1,
+            Formula::And(parts) => parts.iter().filter(|&&part| self.is_long(part)).tally() > 1,
             _ => true,
         }
     }
@@ -229,7 +229,7 @@ impl Rewriter<'_> {
                 let (plain, mut timed): (Vec<_>, Vec<_>) =
                     atoms.into_iter().partition(|atom| atom.clocks.is_empty());
                 if !plain.is_empty() {
-                    timed.extend(untimed(self.builder.terms.or(plain.iter().map(|a| a.formula))));
+                    timed.push_all(untimed(self.builder.terms.or(plain.iter().map(|a| a.formula))));
                 }
                 Ok(timed)
             }
@@ -280,7 +280,7 @@ impl Rewriter<'_> {
         for &part in parts {
             each.push(self.rewrite(part, begin)?);
             let marked = self.marks(part).iter().filter_map(|&nominal| self.pinned(nominal));
-            begin = marked.chain(self.after(part, begin)).min_by_key(|position| position.point);
+            begin = marked.chain(self.after(part, begin)).least_by_key(|position| position.point);
         }
         self.combine(&each, |terms, parts| terms.chop(parts))
     }
@@ -292,7 +292,7 @@ impl Rewriter<'_> {
         begin: Option<Position>,
     ) -> Supported<Vec<Atom>> {
         let own = nominals.iter().map(|&nominal| (nominal, self.new_point())).collect_vec();
-        self.pins.extend(&own);
+        self.pins.extend_from_slice(&own);
         let mut atoms = self.rewrite(body, begin)?;
         for (nominal, position) in own {
             self.start_clock(position.point, &mut atoms, |terms, start, body| {
@@ -317,9 +317,9 @@ impl Rewriter<'_> {
         self.budget.spend(parts.len() + self.pins.len())?;
         for part in parts {
             let marked = self.marks(part).iter().filter_map(|&nominal| self.pinned(nominal));
-            begin = marked.chain(begin).min_by_key(|position| position.point);
+            begin = marked.chain(begin).least_by_key(|position| position.point);
             for nominal in self.marks(part).to_vec() {
-                self.pins.extend(begin.map(|position| (nominal, position)));
+                self.pins.push_all(begin.map(|position| (nominal, position)));
             }
             begin = self.after(part, begin);
         }

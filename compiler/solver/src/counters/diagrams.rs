@@ -1,7 +1,6 @@
 //! Two operations on decision diagrams that only this folder needs.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet};
 
 use crate::automata::{Automaton, Forest, Leaf, Level, NodeId};
 use crate::budget::{Budget, Budgeted};
@@ -10,7 +9,7 @@ use crate::budget::{Budget, Budgeted};
 #[derive(Default)]
 pub(super) struct Sorter {
     pub forest: Forest,
-    done: FxHashMap<(Level, NodeId, NodeId), NodeId>,
+    done: HashMap<(Level, NodeId, NodeId), NodeId>,
 }
 
 impl Sorter {
@@ -72,7 +71,7 @@ pub(super) fn outcomes(
     given: &dyn Fn(usize, Level) -> Option<bool>,
     budget: &mut Budget,
 ) -> Budgeted<Vec<Vec<NodeId>>> {
-    let (mut pending, mut seen, mut found) = (vec![roots], FxHashSet::default(), Vec::new());
+    let (mut pending, mut seen, mut found) = (vec![roots], HashSet::default(), Vec::new());
     while let Some(ids) = pending.pop() {
         budget.spend(1 + ids.len())?;
         let node = |index: usize| automata[index].nodes[ids[index].index()];

@@ -2,15 +2,14 @@
 
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, HashMap, HashSet, PushAll, Sort};
 
 use super::layout::{COUNTERS, Layout};
 use super::search::STARTS;
 use super::split::Tree;
 use super::thread::{CohortSet, Thread, Threads, may_be_due};
 use super::{Control, Flag, feed};
-use crate::automata::{ACCEPT, Forest, Label, Level, NodeId, Numbering, REJECT, State};
+use crate::automata::{ACCEPT, Forest, Label, Level, NodeId, REJECT, State};
 use crate::budget::{Budget, Exhausted};
 
 const MOST_STATES: usize = 4096;
@@ -81,13 +80,13 @@ struct Cycle<'a> {
     cohorts: &'a [Cohort],
     /// The config's threads, and those that come back from a delay.
     movers: Vec<Thread>,
-    done: FxHashMap<Vec<NodeId>, NodeId>,
+    done: HashMap<Vec<NodeId>, NodeId>,
 }
 
 struct Explorer<'a, 'b> {
     task: Task<'a>,
     threads: &'a mut Threads<'b>,
-    configs: Numbering<Config>,
+    configs: HashSet<Config>,
     /// The configs with the most cohorts come first, so that a crowd is found soon.
     pending: BinaryHeap<(usize, State)>,
     /// The group that each counter serves.
@@ -111,8 +110,8 @@ pub(super) fn explore(
     explorer.number(start)?;
     let mut roots = Vec::new();
     while let Some((_, state)) = explorer.pending.pop() {
-        let root = explorer.diagram(&explorer.configs.list[state.index()].clone())?;
-        roots.resize(explorer.configs.list.len(), NodeId::default());
+        let root = explorer.diagram(&explorer.configs[state.index()].clone())?;
+        roots.resize(explorer.configs.len(), NodeId::default());
         roots[state.index()] = root;
     }
     Ok(Control { automaton: explorer.forest.finish(roots), layout: explorer.task.layout })
@@ -127,7 +126,7 @@ enum News {
 
 impl Explorer<'_, '_> {
     fn number(&mut self, config: Config) -> Explored<State> {
-        let (known, cohorts) = (self.configs.list.len(), config.cohorts.len());
+        let (known, cohorts) = (self.configs.len(), config.cohorts.len());
         let state = State(self.configs.number(config));
         if state.index() == known {
             self.pending.push((cohorts, state));
@@ -156,7 +155,7 @@ impl Explorer<'_, '_> {
             first += group.len();
         }
         let delays = 0..layout.delayed.len();
-        tests.extend(delays.map(|delay| (Layout::delay_level(delay), News::Back { delay })));
+        tests.push_all(delays.map(|delay| (Layout::delay_level(delay), News::Back { delay })));
         tests.arrange_by_key(|&(level, _)| level);
         self.branch((config, &checkpoints), &tests, 0, 0)
     }
@@ -188,7 +187,7 @@ impl Explorer<'_, '_> {
             ids.push(self.threads.diagram(&thread, 1, &[self.threads.waits(&thread)[0].age]));
             movers.push(thread);
         }
-        self.walk(&mut Cycle { cohorts: &config.cohorts, movers, done: FxHashMap::default() }, ids)
+        self.walk(&mut Cycle { cohorts: &config.cohorts, movers, done: HashMap::default() }, ids)
     }
 
     /// Goes down the diagrams of all movers at once.
@@ -201,7 +200,7 @@ impl Explorer<'_, '_> {
             self.threads.searches[mover.search].automaton.nodes[id.index()]
         };
         let nodes = ids.iter().zip(&cycle.movers).map(node).collect_vec();
-        let id = match nodes.iter().map(|node| node.level).min() {
+        let id = match nodes.iter().map(|node| node.level).least() {
             Some(level) if level < STARTS => {
                 let (low, high) =
                     nodes.iter().zip(&ids).map(|(node, &id)| node.split(id, level)).unzip();
@@ -273,7 +272,7 @@ impl Explorer<'_, '_> {
         // From the youngest, so that of two equal threads the one that has a counter stays.
         let mut order = threads.clone();
         order.retain(|thread| !thread.cohorts.is_empty());
-        order.arrange_by_key(|thread| std::cmp::Reverse(thread.cohorts.iter().max().copied()));
+        order.arrange_by_key(|thread| std::cmp::Reverse(thread.cohorts.iter().greatest().copied()));
         for thread in &order {
             let teams = self.task.teams;
             let group = |own: &Thread| self.task.layout.group(own.search, self.threads.waits(own));
@@ -302,7 +301,7 @@ impl Explorer<'_, '_> {
         let timed = rivals.iter().filter(|rival| !rival.cohorts.is_empty());
         let (older, younger): (Vec<&Thread>, Vec<&Thread>) =
             timed.partition(|rival| rival.cohorts < thread.cohorts);
-        let oldest = older.into_iter().min_by_key(|rival| &rival.cohorts);
+        let oldest = older.into_iter().least_by_key(|rival| &rival.cohorts);
         let youngest = younger.into_iter().max_by_key(|rival| &rival.cohorts);
         match oldest.zip(youngest) {
             Some((a, b)) => Ok(self.threads.is_covered(thread, &[a, b], self.budget)?),
@@ -336,18 +335,18 @@ impl Explorer<'_, '_> {
 
     /// Stops if a clock has more counters than it may, or all clocks have.
     fn check_room(&self, config: &Config) -> Explored<()> {
-        let mut taken: FxHashMap<(usize, usize), CohortSet> = FxHashMap::default();
+        let mut taken: HashMap<(usize, usize), CohortSet> = HashMap::default();
         for thread in &config.threads {
             for (wait, &cohort) in self.threads.waits(thread).iter().zip(&thread.cohorts) {
                 let counted = matches!(config.cohorts[cohort].age, Age::Counted { .. });
-                *taken.entry((thread.search, wait.clock)).or_default() |=
+                *taken.or_insert((thread.search, wait.clock), 0) |=
                     CohortSet::from(counted) << cohort;
             }
         }
         let full = self.counters.len() > self.task.counters;
         let allowed = |search: usize| if full { 2 } else { self.task.patience[search] };
-        let taken = taken.into_iter().map(|(clock, set)| (set.count_ones() as usize, clock));
-        match taken.filter(|&(count, (search, _))| count > allowed(search)).max() {
+        let taken = taken.iter().map(|(&clock, set)| (set.count_ones() as usize, clock));
+        match taken.filter(|&(count, (search, _))| count > allowed(search)).greatest() {
             Some((_, (search, clock))) => Err(Stop::Crowded { search, clock }),
             None if full => Err(Stop::OutOfCounters),
             None => Ok(()),

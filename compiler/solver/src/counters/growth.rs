@@ -3,7 +3,7 @@
 //! Most such tables double with each cycle of a bound, and finding that out would take the whole
 //! budget. Two small copies of the formula show it at once.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::qddc::{Bounds, Formula, FormulaId, Terms};
 
 use crate::automata::Builder;

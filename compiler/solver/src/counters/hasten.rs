@@ -4,7 +4,7 @@
 //! gone, and the others become comparable: after `implies(<p> ^ slen = n ~> [[q]])` has seen `p`,
 //! `!q` is a match at once, so only the youngest `p` matters.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 
 use super::search::{Asked, Search};
 use crate::automata::{ACCEPT, Leaf, State};

@@ -4,8 +4,7 @@
 //! n cycles. One timer tells that to all threads. They are left with a plain wait, which can slide
 //! or go into a delay.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap};
 use timing_spec_model::limits;
 use timing_spec_model::qddc::{
     Bounds, Formula, FormulaId, Lift, Prop, PropId, Terms, Var, Variable,
@@ -22,7 +21,7 @@ pub(super) fn hoist(
     budget: &mut Budget,
 ) -> Budgeted<FormulaId> {
     let formula = zip(formula, from, terms, budget)?;
-    Hoister { from, terms, budget, done: FxHashMap::default() }.hoist(formula, Depth::Top)
+    Hoister { from, terms, budget, done: HashMap::default() }.hoist(formula, Depth::Top)
 }
 
 /// What lies between a subformula and the whole.
@@ -40,7 +39,7 @@ struct Hoister<'a> {
     from: u64,
     terms: &'a mut Terms,
     budget: &'a mut Budget,
-    done: FxHashMap<(FormulaId, Depth), FormulaId>,
+    done: HashMap<(FormulaId, Depth), FormulaId>,
 }
 
 impl Hoister<'_> {
@@ -138,7 +137,7 @@ impl Hoister<'_> {
         let is_rigid = |part: &&FormulaId| {
             self.terms.lengths(**part).fixed().is_some() && self.are_global(self.terms.free(**part))
         };
-        let rigid = first..first + parts[first..].iter().take_while(is_rigid).count();
+        let rigid = first..first + parts[first..].iter().take_while(is_rigid).tally();
         let sought = self.terms.chop(parts[rigid.clone()].iter().copied());
         let length = self.terms.lengths(sought);
         if self.terms.largest_length(sought) >= self.from

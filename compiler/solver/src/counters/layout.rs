@@ -1,6 +1,6 @@
 //! The registers of a control, and what the levels that test them mean.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, PushAll, Sort};
 
 use super::search::{Search, Wait};
 use super::thread::Thread;
@@ -74,20 +74,20 @@ impl Layout {
         groups: Vec<Vec<usize>>,
         delayed: &[Delayed],
     ) -> Layout {
-        let count = groups.iter().flatten().max().map_or(0, |last| last + 1);
+        let count = groups.iter().flatten().greatest().map_or(0, |last| last + 1);
         let (mut wanted, mut ages) = (vec![0; count], vec![Vec::new(); count]);
         for (search, own) in groups.iter().enumerate() {
             for (clock, &group) in own.iter().enumerate() {
                 wanted[group] = youths[search][clock].max(wanted[group]);
-                ages[group].extend(searches[search].timers.ages_of(clock));
+                ages[group].push_all(searches[search].timers.ages_of(clock));
             }
         }
         let (mut youths, mut values) = (Vec::new(), Vec::new());
         for (wanted, ages) in wanted.into_iter().zip(ages) {
             // A counter is 0 in the cycle after it was cleared, and is tested only for 1 and more.
             debug_assert!(ages.iter().all(|&age| age >= 2), "a shorter bound gets no timer");
-            let youth = ages.iter().min().map_or(0, |first| wanted.min(first - 2));
-            values.extend(ages.iter().map(|age| (age - youth - 1) as u32));
+            let youth = ages.iter().least().map_or(0, |first| wanted.min(first - 2));
+            values.push_all(ages.iter().map(|age| (age - youth - 1) as u32));
             youths.push(youth);
         }
         values.arrange();

@@ -83,7 +83,7 @@ mod window;
 mod witness;
 mod zip;
 
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, Map};
 use timing_spec_model::qddc::{FormulaId, Variable};
 
 pub(crate) use self::growth::table_is_hopeless;
@@ -260,7 +260,7 @@ impl Control {
     }
 
     fn counters(&self) -> usize {
-        self.registers().into_iter().filter(|&(own, _)| self.kind(own) == Fed::Counter).count()
+        self.registers().into_iter().filter(|&(own, _)| self.kind(own) == Fed::Counter).tally()
     }
 
     pub fn kind(&self, register: usize) -> Fed {

@@ -4,7 +4,7 @@
 //! flag can simply be flipped. That control then stands in the formula around it as an atom: its
 //! counters are clocks, and it accepts only if they start just where it would clear them.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::qddc::{Bounds, FormulaId, Lift, Prop, Terms, Var, Variable};
 
 use super::clocks::{Atom, Clock};
@@ -40,7 +40,7 @@ pub(super) fn negate(
 fn on_real_traces(atom: &Atom, terms: &mut Terms) -> FormulaId {
     let free = terms.free(atom.formula).to_vec();
     let prevs = free.iter().filter(|&&var| matches!(terms.variable(var), Variable::Prev(_)));
-    let few_prevs = prevs.count() <= PREVS_IN_STATES;
+    let few_prevs = prevs.tally() <= PREVS_IN_STATES;
     let mut parts = vec![atom.formula];
     for var in free {
         let value = terms.add_prop(Prop::Var(var));
@@ -103,7 +103,7 @@ fn as_atom(
     })?;
     roots.push(rejected);
     let automaton = sorter.forest.finish(roots).minimize(budget)?;
-    read.extend(clocks.iter().map(|clock| clock.start));
+    read.push_all(clocks.iter().map(|clock| clock.start));
     Ok(Atom { formula: builder.opaque(automaton, &read), clocks })
 }
 

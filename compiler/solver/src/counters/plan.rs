@@ -1,6 +1,6 @@
 //! Step 5: explore, and where the threads of a clock crowd, change its search and try again.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 
 use super::explore::{Stop, Task, explore};
 use super::layout::{COUNTERS, DELAYS, Delayed, Layout, Sharing, TESTS};
@@ -102,7 +102,7 @@ impl Plan {
         let patience: Vec<usize> = runners.iter().map(|runner| runner.patience).collect_vec();
         let mut delayed = Vec::new();
         for (search, runner) in runners.iter().enumerate() {
-            delayed.extend(runner.delayed.iter().map(|&state| Delayed { search, state }));
+            delayed.push_all(runner.delayed.iter().map(|&state| Delayed { search, state }));
         }
         let mut threads = Threads::new(&searches);
         let mut attempt = |groups: Vec<Vec<usize>>, counters: usize, budget: &mut Budget| {
@@ -182,7 +182,7 @@ impl Plan {
             let cause = if frozen.is_empty() { Cause::ManyMatches } else { Cause::NegatedDelay };
             return Err(cause.at(atom.clocks[clock].blame.iter().copied()));
         }
-        runner.delayed.extend(frozen);
+        runner.delayed.push_all(frozen);
         Ok(())
     }
 }

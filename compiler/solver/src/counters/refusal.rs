@@ -1,6 +1,6 @@
 //! Why a formula has no control, and what to tell its author.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::qddc::{Formula, FormulaId, Printer, Terms};
 use timing_spec_model::spec::Spec;
@@ -165,7 +165,7 @@ impl Refusal {
             let text = if is_row { "this row" } else { &text };
             error = error.label(span, format!("{text} {label}"));
         }
-        error.notes.extend(Some(note).filter(|note| !note.is_empty()));
+        error.notes.push_all(Some(note).filter(|note| !note.is_empty()));
         help.iter().fold(error, |error, &help| error.help(help))
     }
 }

@@ -3,14 +3,14 @@
 //! Its diagrams test the timers first, then the spec's variables, and last the starts. So what is
 //! left of a diagram once a cycle's timers and signals are known is the list of a thread's choices.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, HashSet, PushAll, Sort};
 
 use super::SHIFT;
 use super::clocks::Atom;
 use super::diagrams::{Sorter, outcomes};
 use super::refusal::{Cause, Supported};
 use crate::automata::{
-    ACCEPT, Automaton, Builder, Forest, Leaf, Level, NodeId, Numbering, PairMap, REJECT, State,
+    ACCEPT, Automaton, Builder, Forest, Leaf, Level, NodeId, PairMap, REJECT, State,
 };
 use crate::budget::{Budget, Budgeted};
 
@@ -156,7 +156,7 @@ impl Search {
         let mut timers = Timers { of_clock: Vec::new(), ages: Vec::new() };
         for clock in &atom.clocks {
             timers.of_clock.push(((1 << clock.timers.len()) - 1) << timers.ages.len());
-            timers.ages.extend(clock.timers.iter().map(|&(age, _)| age));
+            timers.ages.push_all(clock.timers.iter().map(|&(age, _)| age));
         }
         let free = if closed { Builder::closed } else { Builder::open };
         let free = free(builder, atom.formula, budget)
@@ -201,7 +201,7 @@ impl Search {
                         Move { starts: step.starts | ClockSet::from(matters) << clock, ..step }
                     });
                     let mut both: Vec<Move> = started.collect_vec();
-                    both.extend(&moves[node.low.index()]);
+                    both.extend_from_slice(&moves[node.low.index()]);
                     budget.spend(both.len())?;
                     both.arrange();
                     both.dedup();
@@ -225,12 +225,12 @@ impl Search {
     /// The cycles after a clock's start in which a thread may be in a state that it cannot be in
     /// later, and the states that it can be in from then on, up to the clock's first timer.
     pub fn youth(&self, clock: usize, budget: &mut Budget) -> Budgeted<(u64, Vec<State>)> {
-        let mut reached = Numbering::default();
+        let mut reached = HashSet::default();
         for step in self.moves.iter().flatten().filter(|step| step.starts >> clock & 1 == 1) {
             reached.number(step.next);
         }
         let mut successors: Vec<Vec<u32>> = Vec::new();
-        while let Some(&state) = reached.list.get(successors.len()) {
+        while let Some(&state) = reached.get(successors.len()) {
             let quiet = |_, level: Level| {
                 (level < SHIFT && self.timers.of_clock[clock] >> level.0 & 1 == 1).then_some(false)
             };
@@ -257,7 +257,7 @@ impl Search {
             }
             (youth, grown) = (youth + 1, later);
         }
-        Ok((youth, grown.into_iter().map(|state| reached.list[state as usize]).collect_vec()))
+        Ok((youth, grown.into_iter().map(|state| reached[state as usize]).collect_vec()))
     }
 }
 
@@ -286,8 +286,8 @@ struct InTurn<'a> {
     atom: &'a Atom,
     timers: &'a Timers,
     live: Vec<TimerSet>,
-    states: Numbering<(State, Progress)>,
-    progresses: Numbering<Progress>,
+    states: HashSet<(State, Progress)>,
+    progresses: HashSet<Progress>,
     done: PairMap,
     forest: Forest,
     budget: &'a mut Budget,
@@ -306,7 +306,7 @@ impl InTurn<'_> {
             InTurn { free, atom, timers, live, states, progresses, done, forest, budget };
         this.states.number((State::START, Progress { may_start: ClockSet::MAX, coming: 0 }));
         let mut roots = Vec::new();
-        while let Some(&(state, progress)) = this.states.list.get(roots.len()) {
+        while let Some(&(state, progress)) = this.states.get(roots.len()) {
             roots.push(this.fire(state, progress, &timers.firsts(progress.coming), 0)?);
         }
         Ok(this.forest.finish(roots))
@@ -336,8 +336,7 @@ impl InTurn<'_> {
             return Ok(NodeId(known));
         }
         self.budget.grow(self.done.len())?;
-        let (node, mut progress) =
-            (self.free.nodes[id.index()], self.progresses.list[number as usize]);
+        let (node, mut progress) = (self.free.nodes[id.index()], self.progresses[number as usize]);
         let copy = match (node.leaf(), Asked::at(node.level)) {
             (Some(Leaf { next, label }), _) => {
                 progress.coming &= self.live[next.index()];

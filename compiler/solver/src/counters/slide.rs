@@ -1,7 +1,6 @@
 //! Two ways to cut a clock in two at its first timer, so that fewer threads need counters.
 
-use rustc_hash::FxHashSet;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashSet, PushAll};
 use timing_spec_model::qddc::{Bounds, Lift, Prop, Terms};
 
 use super::clocks::{Atom, Clock, unnamed_nominal};
@@ -84,7 +83,7 @@ impl Search {
         };
         let automaton = &self.automaton;
         let mut pending: Vec<([State; 2], u64)> = vec![([State::START; 2], 0)];
-        let mut seen = FxHashSet::default();
+        let mut seen = HashSet::default();
         while let Some((states, phase)) = pending.pop() {
             if automaton.sink(states[0]) == Some(REJECT)
                 || automaton.sink(states[1]) == Some(ACCEPT)
@@ -106,7 +105,7 @@ impl Search {
                         return Ok(false);
                     }
                     let next = ([leaves[0].next, leaves[1].next], phase);
-                    pending.extend(seen.insert(next).then_some(next));
+                    pending.push_all(seen.insert(next).then_some(next));
                 }
             }
         }

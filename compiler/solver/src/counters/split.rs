@@ -1,6 +1,6 @@
 //! Step 1: a formula as a Boolean combination of atoms.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::qddc::{Formula, FormulaId, Terms};
 
 use super::Flag;
@@ -166,7 +166,7 @@ impl Splitter<'_> {
         let atoms =
             alternatives(windowed.unwrap_or(formula), self.from, self.builder, self.budget)?;
         let (team, fatal) = (self.members.len(), flag == Flag::Broken);
-        self.members.extend(atoms.into_iter().map(|atom| Member { atom, team, fatal }));
+        self.members.push_all(atoms.into_iter().map(|atom| Member { atom, team, fatal }));
         if self.members.len() > MOST_ATOMS {
             return Err(Cause::TooManyBounds.at([formula]));
         }

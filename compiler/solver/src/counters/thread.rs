@@ -2,8 +2,7 @@
 //!
 //! Nothing here knows how old a clock is: only which of two is older, and what each waits for.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet};
 
 use super::diagrams::outcomes;
 use super::search::{Move, STARTS, Search, TimerSet, Wait};
@@ -25,12 +24,12 @@ pub(super) struct Thread {
 pub(super) struct Threads<'a> {
     pub searches: &'a [&'a Search],
     /// Whether the first of some threads is covered by the others. Their cohorts are ranks.
-    covered: FxHashMap<Vec<Thread>, bool>,
+    covered: HashMap<Vec<Thread>, bool>,
 }
 
 impl<'a> Threads<'a> {
     pub fn new(searches: &'a [&'a Search]) -> Self {
-        Threads { searches, covered: FxHashMap::default() }
+        Threads { searches, covered: HashMap::default() }
     }
 
     pub fn waits(&self, thread: &Thread) -> &'a [Wait] {
@@ -98,9 +97,10 @@ impl<'a> Threads<'a> {
         if let Some(&known) = self.covered.get(&first) {
             return Ok(known);
         }
-        let mut seen = FxHashSet::from_iter([first.clone()]);
-        let mut pending = std::collections::VecDeque::from([first.clone()]);
-        while let Some(threads) = pending.pop_front() {
+        let mut seen = HashSet::from_iter([first.clone()]);
+        let mut next = 0;
+        while let Some(threads) = seen.get(next).cloned() {
+            next += 1;
             let later = match self.covered.get(&threads) {
                 Some(true) => continue,
                 Some(false) => None,
@@ -110,7 +110,7 @@ impl<'a> Threads<'a> {
                 self.covered.extend([(first, false), (threads, false)]);
                 return Ok(false);
             };
-            pending.extend(later.into_iter().filter(|next| seen.insert(next.clone())));
+            seen.extend(later);
         }
         self.covered.extend(seen.into_iter().map(|threads| (threads, true)));
         Ok(true)
@@ -144,7 +144,7 @@ impl<'a> Threads<'a> {
                     for (index, rival) in threads.iter().enumerate().skip(1) {
                         let fit =
                             |own: &&Move| (step.matches && !own.matches, own.starts != step.starts);
-                        let Some(&answer) = moves(index).iter().min_by_key(fit) else { continue };
+                        let Some(&answer) = moves(index).iter().least_by_key(fit) else { continue };
                         matched |= answer.matches;
                         if !is_over(index, answer) {
                             next.push(self.after(rival, answer, checkpoints.len()));

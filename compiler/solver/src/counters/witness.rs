@@ -1,13 +1,13 @@
 //! Whether a formula can match at all, without a table for its long bounds.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashSet};
 use timing_spec_model::qddc::FormulaId;
 
 use super::clocks::alternatives;
 use super::diagrams::outcomes;
 use super::refusal::Supported;
 use super::search::{Move, STARTS, Search, TimerSet};
-use crate::automata::{ACCEPT, Builder, Numbering, State};
+use crate::automata::{ACCEPT, Builder, State};
 use crate::budget::{Budget, Budgeted};
 
 /// A wait is cut short only up to so many cycles before a timer.
@@ -37,10 +37,10 @@ impl Search {
             return Ok(false);
         }
         // A state, and for each of its waits the clock's age in the next cycle.
-        let mut seen: Numbering<(State, Vec<u64>)> = Numbering::default();
+        let mut seen: HashSet<(State, Vec<u64>)> = HashSet::default();
         seen.number((State::START, Vec::new()));
         let mut next = 0;
-        while let Some((state, ages)) = seen.list.get(next).cloned() {
+        while let Some((state, ages)) = seen.get(next).cloned() {
             let waits = &self.waits[state.index()];
             let due = waits.iter().zip(&ages).filter(|(wait, age)| wait.age == **age);
             let timers = due.fold(0, |set: TimerSet, (wait, _)| set | 1 << wait.timer);
@@ -58,7 +58,8 @@ impl Search {
                     let later = self.waits[step.next.index()].iter().map(|wait| age(wait.clock));
                     seen.number((step.next, later.collect_vec()));
                     if step == Move::idle(state) && timers == 0 {
-                        let room = waits.iter().zip(&ages).map(|(wait, age)| wait.age - age).min();
+                        let room =
+                            waits.iter().zip(&ages).map(|(wait, age)| wait.age - age).least();
                         let approach = LONGEST_APPROACH.min(self.automaton.states() as u64);
                         let room = room.unwrap_or(0);
                         for leap in room.saturating_sub(approach)..=room {

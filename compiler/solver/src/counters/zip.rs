@@ -1,7 +1,7 @@
 //! The rows of a diagram merged into one chop, so that each bound stands beside the levels that it
 //! bounds. A marker is true only once, so rows that share it are cut at the same cycle.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::qddc::{Formula, FormulaId, Lift, Terms};
 
 use crate::budget::{Budget, Budgeted};

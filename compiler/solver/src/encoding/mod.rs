@@ -9,8 +9,7 @@ mod size;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap};
 pub(crate) use timing_spec_model::machine::Encoding;
 use timing_spec_model::qddc::{Formula, FormulaId, Lift, PropId, Terms, Var, Variable};
 use timing_spec_model::spec::Spec;
@@ -86,7 +85,7 @@ impl Recipe {
             Recipe::Now(_) => 0,
             Recipe::Part(part) => part.registers.len(),
             Recipe::Not(inner) => inner.registers(),
-            Recipe::All(parts) | Recipe::Same(parts) => parts.iter().map(Recipe::registers).sum(),
+            Recipe::All(parts) | Recipe::Same(parts) => parts.iter().map(Recipe::registers).total(),
         }
     }
 
@@ -107,8 +106,8 @@ pub(crate) struct Encoder<'a> {
     pub builder: Builder,
     pub encoding: Encoding,
     /// The minimal tables that later stages have found.
-    pub tables: FxHashMap<(FormulaId, Flag), Rc<Automaton>>,
-    recipes: FxHashMap<(FormulaId, Flag, Encoding), Recipe>,
+    pub tables: HashMap<(FormulaId, Flag), Rc<Automaton>>,
+    recipes: HashMap<(FormulaId, Flag, Encoding), Recipe>,
     parts: usize,
     small_part: usize,
 }

@@ -1,6 +1,6 @@
 //! Tables and controls, in the one form that the solver reads.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::{Var, Variable};
 

@@ -1,6 +1,6 @@
 //! Whether a whole monitor or controller is better off as one minimal table.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::{Cell, Machine, Memory};
 use timing_spec_model::qddc::{FormulaId, Variable};
 
@@ -171,5 +171,5 @@ fn bytes(machine: &Machine) -> u64 {
         Memory::Counter { .. } => 24,
         Memory::Delay { .. } | Memory::Window { .. } => 96,
     });
-    cells.chain(registers).sum::<u64>() + PER_TEST * machine.tests().count() as u64
+    cells.chain(registers).total() + PER_TEST * machine.tests().tally() as u64
 }

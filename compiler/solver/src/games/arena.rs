@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::Var;
 
@@ -157,7 +157,7 @@ impl Arena {
             let mut new = self.sets.support(&pending, budget)?;
             new.retain(|place| !std::mem::replace(&mut seen[place.0 as usize], true));
             pending = new.iter().filter_map(|&place| self.feed(place)).collect_vec();
-            cone.extend(new);
+            cone.push_all(new);
         }
         cone.sort_unstable();
         Ok(cone)

@@ -1,5 +1,7 @@
 //! The states from which one player can force a goal.
 
+use timing_spec_model::collections::PushAll;
+
 use super::arena::{Arena, Slot};
 use super::sets::{Clock, Places, Set};
 use crate::budget::{Budget, Budgeted};
@@ -105,7 +107,7 @@ impl Arena {
     /// are `within`. If it has no start, then no trace does that, whatever the lines hold.
     pub fn reach(&mut self, goal: Set, within: Set, budget: &mut Budget) -> Budgeted<Attractor> {
         let mut free = self.signals(&|_| true);
-        free.extend(self.lines.iter().map(|line| line.place));
+        free.push_all(self.lines.iter().map(|line| line.place));
         let turns = vec![(Player::Attacker, self.sets.places(free))];
         self.attract(Objective { goal, within, turns }, budget)
     }

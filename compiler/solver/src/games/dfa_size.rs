@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::FormulaId;
 

@@ -1,6 +1,6 @@
 //! What delays can give back in one cycle.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::Memory;
 
 use super::arena::{Arena, Slot};
@@ -31,7 +31,7 @@ impl Arena {
         let (mut possible, mut moves) = (Set::ALL, None);
         for (index, &(length, ..)) in delays.iter().enumerate() {
             let alike = || delays.iter().filter(|(own, ..)| *own == length);
-            if alike().count() == 1 || delays[..index].iter().any(|(own, ..)| *own == length) {
+            if alike().tally() == 1 || delays[..index].iter().any(|(own, ..)| *own == length) {
                 continue;
             }
             let going_on = match moves {

@@ -4,13 +4,11 @@
 //! worlds, and that set becomes a number in new latches. Clocks stay as they are, which works only
 //! if all the worlds of a set that still need a clock clear it alike.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::{CollectVec, Map};
+use timing_spec_model::collections::{Consume, HashMap, HashSet, Map, PushAll};
 
 use super::arena::{Arena, Slot, bits_for};
 use super::breaks::Breaks;
 use super::sets::{Clock, Place, Places, Question, Set};
-use crate::automata::Numbering;
 use crate::budget::{Budget, Budgeted};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,7 +37,7 @@ struct Explorer {
     clocks: Vec<Clock>,
     /// What the `ensure` statements depend on.
     always_owed: Vec<Place>,
-    worlds: Numbering<World>,
+    worlds: HashSet<World>,
 }
 
 impl Arena {
@@ -50,16 +48,18 @@ impl Arena {
         sets: &[Set],
         budget: &mut Budget,
     ) -> Budgeted<Vec<Place>> {
-        let mut readers: FxHashMap<Place, Vec<Place>> = FxHashMap::default();
+        let mut readers: HashMap<Place, Vec<Place>> = HashMap::default();
         for place in self.cone(sets, budget)? {
             for read in self.sets.support(self.feed(place).as_slice(), budget)? {
-                readers.entry(read).or_default().push(place);
+                readers.or_insert(read, Vec::new()).push(place);
             }
         }
         let (mut affected, mut pending) = (Vec::new(), hidden.to_vec());
         while let Some(place) = pending.pop() {
             affected.push(place);
-            pending.extend(readers.remove(&place).unwrap_or_default());
+            if let Some(own) = readers.get_mut(&place) {
+                pending.append(own);
+            }
         }
         affected.sort_unstable();
         affected.dedup();
@@ -86,15 +86,15 @@ impl Arena {
             latches: self.latches_in(&affected),
             clocks: self.clocks_in(&affected),
             always_owed: self.cone(&[breaks.ensured], budget)?,
-            worlds: Numbering::default(),
+            worlds: HashSet::default(),
         };
         explorer.worlds.number(World { excused: false, bits: vec![false; explorer.latches.len()] });
 
-        let (mut steps, mut known) = (Vec::new(), Numbering::default());
+        let (mut steps, mut known) = (Vec::new(), HashSet::default());
         known.number(vec![0]);
         // For each set of worlds: where it goes, and its breaks followed by its clears.
         let mut rows: Vec<(Successors, Vec<Set>)> = Vec::new();
-        while let Some(worlds) = known.list.get(rows.len()).cloned() {
+        while let Some(worlds) = known.get(rows.len()).cloned() {
             while steps.len() <= worlds[worlds.len() - 1] as usize {
                 steps.push(explorer.step(self, steps.len(), budget)?);
             }
@@ -177,7 +177,7 @@ impl Arena {
                 budget.spend(4 + worlds.len() / 4)?;
                 let with = ([&worlds[..], &[world]].concat(), self.sets.and(class, on, budget)?);
                 let without = (worlds, self.sets.and(class, !on, budget)?);
-                classes.extend([without, with].into_iter().filter(|(_, set)| *set != Set::EMPTY));
+                classes.push_all([without, with].into_iter().filter(|(_, set)| *set != Set::EMPTY));
             }
         }
         Ok(classes)
@@ -203,11 +203,11 @@ impl Explorer {
     }
 
     fn step(&mut self, arena: &mut Arena, world: usize, budget: &mut Budget) -> Budgeted<Step> {
-        let World { excused, bits } = self.worlds.list[world].clone();
+        let World { excused, bits } = self.worlds[world].clone();
         let Breaks { assumed, required, ensured } = self.breaks;
         let mut sets = vec![if excused { Set::ALL } else { assumed }, required, ensured];
-        sets.extend(self.latches.iter().map(|&latch| arena.latches[latch].next));
-        sets.extend(self.clocks.iter().map(|&clock| arena.counter(clock).clear));
+        sets.push_all(self.latches.iter().map(|&latch| arena.latches[latch].next));
+        sets.push_all(self.clocks.iter().map(|&clock| arena.counter(clock).clear));
         self.narrow(arena, &mut sets, &bits, budget)?;
         let (nexts, clears) = sets[3..].split_at(self.latches.len());
 

@@ -5,8 +5,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, HashMap, HashSet, PushAll, Sort};
 use timing_spec_model::machine::Memory;
 use timing_spec_model::qddc::{Prop, PropId, TimerId, Var, Variable};
 
@@ -78,17 +77,17 @@ struct Need {
 #[derive(Default)]
 pub(super) struct Survey {
     needs: Vec<Need>,
-    owners: FxHashMap<Owner, usize>,
-    seen: FxHashSet<Var>,
+    owners: HashMap<Owner, usize>,
+    seen: HashSet<Var>,
     signals: Vec<Var>,
     /// For each `holds`.
-    pub recipes: FxHashMap<Var, Recipe>,
+    pub recipes: HashMap<Var, Recipe>,
 }
 
 /// An arena in which nothing is fed yet, and what belongs to whom.
 pub(super) struct Layout {
     pub arena: Arena,
-    pub signals: FxHashMap<Var, Place>,
+    pub signals: HashMap<Var, Place>,
     /// In order, each with the latches of its automaton and its registers.
     pub owners: Vec<(Owner, Range<usize>, Vec<Kept>)>,
 }
@@ -130,7 +129,7 @@ impl Survey {
     }
 
     fn add(&mut self, need: Need) {
-        let index = *self.owners.entry(need.owner).or_insert(self.needs.len());
+        let index = *self.owners.or_insert(need.owner, self.needs.len());
         match (self.needs.get_mut(index), &need.registers[..]) {
             (None, _) => self.needs.push(need),
             // A timer counts up to the highest of its bounds.
@@ -190,7 +189,7 @@ impl Survey {
         budget: &mut Budget,
     ) -> Result<Layout, Exhausted> {
         let (terms, order) = (&encoder.builder.terms, &encoder.builder.order);
-        let mut users: FxHashMap<Var, usize> = self.signals.iter().map(|&var| (var, 0)).collect();
+        let mut users: HashMap<Var, usize> = self.signals.iter().map(|&var| (var, 0)).collect();
         let mut drivers = Vec::new();
         for need in &self.needs {
             let mut signals = terms.with_sources(&need.reads);
@@ -199,9 +198,9 @@ impl Survey {
             drivers.push(signals);
         }
         let anchor = |signals: &Vec<Var>| {
-            let fewest = signals.iter().map(|var| users[var]).min()?;
+            let fewest = signals.iter().map(|var| users[var]).least()?;
             let own = signals.iter().filter(|var| users[var] <= 2 * fewest);
-            own.map(|&var| order.level(var)).min()
+            own.map(|&var| order.level(var)).least()
         };
         let needs = drivers.iter().zip(&self.needs).map(|(own, need)| (anchor(own), Ok(need)));
         let signals = self.signals.iter().map(|&var| (Some(order.level(var)), Err(var)));
@@ -285,7 +284,7 @@ impl Arena {
             self.push(Slot::Spare);
         }
         let latch = |place| Latch { name: name.to_owned(), place, next: Set::EMPTY };
-        self.latches.extend(places.into_iter().rev().map(latch));
+        self.latches.push_all(places.into_iter().rev().map(latch));
         range
     }
 

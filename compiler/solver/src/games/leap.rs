@@ -1,6 +1,6 @@
 //! Many steps back at once: guess, prove and prune.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, PushAll, Sort};
 
 use super::arena::Arena;
 use super::attractor::{Attractor, Layer};
@@ -29,7 +29,7 @@ impl Arena {
         let new = self.sets.and(game.care, !earlier, budget)?;
         let mut growing = Vec::new();
         for piece in pieces {
-            growing.extend(self.sets.meet(piece.set, new, budget)?.then_some(piece));
+            growing.push_all(self.sets.meet(piece.set, new, budget)?.then_some(piece));
         }
         let layers = game.layers.len();
         for rising in clocks_of(growing.iter()) {

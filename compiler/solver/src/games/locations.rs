@@ -1,6 +1,6 @@
 //! The values of the latches that can occur, whatever the clocks say.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 
 use super::arena::{Arena, Slot};
 use super::sets::{Atom, Place, Places, Set, Sets, Substituted};
@@ -65,7 +65,7 @@ impl Arena {
         }
         let mut done_with = vec![Vec::new(); relations.len()];
         for (place, &index) in (0..).map(Place).zip(&last_reader) {
-            done_with[index].extend((self.slot(place) != Slot::Spare).then_some(place));
+            done_with[index].push_all((self.slot(place) != Slot::Spare).then_some(place));
         }
         Ok(relations
             .into_iter()

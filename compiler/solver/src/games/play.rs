@@ -9,7 +9,7 @@
 
 use std::cell::RefCell;
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::machine::{Line, Memory};
 use timing_spec_model::trace::Cut;
 

@@ -1,11 +1,10 @@
 //! Some of an arena's memory, as the states of an automaton.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet};
 
 use super::arena::{Arena, Slot, Unit};
 use super::sets::{Atom, Clock, Comparison, Question, Set};
-use crate::automata::{Automaton, Forest, Leaf, Level, NodeId, Numbering, PairMap, State};
+use crate::automata::{Automaton, Forest, Leaf, Level, NodeId, PairMap, State};
 use crate::budget::{Budget, Budgeted};
 
 /// What is to be tabulated.
@@ -35,9 +34,9 @@ type Values = Option<(Vec<bool>, Vec<u32>)>;
 /// Diagrams whose leaves number the outcomes of a move: its results, next latches and clears.
 struct Outcomes {
     forest: Forest,
-    levels: FxHashMap<Atom, Level>,
-    list: Numbering<Vec<bool>>,
-    done: FxHashMap<Vec<Set>, NodeId>,
+    levels: HashMap<Atom, Level>,
+    list: HashSet<Vec<bool>>,
+    done: HashMap<Vec<Set>, NodeId>,
     ends_at_first: bool,
 }
 
@@ -77,19 +76,19 @@ impl Arena {
                 _ => atoms.push(atom),
             }
         }
-        let places: FxHashMap<_, _> =
+        let places: HashMap<_, _> =
             latches.iter().map(|&latch| self.latches[latch].place).zip(0..).collect();
         let (forest, list, done) = Default::default();
         let levels = atoms.iter().copied().zip((0..).map(Level)).collect();
         let mut outcomes = Outcomes { forest, levels, list, done, ends_at_first: broken.is_some() };
 
-        let (mut states, mut labels) = (Numbering::default(), Numbering::default());
+        let (mut states, mut labels) = (HashSet::default(), HashSet::default());
         first.into_iter().for_each(|state| _ = states.number(state));
         let (mut forest, mut copied, mut roots) = (Forest::default(), PairMap::default(), vec![]);
         // States that give the same answers differ only in where their clocks go.
-        let mut shapes: FxHashMap<(Vec<bool>, Vec<bool>), NodeId> = FxHashMap::default();
+        let mut shapes: HashMap<(Vec<bool>, Vec<bool>), NodeId> = HashMap::default();
         let broken = broken.map(|label| labels.number(label.to_vec()));
-        while let Some(state) = states.list.get(roots.len()).cloned() {
+        while let Some(state) = states.get(roots.len()).cloned() {
             budget.spend(8 + own.len() + sets.len())?;
             let Some((bits, values)) = state else {
                 roots.push(forest.leaf(State::at(roots.len()), broken.unwrap_or(0)));
@@ -112,10 +111,10 @@ impl Arena {
                 let mut left = sets.clone();
                 self.sets.narrow(&mut left, answer, budget)?;
                 let shape = self.outcomes(left, &mut outcomes, budget)?;
-                *shapes.entry(key).or_insert(shape)
+                *shapes.or_insert(key, shape)
             };
             let mut advance = |leaf: Leaf| {
-                let (label, rest) = outcomes.list.list[leaf.next.index()].split_at(results.len());
+                let (label, rest) = outcomes.list[leaf.next.index()].split_at(results.len());
                 if let Some(broken) = broken.filter(|_| label[0]) {
                     return Leaf { next: State(states.number(None)), label: broken };
                 }
@@ -129,7 +128,7 @@ impl Arena {
             let diagram = (outcomes.forest.nodes(), shape);
             roots.push(forest.copy(diagram, (&mut copied, tag), budget, &mut advance)?);
         }
-        Ok(Folded { automaton: forest.finish(roots), atoms, labels: labels.list })
+        Ok(Folded { automaton: forest.finish(roots), atoms, labels: labels.into_vec() })
     }
 
     /// Goes down the diagrams of all the sets at once.
@@ -146,7 +145,7 @@ impl Arena {
             return Ok(known);
         }
         budget.spend(8 + sets.len())?;
-        let id = if let Some(atom) = sets.iter().filter_map(|&set| self.sets.top(set)).min() {
+        let id = if let Some(atom) = sets.iter().filter_map(|&set| self.sets.top(set)).least() {
             let (low, high) = sets.iter().map(|&set| self.sets.split(set, atom)).unzip();
             let low = self.outcomes(low, outcomes, budget)?;
             let high = self.outcomes(high, outcomes, budget)?;

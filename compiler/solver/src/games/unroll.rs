@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use timing_spec_model::collections::Consume;
 use timing_spec_model::qddc::FormulaId;
 
 use super::layout::{Clocks, Detail};
@@ -65,7 +66,7 @@ fn unrolled(
     let (mut arena, results) = built?;
     let cone = arena.cone(&results, budget)?;
     let (latches, clocks) = (&arena.latches_in(&cone), &arena.clocks_in(&cone));
-    let longest = clocks.iter().map(|&clock| arena.counter(clock).limit).max().unwrap_or(0);
+    let longest = clocks.iter().map(|&clock| arena.counter(clock).limit).greatest().unwrap_or(0);
     if !arena.lines.is_empty() || u64::from(longest) > budget.left() / STEPS_PER_VALUE {
         return Err(Exhausted.into());
     }

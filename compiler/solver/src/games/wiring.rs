@@ -2,8 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap};
 use timing_spec_model::qddc::{FormulaId, Prop, PropId, Terms, Var, Variable};
 
 use super::arena::Arena;
@@ -41,8 +40,23 @@ impl Arena {
         roots: &[(Root, &str)],
         encoder: &mut Encoder<'_>,
         budget: &mut Budget,
-        solve: impl Fn(Arena, Vec<Set>, &mut Budget) -> Result<T, Refused>,
+        mut solve: impl FnMut(Arena, Vec<Set>, &mut Budget) -> Result<T, Refused>,
     ) -> Result<T, Refused> {
+        let mut solved = None;
+        Arena::try_each(roots, encoder, budget, &mut |arena, sets, budget| {
+            solved = Some(solve(arena, sets, budget)?);
+            Ok(())
+        })?;
+        Ok(solved.expect("an arena was solved"))
+    }
+
+    /// Gives `solve` one arena after another, until it succeeds.
+    fn try_each(
+        roots: &[(Root, &str)],
+        encoder: &mut Encoder<'_>,
+        budget: &mut Budget,
+        solve: &mut dyn FnMut(Arena, Vec<Set>, &mut Budget) -> Result<(), Refused>,
+    ) -> Result<(), Refused> {
         let mut attempt = |detail| {
             let mut arena =
                 |clocks, budget: &mut Budget| Arena::new(roots, (detail, clocks), encoder, budget);
@@ -97,8 +111,8 @@ impl Arena {
             holds: &survey.recipes,
             signals,
             kept: owners.iter().map(|(owner, state, kept)| (*owner, (state, &kept[..]))).collect(),
-            props: FxHashMap::default(),
-            parts: FxHashMap::default(),
+            props: HashMap::default(),
+            parts: HashMap::default(),
             budget,
         };
         let values = recipes.iter().map(|recipe| wiring.recipe(recipe)).try_collect_vec()?;
@@ -112,11 +126,11 @@ impl Arena {
 struct Wiring<'a> {
     arena: Arena,
     terms: &'a Terms,
-    holds: &'a FxHashMap<Var, Recipe>,
-    signals: FxHashMap<Var, Place>,
-    kept: FxHashMap<Owner, (&'a Range<usize>, &'a [Kept])>,
-    props: FxHashMap<PropId, Set>,
-    parts: FxHashMap<usize, Set>,
+    holds: &'a HashMap<Var, Recipe>,
+    signals: HashMap<Var, Place>,
+    kept: HashMap<Owner, (&'a Range<usize>, &'a [Kept])>,
+    props: HashMap<PropId, Set>,
+    parts: HashMap<usize, Set>,
     budget: &'a mut Budget,
 }
 
@@ -268,7 +282,7 @@ impl Wiring<'_> {
         }
         let (state, registers) = self.kept[&Owner::Part(part.id)];
         let state = state.clone().collect_vec();
-        let mut tests = FxHashMap::default();
+        let mut tests = HashMap::default();
         for &(level, read) in &part.reads {
             let test = match read {
                 Read::Variable(var) => self.variable(var)?,

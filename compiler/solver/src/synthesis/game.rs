@@ -1,6 +1,6 @@
 //! The game of one group, over latches and clocks.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::qddc::Var;
 use timing_spec_model::spec::Spec;
@@ -59,6 +59,22 @@ impl Game {
         budget: &mut Budget,
         solve: impl Fn(Game, &mut Budget) -> Result<T, Refused>,
     ) -> Result<T, Refused> {
+        let mut solved = None;
+        Game::try_each(group, extras, encoder, budget, &mut |game, budget| {
+            solved = Some(solve(game, budget)?);
+            Ok(())
+        })?;
+        Ok(solved.expect("a game was solved"))
+    }
+
+    /// Gives `solve` one form of the game after another, until it succeeds.
+    fn try_each(
+        group: &Group,
+        extras: &[(Root, &str)],
+        encoder: &mut Encoder<'_>,
+        budget: &mut Budget,
+        solve: &mut dyn FnMut(Game, &mut Budget) -> Result<(), Refused>,
+    ) -> Result<(), Refused> {
         let spec = encoder.spec;
         let statements = [&group.assumptions[..], &group.statements].concat();
         for hidden_as_tables in [false, true] {
@@ -88,8 +104,8 @@ impl Game {
                     Game::new(spec, arena, (flags, extras), (watchers, group.timely), budget)?;
                 game.map(|game| solve(game, budget)).transpose()
             })?;
-            if let Some(solved) = solved {
-                return Ok(solved);
+            if solved.is_some() {
+                return Ok(());
             }
         }
         unreachable!("tables have no register for a hidden signal to decide on")

@@ -5,7 +5,7 @@
 //! and the controller has no say in it, then to an unrelated group it is only one more input:
 //! whether something broke elsewhere.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, PushAll, Sort};
 use timing_spec_model::interface::{Kind, Role, SignalId};
 use timing_spec_model::machine::Drive;
 use timing_spec_model::qddc::{FormulaId, Var, Variable};
@@ -50,7 +50,7 @@ impl Group {
                 }
                 _ => None,
             };
-            group.outputs.extend(subject.sources(spec).into_iter().filter_map(output));
+            group.outputs.push_all(subject.sources(spec).into_iter().filter_map(output));
         }
         group.outputs.arrange();
         group.outputs.dedup();
@@ -111,7 +111,7 @@ impl Plan {
         budget: &mut Budget,
     ) -> Result<Plan, Refused> {
         let spec = encoder.spec;
-        budget.spend(spec.claims.iter().map(|claim| claim.signals.len() + 4).sum())?;
+        budget.spend(spec.claims.iter().map(|claim| claim.signals.len() + 4).total())?;
         let assumptions =
             components(spec, &spec.statements(|kind| kind == Kind::Assume), &|_| true);
         let sets = tied(spec, subjects, &|role| role != Role::Input);
@@ -136,7 +136,7 @@ impl Plan {
             if inputs_only && (in_every_group || never_stuck(&set, encoder, budget)?) {
                 detachable.push((set, shared));
             } else {
-                whole.assumptions.extend(set);
+                whole.assumptions.push_all(set);
             }
         }
         if !whole.assumptions.is_empty() {
@@ -152,12 +152,12 @@ impl Plan {
                 if !is_excusable(spec, group) {
                     lacked = true;
                 } else if touches(spec, group, &shared) {
-                    group.assumptions.extend(&set);
+                    group.assumptions.extend_from_slice(&set);
                 } else {
                     (group.watchers, lacked) = (Some(watchers), true);
                 }
             }
-            watched.extend(set.into_iter().filter(|_| lacked));
+            watched.push_all(set.into_iter().filter(|_| lacked));
         }
         Ok(Plan { groups, watched })
     }

@@ -12,7 +12,7 @@ mod questions;
 mod strategy;
 mod table;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Kind, Role};
 use timing_spec_model::machine::{Controller, Drive, Machine};
 
@@ -128,9 +128,9 @@ fn join(
     let spec = encoder.spec;
     let signals = whole.signals(spec).into_iter();
     let inputs =
-        signals.filter(|&signal| spec.interface.signal(signal).role == Role::Input).count();
+        signals.filter(|&signal| spec.interface.signal(signal).role == Role::Input).tally();
     let is_table = |machine: &Machine| machine.registers.is_empty() && machine.cells.len() == 1;
-    if apart.machines().count() == 1
+    if apart.machines().tally() == 1
         || inputs > JOIN_INPUTS
         || !apart.machines().all(is_table)
         || !spec.phases.is_empty()
@@ -141,6 +141,6 @@ fn join(
     let part = table::controller(whole, !whole.assumptions.is_empty(), encoder, budget).ok()??;
     let states = part.states();
     let better =
-        states < apart.machines().map(Machine::states).sum() || states << inputs <= SMALL_TABLE;
+        states < apart.machines().map(Machine::states).total() || states << inputs <= SMALL_TABLE;
     better.then(|| Controller { watchers: Vec::new(), parts: vec![part] })
 }

@@ -1,6 +1,6 @@
 //! What can be asked of some statements, whatever their bounds and however they are solved.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::spec::Spec;
 
 use super::game::Game;

@@ -1,7 +1,7 @@
 //! The one winning strategy that the preferences and the order of the outputs leave, as a function
 //! for each output.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Kind, SignalId};
 use timing_spec_model::machine::{Drive, Logic, Machine};
 use timing_spec_model::qddc::Var;

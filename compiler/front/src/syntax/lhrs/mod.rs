@@ -12,7 +12,7 @@ use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 
 use super::lex::{LexError, Lexed, spec_file};
 use super::{File, Location};

@@ -1,6 +1,6 @@
 //! The structure of an `.lhrs` file. Formulas and bounds stay as tokens.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::interface::Role;
 use timing_spec_model::spec::Liveness;
 use timing_spec_model::text::{counted, nearest};
@@ -238,7 +238,7 @@ impl<'a> Parser<'a> {
                 Ok(Item::Constant(name, parser.until(",", "a number")?))
             }),
         };
-        self.document.items.extend(items?.into_iter().map(|item| (keyword, item)));
+        self.document.items.push_all(items?.into_iter().map(|item| (keyword, item)));
         self.end_of_item()
     }
 
@@ -288,7 +288,7 @@ impl<'a> Parser<'a> {
             |parser: &mut Self| item(parser).and_then(|item| parser.end_of_item().map(|()| item));
         let mut items = Vec::new();
         // Exactly two braces start the formula `{{p}}`.
-        let braces = (0..3).take_while(|&ahead| self.peek(ahead).text == "{").count();
+        let braces = (0..3).take_while(|&ahead| self.peek(ahead).text == "{").tally();
         if braces % 2 == 1 {
             items = self.block(item)?;
         } else {
@@ -355,7 +355,7 @@ impl<'a> Parser<'a> {
         let unbounded = matches!(self.peek(0).text, "]" | ")");
         let upper = if unbounded { None } else { Some(self.until(",", "a number")?) };
         let below = if self.keyword(&["]", ")"])?.text == "]" { "<=" } else { "<" };
-        bounds.extend(upper.map(|upper| (below, upper)));
+        bounds.push_all(upper.map(|upper| (below, upper)));
         Ok(bounds)
     }
 }

@@ -1,9 +1,9 @@
 //! An `.lhrs` file in our syntax.
 
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use heck::ToUpperCamelCase;
+use timing_spec_model::collections::{Consume, HashMap, HashSet};
 
 use super::Converted;
 use super::lex::Token;
@@ -121,7 +121,7 @@ impl<'a> Writer<'a> {
                 self.formula(value, false);
             }
             Item::Statement(formula) => {
-                let number = self.statements.entry(keyword.text).or_default();
+                let number = self.statements.or_insert(keyword.text, 0);
                 *number += 1;
                 let kind = match keyword.text {
                     "req" => "require",
@@ -241,7 +241,7 @@ impl<'a> Writer<'a> {
             .bytes()
             .take(timing_spec_model::limits::NESTING)
             .take_while(|&byte| byte == b'Y')
-            .count();
+            .tally();
         let found = (0..=most).find(|&steps| self.signals.contains(&word[steps..]));
         found.filter(|_| !self.constants.contains(word)).unwrap_or(0)
     }

@@ -1,7 +1,7 @@
 //! Doc comments, and the attributes `allow`, `budget`, `coarse_tick` and `max_flash`.
 
 use proc_macro2::Delimiter;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Severity};
 
 use super::{Parsed, Parser};
@@ -21,14 +21,14 @@ impl Parser<'_> {
                     "doc" => {
                         parser.expect("=")?;
                         let (text, _) = parser.string("a string")?;
-                        docs.extend((!inner).then_some(text));
+                        docs.push_all((!inner).then_some(text));
                     }
                     _ if inner => {
                         let error = Diagnostic::invalid(name.span, "`#![…]` has no meaning here");
                         return Err(error.help("write `#[…]` before a spec or a statement").into());
                     }
                     "allow" => {
-                        attributes.allowed.extend(parser.group(Delimiter::Parenthesis, |p| {
+                        attributes.allowed.push_all(parser.group(Delimiter::Parenthesis, |p| {
                             p.separated(",", Self::warning_code)
                         })?)
                     }
@@ -102,7 +102,8 @@ impl Parser<'_> {
 /// Removes the indentation that all lines share, as rustdoc does.
 fn unindent(docs: &str) -> String {
     let indent = |line: &str| line.len() - line.trim_start_matches(' ').len();
-    let shared = docs.lines().filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);
+    let shared =
+        docs.lines().filter(|line| !line.trim().is_empty()).map(indent).least().unwrap_or(0);
     let lines = docs.lines().map(|line| line.get(shared..).unwrap_or("").trim_end()).collect_vec();
     lines.join("\n").trim_matches('\n').to_owned()
 }

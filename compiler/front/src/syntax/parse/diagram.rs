@@ -1,7 +1,7 @@
 //! `diagram { … }`.
 
 use proc_macro2::Delimiter;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::Diagnostic;
 use timing_spec_model::text::counted;
 
@@ -54,7 +54,7 @@ impl Parser<'_> {
             .opens(Delimiter::Bracket)
             .then(|| self.group(Delimiter::Bracket, |parser| parser.separated(",", Self::label)));
         let labels = labels.transpose()?.unwrap_or_default();
-        let last = cells.iter().filter_map(|cell| cell.level()?.value()).max();
+        let last = cells.iter().filter_map(|cell| cell.level()?.value()).greatest();
         let values = last.map_or(0, |last| last as usize + 1);
         if labels.len() > values {
             let (labels, values) = (counted(labels.len(), "label"), counted(values, "value"));

@@ -1,7 +1,7 @@
 //! Propositions, formulas and arithmetic.
 
 use proc_macro2::Delimiter;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 use timing_spec_model::qddc::Lift;
 use timing_spec_model::spec::{Connective, Liveness};

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use proc_macro2::Delimiter;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Code, Diagnostic, Span};
 use timing_spec_model::interface::{Kind, Role, module_name};
 use timing_spec_model::limits;
@@ -169,7 +170,7 @@ impl Parser<'_> {
             TokenKind::Close(_) => -1,
             _ => 0,
         });
-        depth.sum::<i32>() == 0
+        depth.total() == 0
     }
 
     fn spec_item(&mut self, spec: &mut Spec, errors: &mut Vec<Diagnostic>) -> Parsed<()> {
@@ -233,7 +234,7 @@ impl Parser<'_> {
         self.position += 1;
         loop {
             let mut attributes = self.attributes()?;
-            attributes.allowed.extend(&shared.allowed);
+            attributes.allowed.extend_from_slice(&shared.allowed);
             if attributes.docs.is_empty() {
                 attributes.docs.clone_from(&shared.docs);
             }
@@ -305,7 +306,7 @@ impl Parser<'_> {
     pub(super) fn tick_length(&mut self) -> Parsed<(Tick, Span)> {
         let depth = (0..)
             .take_while(|&n| *self.peek_at(n) == TokenKind::Open(Delimiter::Parenthesis))
-            .count();
+            .tally();
         let span = Span::at(self.position + depth);
         let tick = match self.peek_at(depth) {
             TokenKind::Number { digits, suffix } if !suffix.is_empty() => {
@@ -319,7 +320,7 @@ impl Parser<'_> {
         let tick = tick.map_err(|message| Diagnostic::invalid(span, message))?;
         self.position += depth + 1;
         let closed =
-            (0..depth).take_while(|&n| matches!(self.peek_at(n), TokenKind::Close(_))).count();
+            (0..depth).take_while(|&n| matches!(self.peek_at(n), TokenKind::Close(_))).tally();
         self.position += closed;
         if closed < depth || self.at("/") || self.at("*") {
             return Err(Diagnostic::invalid(span.to(self.here()), TICK).into());

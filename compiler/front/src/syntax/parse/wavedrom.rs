@@ -1,7 +1,7 @@
 //! `wavedrom "file" { … }`.
 
 use proc_macro2::Delimiter;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::{Diagnostic, Span};
 
 use super::{Parsed, Parser};

@@ -1,7 +1,7 @@
 //! The types that `import` gives the lanes that draw values.
 
 use heck::ToUpperCamelCase;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Enum, Integer, Type, Variant};
 use timing_spec_model::limits;
 
@@ -21,7 +21,7 @@ impl Lane {
         let labels: Vec<String> =
             self.labels().map(caption::plain).filter(|label| !label.is_empty()).collect_vec();
         let is_word = |label: &String| {
-            label.chars().filter(|c| c.is_alphabetic()).count() > 1
+            label.chars().filter(|c| c.is_alphabetic()).tally() > 1
                 && label.chars().all(|c| c.is_alphabetic() || "_- ".contains(c))
                 && !PLACEHOLDERS.contains(&&*label.to_lowercase())
         };

@@ -1,6 +1,6 @@
 //! Lanes that draw values.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::Type;
 
 use super::file::{BUS, Lane};
@@ -14,7 +14,7 @@ impl Lane {
 
     /// The label of each value that it draws. It is empty where there is none.
     pub fn labels(&self) -> impl Iterator<Item = &str> {
-        let count = self.wave.iter().filter(|&&cell| BUS.contains(cell)).count();
+        let count = self.wave.iter().filter(|&&cell| BUS.contains(cell)).tally();
         self.data.iter().map(String::as_str).chain(std::iter::repeat("")).take(count)
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use timing_spec_model::collections::{CollectVec, Set, Sort};
+use timing_spec_model::collections::{Consume, PushAll, Set, Sort};
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::text::listed;
 
@@ -93,8 +93,8 @@ fn check_cells(lane: &Lane) -> Result<(), Refusal> {
 
 /// The clock that sets the cycle: the fastest, and of those the one that stops least.
 fn clock<'a>(clocks: &[&'a Lane], notes: &mut Vec<String>) -> Result<Option<&'a Lane>, Refusal> {
-    let stops = |lane: &Lane| lane.wave.iter().filter(|&&cell| !"pPnN.|".contains(cell)).count();
-    let Some(&clock) = clocks.iter().min_by_key(|lane| (lane.width, stops(lane))) else {
+    let stops = |lane: &Lane| lane.wave.iter().filter(|&&cell| !"pPnN.|".contains(cell)).tally();
+    let Some(&clock) = clocks.iter().least_by_key(|lane| (lane.width, stops(lane))) else {
         return Ok(None);
     };
     if clock.width % CELL != 0 {
@@ -161,7 +161,7 @@ impl<'a> Grid<'a> {
         let mut count = 0;
         for (index, lane) in file.lanes.iter().enumerate() {
             let own = nodes.iter().filter(|node| node.lane == index);
-            let last = own.map(|node| node.cycle + usize::from(node.offset > 0)).max();
+            let last = own.map(|node| node.cycle + usize::from(node.offset > 0)).greatest();
             count = count.max(last.unwrap_or(0)).max(self.length(lane, shown));
             if count > LONGEST {
                 return Err(lane.refuse(format!("it is over {LONGEST} cycles long")));
@@ -170,7 +170,7 @@ impl<'a> Grid<'a> {
         if count == 0 {
             return Err(Refusal::new(1, "the diagram draws no cycle"));
         }
-        if count * (file.lanes.iter().filter(|lane| lane.is_signal()).count()) > LARGEST {
+        if count * (file.lanes.iter().filter(|lane| lane.is_signal()).tally()) > LARGEST {
             let cause = format!("its signals have over {LARGEST} cycles between them");
             return Err(Refusal::new(1, format!("the diagram is too large: {cause}")));
         }
@@ -258,7 +258,9 @@ impl<'a> Grid<'a> {
             file.gaps.iter().map(|left| (file.column, left - self.origin)).collect_vec();
         for lane in &file.lanes {
             let shift = self.position(lane, 0) - lane.left;
-            cells.extend(lane.gaps(file.column).iter().map(|&(width, left)| (width, left + shift)));
+            cells.push_all(
+                lane.gaps(file.column).iter().map(|&(width, left)| (width, left + shift)),
+            );
         }
         // A cell that overlaps several cycles shares the gap of any narrower or aligned one.
         cells.arrange_by_key(|&(width, left)| (width, left % self.width != 0));
@@ -271,7 +273,7 @@ impl<'a> Grid<'a> {
                 gaps.extend(cycle);
             }
         }
-        notes.extend(outside.then(|| "a gap outside the drawn cycles is not read".into()));
+        notes.push_all(outside.then(|| "a gap outside the drawn cycles is not read".into()));
         gaps
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::text::{counted, listed};
 use timing_spec_model::time::Tick;
@@ -72,7 +72,7 @@ impl File {
         let mut cycles = cycles::cut(self, left_out)?;
         let mut notes = self.notes.clone();
         notes.append(&mut cycles.notes);
-        notes.extend(self.lane_notes(left_out));
+        notes.push_all(self.lane_notes(left_out));
         let rows = rows(&cycles);
         let (constraints, unchecked) = Default::default();
         let mut diagram = Diagram { rows, constraints, notes, unchecked, cycles };
@@ -244,7 +244,7 @@ pub(super) fn rows(cycles: &Cycles) -> Vec<Row> {
         if cycle == cycles.count {
             break;
         }
-        let width = rows.iter().map(|row| row.waveform.len()).max().unwrap_or(0);
+        let width = rows.iter().map(|row| row.waveform.len()).greatest().unwrap_or(0);
         for row in &mut rows {
             let level =
                 |cycle: usize| row.lane.map_or(Level::Any, |lane| cycles.levels[lane][cycle]);
@@ -258,7 +258,7 @@ pub(super) fn rows(cycles: &Cycles) -> Vec<Row> {
                 Level::Value(_) => ('=', ".|"),
                 Level::Any | Level::Steady => ('x', "2|"),
             };
-            row.values.extend(value.filter(|_| !same).map(|value| value as usize));
+            row.values.push_all(value.filter(|_| !same).map(|value| value as usize));
             row.waveform.push_str(&" ".repeat(width - row.waveform.len()));
             row.waveform.push(if same && cell != 'x' { '.' } else { cell });
             if cycles.gaps.contains(&cycle) {

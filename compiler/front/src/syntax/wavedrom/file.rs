@@ -3,7 +3,7 @@
 //! The positions are those of WaveDrom 3: `period` and `config.hscale` stretch a lane's cells, and
 //! `phase` moves it left by a length that neither stretches.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::interface::Type;
 use timing_spec_model::text::{listed, nearest};
 
@@ -113,7 +113,7 @@ impl File {
         if let Some(Json { value: Value::Array(bounds), .. }) = config("hbounds") {
             file.crop(bounds);
         }
-        let nodes = file.lanes.iter().map(|lane| lane.nodes.len()).sum();
+        let nodes = file.lanes.iter().map(|lane| lane.nodes.len()).total();
         if file.lanes.len().max(file.edges.len()).max(nodes) > MOST {
             let cause = format!("a diagram may have at most {MOST} lanes, nodes and edges each");
             return Err(Refusal::new(json.line, cause));
@@ -124,7 +124,7 @@ impl File {
 
     /// The number of its cells and edges.
     pub fn size(&self) -> usize {
-        self.edges.len() + self.lanes.iter().map(|lane| lane.wave.len()).sum::<usize>()
+        self.edges.len() + self.lanes.iter().map(|lane| lane.wave.len()).total()
     }
 
     /// The marker of each node.
@@ -289,7 +289,7 @@ impl Lane {
 
     /// Whether it draws values of a bus, each of which is labelled `0` or `1`.
     pub fn is_bit(&self) -> bool {
-        let values = self.wave.iter().filter(|&&cell| BUS.contains(cell)).count();
+        let values = self.wave.iter().filter(|&&cell| BUS.contains(cell)).tally();
         let labels = self.data.get(..values).unwrap_or_default();
         !self.is_clock()
             && !labels.is_empty()
@@ -312,7 +312,7 @@ impl Lane {
                 '<' => width = column / 2,
                 '>' => width = self.width,
                 _ => {
-                    gaps.extend((cell == '|').then_some((width, left)));
+                    gaps.push_all((cell == '|').then_some((width, left)));
                     left += width;
                 }
             }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use heck::ToUpperCamelCase;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::diagnostic::Code;
 use timing_spec_model::interface::{Type, module_name};
 use timing_spec_model::time::Tick;
@@ -88,7 +88,7 @@ impl File {
         let rows = rows(part);
         let subject = |lane: Option<usize>| lane.map_or("_", |lane| &self.lanes[lane].identifier);
         let widths = rows.iter().map(|row| subject(row.lane).chars().count() + 1);
-        let width = widths.max().unwrap_or(0).min(40);
+        let width = widths.greatest().unwrap_or(0).min(40);
         for row in &rows {
             let labels =
                 row.lane.map_or(String::new(), |lane| labels(&self.lanes[lane], &row.values));

@@ -4,6 +4,8 @@
 //! clean build, `serde` among them (5 s of processor time in the dev profile), and its values
 //! would not know their lines, which the messages need.
 
+use timing_spec_model::collections::Consume;
+
 use super::Refusal;
 
 /// Arrays and objects may nest this deep.
@@ -64,7 +66,7 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn take(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
-        self.line += taken.matches('\n').count();
+        self.line += taken.matches('\n').tally();
         self.rest = rest;
         taken
     }

@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::time::{Tick, Time, TimeError};
 
 use super::names::without_markup;
@@ -206,7 +206,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn number(&mut self) -> Option<&'a str> {
-        let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+        let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).tally();
         let text = self.0.trim_start();
         let whole = digits(text);
         let fraction = text[whole..].strip_prefix('.').map_or(0, digits);

@@ -1,8 +1,6 @@
 //! Identifiers for lanes, nodes and files.
 
-use std::collections::HashSet;
-
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, HashSet, Sort};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::file::Lane;
@@ -24,7 +22,7 @@ pub fn assign(lanes: &mut [Lane]) {
     // Signals come first, and among them those whose names need no change.
     let mut order: Vec<usize> = (0..lanes.len()).collect_vec();
     order.arrange_by_key(|&index| (!lanes[index].is_signal(), wanted[index] != lanes[index].name));
-    let mut taken = HashSet::new();
+    let mut taken = HashSet::default();
     order.retain(|&index| {
         lanes[index].identifier.clone_from(&wanted[index]);
         !taken.insert(wanted[index].to_lowercase())

@@ -1,5 +1,7 @@
 //! The numbers in a label.
 
+use timing_spec_model::collections::Consume;
+
 /// What may stand between groups of three digits: a comma, `_`, an apostrophe or a thin space.
 const SEPARATORS: [char; 6] = [',', '_', '\'', '’', '\u{2009}', '\u{202F}'];
 /// No bound has more digits.
@@ -25,7 +27,7 @@ pub fn plain_numbers(mut text: &str) -> String {
 }
 
 fn digits(text: &str) -> (&str, &str) {
-    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
+    text.split_at(text.bytes().take_while(u8::is_ascii_digit).tally())
 }
 
 /// The number that the text starts with, and the rest.

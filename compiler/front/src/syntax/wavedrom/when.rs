@@ -4,7 +4,7 @@
 //! Any length that is long enough will do, since a statement is broken as soon as it is doomed. A
 //! gap that no label bounds may go on for ever, so each such gap is a further way to be unfinished.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::limits;
 use timing_spec_model::spec::waveform::Level;
 use timing_spec_model::text::listed;
@@ -51,7 +51,7 @@ impl File {
         let longest = |from: usize| {
             let to = open.iter().find(|&&gap| gap >= from).map_or(cycles.count, |gap| gap + 1);
             let slack = cycles.gaps.range(from..to).iter().filter_map(|&gap| slack(&diagram, gap));
-            let longest = (to - from) as i64 + slack.sum::<i64>();
+            let longest = (to - from) as i64 + slack.total();
             let cause = format!("the rest of the picture may take over {} cycles", limits::BOUND);
             u32::try_from(longest).map_err(|_| Refusal::new(1, cause))
         };
@@ -113,5 +113,5 @@ impl File {
 fn slack(diagram: &Diagram, gap: usize) -> Option<i64> {
     let spanning = diagram.constraints.iter().filter(|edge| edge.cycles.contains(&gap));
     let bounded = spanning.filter(|edge| *edge.bound.range().end() < i64::MAX);
-    bounded.map(|edge| edge.bound.range().end() - edge.cycles.len() as i64).min()
+    bounded.map(|edge| edge.bound.range().end() - edge.cycles.len() as i64).least()
 }

@@ -3,6 +3,8 @@
 //! Stepping back one cycle at a time leaves staircases of boxes, and paths that no values take.
 //! Rebuilding a set from a cover removes both, so that its size does not grow with the bounds.
 
+use timing_spec_model::collections::Consume;
+
 use super::{Clock, Question, Set, Sets};
 use crate::budget::{Budget, Budgeted};
 
@@ -25,7 +27,7 @@ impl Sets {
             };
             let [here] = self.given([forbidden], answer, budget)?;
             let obstacles = self.zones(here, budget)?;
-            let weight = obstacles.iter().map(|zone| zone.weight()).max().unwrap_or(0);
+            let weight = obstacles.iter().map(|zone| zone.weight()).greatest().unwrap_or(0);
             budget.spend(obstacles.len().saturating_mul(weight * weight))?;
             let zone = path.zone.widened(&obstacles);
 

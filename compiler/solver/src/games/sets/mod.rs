@@ -15,8 +15,7 @@ mod store;
 mod tests;
 mod zone;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, HashMap, HashSet, Sort};
 
 pub(crate) use self::atom::{Atom, Clock, Comparison, MOST_CLOCKS, MOST_PLACES, Place, Question};
 pub(crate) use self::cover::Piece;
@@ -60,7 +59,7 @@ pub(crate) struct Places(Edge);
 #[derive(Default)]
 pub(crate) struct Substituted {
     nodes: crate::automata::PairMap,
-    atoms: FxHashMap<Atom, Set>,
+    atoms: HashMap<Atom, Set>,
 }
 
 /// A store of sets.
@@ -296,8 +295,8 @@ impl Sets {
 
     /// The atoms that some sets ask for, in order.
     pub fn atoms(&self, sets: &[Set], budget: &mut Budget) -> Budgeted<Vec<Atom>> {
-        let distinct: FxHashSet<Atom> = self.nodes(sets, budget)?.into_iter().collect();
-        let mut atoms: Vec<Atom> = distinct.into_iter().collect_vec();
+        let distinct: HashSet<Atom> = self.nodes(sets, budget)?.into_iter().collect();
+        let mut atoms = distinct.into_vec();
         atoms.arrange();
         Ok(atoms)
     }

@@ -1,7 +1,6 @@
 //! The paths of a diagram that some clock values take, each as a zone.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet, PushAll};
 
 use super::zone::Zone;
 use super::{Atom, Clock, Place, Question, Set, Sets};
@@ -16,13 +15,13 @@ pub(super) struct Path {
 /// For each clock, the last atom of a diagram that asks for it. Below that a path can forget the
 /// clock, so that paths which differ only in clocks that are done with are followed once.
 struct LastUses {
-    atoms: FxHashMap<Clock, Atom>,
+    atoms: HashMap<Clock, Atom>,
     has_differences: bool,
 }
 
 impl LastUses {
     fn new(sets: &Sets, set: Set, budget: &mut Budget) -> Budgeted<LastUses> {
-        let mut uses = LastUses { atoms: FxHashMap::default(), has_differences: false };
+        let mut uses = LastUses { atoms: HashMap::default(), has_differences: false };
         for atom in sets.atoms(&[set], budget)? {
             if let Question::Compare(comparison) = sets.question(atom) {
                 uses.atoms.extend([(comparison.clock, atom), (comparison.minus, atom)]);
@@ -42,7 +41,7 @@ struct Mapping<'a> {
     uses: LastUses,
     kept: &'a [Clock],
     map: &'a dyn Fn(Zone) -> Zone,
-    done: FxHashMap<(Set, Zone), Set>,
+    done: HashMap<(Set, Zone), Set>,
 }
 
 impl Sets {
@@ -73,14 +72,14 @@ impl Sets {
 
     pub(super) fn path(&self, set: Set, budget: &mut Budget) -> Budgeted<Option<Path>> {
         let (uses, mut answers) = (LastUses::new(self, set, budget)?, Vec::new());
-        let dead_ends = &mut FxHashSet::default();
+        let dead_ends = &mut HashSet::default();
         if !self.search((set, Zone::everything()), &uses, &mut answers, dead_ends, budget)? {
             return Ok(None);
         }
         let mut path = Path { raised: Vec::new(), zone: Zone::everything() };
         for (atom, answer) in answers.into_iter().rev() {
             match self.question(atom) {
-                Question::Bit(place) => path.raised.extend(answer.then_some(place)),
+                Question::Bit(place) => path.raised.push_all(answer.then_some(place)),
                 Question::Compare(asked) => {
                     let narrower = path.zone.with(if answer { asked } else { asked.opposite() });
                     path.zone = narrower.expect("the search has taken this path");
@@ -96,7 +95,7 @@ impl Sets {
         (set, zone): (Set, Zone),
         uses: &LastUses,
         answers: &mut Vec<(Atom, bool)>,
-        dead_ends: &mut FxHashSet<(Set, Zone)>,
+        dead_ends: &mut HashSet<(Set, Zone)>,
         budget: &mut Budget,
     ) -> Budgeted<bool> {
         let Some(atom) = self.top(set) else { return Ok(set == Set::ALL) };
@@ -122,8 +121,10 @@ impl Sets {
         while let Some((set, zone)) = pending.pop() {
             budget.spend(zone.weight())?;
             match self.top(set) {
-                Some(atom) => pending.extend(self.branches(set, atom, &zone).into_iter().flatten()),
-                None => zones.extend((set == Set::ALL).then_some(zone)),
+                Some(atom) => {
+                    pending.push_all(self.branches(set, atom, &zone).into_iter().flatten())
+                }
+                None => zones.push_all((set == Set::ALL).then_some(zone)),
             }
         }
         Ok(zones)
@@ -161,7 +162,7 @@ impl Sets {
         budget: &mut Budget,
     ) -> Budgeted<Set> {
         let uses = LastUses::new(self, set, budget)?;
-        let mut mapping = Mapping { uses, kept, map, done: FxHashMap::default() };
+        let mut mapping = Mapping { uses, kept, map, done: HashMap::default() };
         self.map_below(Some((set, Zone::everything())), &mut mapping, budget)
     }
 

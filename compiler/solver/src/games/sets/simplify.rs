@@ -1,6 +1,6 @@
 //! Simple sets that lie between two given ones.
 
-use rustc_hash::FxHashMap;
+use timing_spec_model::collections::{Consume, HashMap, PushAll};
 
 use super::{Atom, Set, Sets};
 use crate::automata::PairMap;
@@ -11,7 +11,7 @@ pub(crate) type Product = Vec<(Atom, bool)>;
 
 /// What [`Sets::products`] has found, and how many more atoms it may write.
 struct Sums {
-    known: FxHashMap<(Set, Set), (Set, Vec<Product>)>,
+    known: HashMap<(Set, Set), (Set, Vec<Product>)>,
     most: usize,
 }
 
@@ -80,7 +80,7 @@ impl Sets {
         atoms: usize,
         budget: &mut Budget,
     ) -> Budgeted<Vec<Product>> {
-        let mut sums = Sums { known: FxHashMap::default(), most: atoms };
+        let mut sums = Sums { known: HashMap::default(), most: atoms };
         Ok(self.sum((least, most), &mut sums, budget)?.1)
     }
 
@@ -105,14 +105,14 @@ impl Sets {
             let only_here = self.and(least, !halves[1 - side].1, budget)?;
             let (set, found) = self.sum((only_here, most), sums, budget)?;
             let answered = |rest: Product| [&[(atom, side == 1)], &rest[..]].concat();
-            products.extend(found.into_iter().map(answered));
+            products.push_all(found.into_iter().map(answered));
             let left = self.and(least, !set, budget)?;
             (covered[side], rest) = (set, self.or(rest, left, budget)?);
         }
         let either = self.and(halves[0].1, halves[1].1, budget)?;
         let (shared, found) = self.sum((rest, either), sums, budget)?;
-        products.extend(found);
-        let written: usize = products.iter().map(Vec::len).sum();
+        products.push_all(found);
+        let written: usize = products.iter().map(Vec::len).total();
         budget.spend(written / 4)?;
         if written > sums.most {
             return Err(Exhausted);

@@ -1,6 +1,6 @@
 //! Convex sets of clock values, as difference-bound matrices over the integers.
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, PushAll, Sort};
 
 use super::atom::{Clock, Comparison};
 
@@ -151,7 +151,7 @@ impl Zone {
     /// one step of a staircase into the whole diagonal.
     pub fn widened(&self, obstacles: &[Zone]) -> Zone {
         let mut clocks = vec![Clock::ZERO];
-        clocks.extend(obstacles.iter().flat_map(Zone::clocks));
+        clocks.push_all(obstacles.iter().flat_map(Zone::clocks).copied());
         clocks.arrange();
         clocks.dedup();
         let obstacles: Vec<Zone> =

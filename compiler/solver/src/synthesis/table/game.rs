@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use timing_spec_model::collections::{CollectVec, Sort};
+use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::interface::{Interface, Kind, Role, SignalId};
 use timing_spec_model::qddc::{FormulaId, Var};
 

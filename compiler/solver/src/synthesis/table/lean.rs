@@ -4,7 +4,7 @@
 //! flag that the parts read. The flag rises when a watched assumption breaks, and never falls. The
 //! game takes it for a free input, so a part also has states for traces that cannot happen.
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::qddc::{Terms, Var};
 
 use super::game::{EXCUSED, Game, assumed};

@@ -8,7 +8,7 @@ mod game;
 mod lean;
 mod strategy;
 
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::{CellId, Drive, Machine, Test};
 use timing_spec_model::qddc::Var;
 

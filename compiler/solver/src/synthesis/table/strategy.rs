@@ -1,13 +1,11 @@
 //! The one winning strategy that the preferences and the order of the outputs leave.
 
-use rustc_hash::FxHashMap;
-use timing_spec_model::collections::CollectVec;
+use timing_spec_model::collections::{Consume, HashMap, HashSet};
 use timing_spec_model::interface::{Kind, Role};
 
 use super::game::{Board, EXCUSED, Game, VIOLATED};
 use crate::automata::{
-    ACCEPT, Automaton, Bdd, Bdds, Forest, Label, Leaf, Level, Move, NodeId, Numbering, PairMap,
-    State,
+    ACCEPT, Automaton, Bdd, Bdds, Forest, Label, Leaf, Level, Move, NodeId, PairMap, State,
 };
 use crate::budget::{Budget, Budgeted};
 use crate::counters::Flag;
@@ -37,15 +35,15 @@ impl Strategy {
             group.outputs.iter().map(|&output| board.level(output)).collect_vec();
         let mut player = Player::new(game, &wishes, board.having(Role::Output), flagged);
         let mut roots = Vec::new();
-        while let Some(&(known, wished)) = player.states.list.get(roots.len()) {
+        while let Some(&(known, wished)) = player.states.get(roots.len()) {
             let choice = player.choose(known, wished, &outputs, budget)?;
             let position =
                 ([choice, game.arena.root(known), wishes.automaton.root(wished)], NO_OUTPUTS);
             roots.push(player.follow(position, budget)?);
         }
 
-        budget.spend(player.labels.list.len() * outputs.len() / 4)?;
-        let labels = player.labels.list.iter().map(|&(raised, excused)| {
+        budget.spend(player.labels.len() * outputs.len() / 4)?;
+        let labels = player.labels.iter().map(|&(raised, excused)| {
             let raised: Vec<Level> = player.levels(raised).collect_vec();
             let values = outputs.iter().map(|output| raised.contains(output));
             values.chain(flagged.then_some(excused)).collect_vec()
@@ -69,15 +67,15 @@ impl Wishes {
         let mut wishes = Wishes { automaton: Automaton::constant(0), granted: vec![Vec::new()] };
         for &statement in group.statements.iter().filter(|&&s| spec.kind(s) == Kind::Prefer) {
             let wish = games::table(encoder, spec.claims[statement].formula, Flag::Holds, budget)?;
-            let mut labels = Numbering::default();
+            let mut labels = HashSet::default();
             wishes.automaton = wishes.automaton.product(&wish, budget, |earlier, own| {
                 Some(Move::Go(labels.number((earlier?.label, own?.label))))
             })?;
-            budget.spend(labels.list.len() * (4 + wishes.granted[0].len() / 8))?;
+            budget.spend(labels.len() * (4 + wishes.granted[0].len() / 8))?;
             let extend = |(earlier, own): (Label, Label)| {
                 [&wishes.granted[earlier as usize][..], &[own == ACCEPT]].concat()
             };
-            wishes.granted = labels.list.into_iter().map(extend).collect_vec();
+            wishes.granted = labels.into_iter().map(extend).collect_vec();
         }
         Ok(wishes)
     }
@@ -101,22 +99,22 @@ struct Player<'a, F> {
     granting: PairMap,
     possible: PairMap,
     /// A state of the controller is a state of the arena and one of the wishes.
-    states: Numbering<(State, State)>,
+    states: HashSet<(State, State)>,
     /// Linked lists of the outputs that are true: the number of a shorter list, and one more output.
-    raised: Numbering<(u32, Level)>,
+    raised: HashSet<(u32, Level)>,
     /// A label is such a list, and whether an assumption is known to be broken.
-    labels: Numbering<(u32, bool)>,
+    labels: HashSet<(u32, bool)>,
     forest: Forest,
     /// The leaf for inputs under which the outputs of the path are not the chosen ones.
     unchosen: NodeId,
-    followed: FxHashMap<Position, NodeId>,
+    followed: HashMap<Position, NodeId>,
     merged: PairMap,
 }
 
 impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
     fn new(game: &'a Game, wishes: &'a Wishes, is_output: F, flagged: bool) -> Self {
         let (mut states, mut raised, mut forest) =
-            (Numbering::default(), Numbering::default(), Forest::default());
+            (HashSet::default(), HashSet::default(), Forest::default());
         states.number((State::START, State::START));
         raised.number((NO_OUTPUTS, Level::LEAF));
         let unchosen = forest.leaf(State::NONE, 0);
@@ -141,7 +139,7 @@ impl<'a, F: Fn(Level) -> bool> Player<'a, F> {
     }
 
     fn levels(&self, raised: u32) -> impl Iterator<Item = Level> {
-        let cell = |list: u32| (list != NO_OUTPUTS).then(|| self.raised.list[list as usize]);
+        let cell = |list: u32| (list != NO_OUTPUTS).then(|| self.raised[list as usize]);
         std::iter::successors(cell(raised), move |&(rest, _)| cell(rest)).map(|(_, level)| level)
     }
 
