@@ -13,7 +13,7 @@ use timing_spec_compiler::interface::module_name;
 use timing_spec_compiler::machine::Encoding;
 use timing_spec_compiler::syntax::Body;
 use timing_spec_compiler::text::listed;
-use timing_spec_compiler::{Compiled, Goal, Options, compile};
+use timing_spec_compiler::{Compiled, Goal, Options, compile, limits};
 
 use crate::diagnostics;
 
@@ -38,7 +38,7 @@ pub struct SpecArgs {
     #[arg(long, value_name = "NAME")]
     spec: Option<String>,
     /// Allows so many times the default work, whatever the spec's own `#[budget]`
-    #[arg(long, value_name = "TIMES", value_parser = clap::value_parser!(u32).range(1..=1000))]
+    #[arg(long, value_name = "TIMES", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::BUDGET)))]
     budget: Option<u32>,
     /// Keeps time in this way, in place of the one that is smaller
     #[arg(long, value_enum)]
@@ -151,7 +151,7 @@ impl SpecArgs {
                     Dumped::Recipes => Stage::Recipes,
                     Dumped::Machines => Stage::Machines,
                 };
-                eprint!("{}", dump(stage, &compiled, encoding));
+                eprint!("{}", dump(stage, &compiled, encoding, Budget::times(times)));
             }
             loaded.push(Loaded { body, compiled });
         }

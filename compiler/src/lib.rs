@@ -23,6 +23,3 @@ pub use timing_spec_model::{
 #[cfg(feature = "tools")]
 pub use timing_spec_solver::dump;
 pub use timing_spec_solver::{Compiled, Goal, Options, analysis, budget};
-
-/// Differs between any two revisions of the compiler.
-const SOURCE_HASH: &str = env!("TIMING_SPEC_SOURCE_HASH");

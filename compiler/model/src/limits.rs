@@ -28,6 +28,8 @@ pub const VARIABLES: usize = 16_384;
 pub const STATEMENTS: usize = 4096;
 /// A bound of `slen`, `scount`, `sdur` or a timing constraint.
 pub const BOUND: u32 = u32::MAX;
+/// The multiple of the default work that a spec may ask for.
+pub const BUDGET: u32 = 1000;
 /// Errors that are reported for one spec.
 pub const ERRORS: usize = 50;
 /// Specs in a body.

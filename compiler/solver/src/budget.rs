@@ -38,6 +38,11 @@ impl Budget {
         Budget { left: steps, refundable: 0, ..Budget::times(1) }
     }
 
+    /// The multiple of the default that it began with.
+    pub(crate) fn multiple(&self) -> u32 {
+        self.times
+    }
+
     /// The share of this budget that is so many steps of the default one.
     pub(crate) fn scaled(&self, steps: u64) -> u64 {
         steps.saturating_mul(self.times.into())

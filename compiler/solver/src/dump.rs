@@ -34,11 +34,11 @@ pub enum Stage {
 }
 
 /// The result of a stage, for a spec that was lowered without an error.
-pub fn dump(stage: Stage, compiled: &Compiled, encoding: Encoding) -> String {
+pub fn dump(stage: Stage, compiled: &Compiled, encoding: Encoding, mut budget: Budget) -> String {
     let lines = timing_spec_model::stack::with_room(|| match stage {
         Stage::Formulas => formulas(&compiled.spec),
-        Stage::Recipes => recipes(&compiled.spec, encoding),
-        Stage::Games => game(&compiled.spec, encoding)
+        Stage::Recipes => recipes(&compiled.spec, encoding, &mut budget),
+        Stage::Games => game(&compiled.spec, encoding, &mut budget)
             .unwrap_or_else(|refused| vec![format!("refused: {refused:?}")]),
         Stage::Machines => compiled.design.iter().flat_map(machines).collect_vec(),
     });
@@ -58,13 +58,13 @@ fn formulas(spec: &Spec) -> Vec<String> {
     (0..spec.claims.len()).map(line).collect_vec()
 }
 
-fn recipes(spec: &Spec, encoding: Encoding) -> Vec<String> {
-    let (mut encoder, mut budget) = (Encoder::new(spec, encoding), Budget::times(spec.budget));
+fn recipes(spec: &Spec, encoding: Encoding, budget: &mut Budget) -> Vec<String> {
+    let mut encoder = Encoder::new(spec, encoding);
     let mut lines = Vec::new();
     for (statement, claim) in spec.claims.iter().enumerate() {
         let flag = if spec.kind(statement).can_break() { Flag::Broken } else { Flag::Holds };
         lines.push(format!("{} ({flag:?})", title(spec, statement)));
-        match encoder.recipe(claim.formula, flag, &mut budget) {
+        match encoder.recipe(claim.formula, flag, budget) {
             Ok(own) => recipe(&mut lines, "  ", &own, &encoder, &mut Vec::new()),
             Err(refused) => lines.push(format!("  refused: {refused:?}")),
         }
@@ -137,8 +137,8 @@ fn part(lines: &mut Vec<String>, indent: &str, part: &Part, terms: &Terms, print
     }
 }
 
-fn game(spec: &Spec, encoding: Encoding) -> Result<Vec<String>, Refused> {
-    let (encoder, budget) = (&mut Encoder::new(spec, encoding), &mut Budget::times(spec.budget));
+fn game(spec: &Spec, encoding: Encoding, budget: &mut Budget) -> Result<Vec<String>, Refused> {
+    let encoder = &mut Encoder::new(spec, encoding);
     let group = Group::whole(spec, &spec.statements(Kind::is_commitment));
     let (Game { mut arena, violated, .. }, lost) = Game::solved(&group, &[], encoder, budget)?;
     let printer = Printer::new(&encoder.builder.terms, &spec.interface);

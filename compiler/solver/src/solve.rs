@@ -70,7 +70,7 @@ pub struct Compiled {
     /// For [`Goal::Explain`]: for each statement, its examples, unless they were skipped.
     #[cfg(feature = "tools")]
     pub examples: Vec<Option<Examples>>,
-    /// The steps of the budget that were spent.
+    /// The steps of the budget that were spent, and not refunded.
     pub work: u64,
 }
 
@@ -129,7 +129,8 @@ fn build(
 ) -> Result<(), Box<Diagnostic>> {
     let spec = &compiled.spec;
     let encoder = &mut Encoder::new(spec, options.encoding);
-    let monitors = assemble::monitors(encoder, budget).map_err(|blamed| blamed.of_monitor(spec))?;
+    let monitors =
+        assemble::monitors(encoder, budget).map_err(|blamed| blamed.of_monitor(spec, budget))?;
     let mut design = Design { interface: spec.interface.clone(), monitors, controller: None };
     if options.goal == Goal::Monitor {
         compiled.triggers = (0..spec.claims.len())
@@ -143,7 +144,7 @@ fn build(
     let (mut lost, mut won) = (None, Vec::new());
     if spec.interface.has_outputs() {
         let solved = synthesis::synthesize(&design.monitors, encoder, budget);
-        match solved.map_err(|blamed| blamed.of_controller(spec))? {
+        match solved.map_err(|blamed| blamed.of_controller(spec, budget))? {
             Ok((controller, games)) => (design.controller, won) = (Some(controller), games),
             Err(group) => lost = Some(group),
         }

@@ -2,15 +2,15 @@
 //!
 //! An entry cannot be stale. It holds its whole key, which is all that the result depends on but
 //! the compiler. The compiler is part of the build script, and a new script starts a new cache.
-//! A macro finds the cache only if its own compiler has the same source.
+//! A macro finds the cache only if it has the same compiler as the script.
 
+use std::any::TypeId;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use super::failed_to;
 use super::list::{fields, pack};
-use crate::SOURCE_HASH;
 use crate::collections::Set;
 
 /// A map from text to text, in a folder.
@@ -92,11 +92,10 @@ fn hash(value: impl Hash) -> u64 {
 }
 
 /// Names the package, since a program that Cargo runs passes the variable on to any build that it
-/// starts. Names all the source that an entry comes from, since the script and the macro may be of
-/// different revisions.
+/// starts. Names this build of the compiler, since the script and the macro may have different
+/// revisions under one version number: those are different crates, with different types.
 fn variable() -> String {
     let package = env::var("CARGO_PKG_NAME").unwrap_or_default();
-    let own = [include_str!("cache.rs"), include_str!("expansion.rs"), include_str!("list.rs")];
-    let name = format!("TIMING_SPEC_CACHE_{:016x}_{package}", hash((SOURCE_HASH, own)));
+    let name = format!("TIMING_SPEC_CACHE_{:016x}_{package}", hash(TypeId::of::<Cache>()));
     name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }

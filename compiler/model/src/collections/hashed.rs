@@ -105,7 +105,7 @@ impl<T: Eq + Hash> HashSet<T> {
     where
         T: Borrow<Q>,
     {
-        matches!(self.find(member), Ok(_))
+        self.find(member).is_ok()
     }
 
     /// The number of a member, which is inserted if it is new.

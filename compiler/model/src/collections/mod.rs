@@ -1,8 +1,7 @@
 //! Stand-ins for the parts of the standard library that are dear to compile.
 //!
 //! Every user of the macro compiles this compiler, and most of that time goes to copies of generic
-//! code from the standard library: see `bench/run clean`. `compiler/clippy.toml` has Clippy point
-//! to the stand-in wherever the original is used.
+//! code from the standard library: see `bench/run clean`.
 
 mod consume;
 mod hashed;

@@ -42,7 +42,10 @@ pub(super) fn witness(
 
 /// Why a play did not come to its end. Where that may be a line, [`Arena::solving`] looks into it.
 pub(super) fn stuck(arena: &Arena) -> Refused {
-    arena.lines.first().map_or(Exhausted.into(), |line| Refused::Opaque(line.name.clone()))
+    if arena.lines.is_empty() {
+        return Exhausted.into();
+    }
+    Refused::Opaque(arena.lines.iter().map(|line| line.name.clone()).collect_vec())
 }
 
 /// The moves on which a formula holds. It means nothing after the first of them.

@@ -6,6 +6,8 @@ use timing_spec_model::qddc::{Formula, FormulaId, Printer, Terms};
 use timing_spec_model::spec::Spec;
 
 use super::layout::{COUNTERS, DELAYS};
+use super::search::{ClockSet, TimerSet};
+use super::split::MOST_ATOMS;
 use crate::automata::TooLarge;
 use crate::budget::Exhausted;
 
@@ -37,6 +39,8 @@ pub(crate) enum Cause {
     TooLate,
     TooManyBounds,
     TooManyRegisters,
+    /// What a register holds depends on a hidden signal, so a controller cannot know it.
+    Hidden,
     /// The part without long bounds is too large by itself.
     TooLarge,
 }
@@ -121,16 +125,33 @@ impl Cause {
             Cause::TooManyBounds => (
                 "has too many long bounds",
                 "has too many of them",
-                "a statement has room for 32 alternatives, each with 32 points that 127 bounds are \
-                 measured from"
-                    .to_owned(),
+                format!(
+                    "a statement has room for {MOST_ATOMS} alternatives, each with {} points that {} \
+                     bounds are measured from",
+                    ClockSet::BITS,
+                    TimerSet::BITS - 1
+                ),
                 &["split the statement into several, or repeat it: `require r[i in 0..4]: …`"],
             ),
             Cause::TooManyRegisters => (
                 "needs too many registers",
                 "needs them all at once",
-                format!("a statement has room for {COUNTERS} counters and {DELAYS} shift registers"),
+                format!(
+                    "each operand of a statement's outermost Boolean operators has room for \
+                     {COUNTERS} counters and {DELAYS} shift registers"
+                ),
                 &["split the statement into several, or repeat it: `require r[i in 0..4]: …`"],
+            ),
+            Cause::Hidden => (
+                "has a long bound and a hidden signal",
+                "would need a state for each cycle",
+                "a hidden signal decides when a bound starts. The controller cannot see that, so it \
+                 has no counter for any statement with a hidden signal"
+                    .to_owned(),
+                &[
+                    "start the bound on an input",
+                    "use a longer tick: with short bounds the controller is a table",
+                ],
             ),
             Cause::TooLarge => (
                 "is too large for the work budget",
@@ -144,12 +165,17 @@ impl Cause {
 }
 
 impl Refusal {
+    /// The innermost subformula at fault that stands in one of the statements: which, and where.
+    pub fn culprit(&self, spec: &Spec, statements: &[usize]) -> Option<(usize, FormulaId, Span)> {
+        self.at.iter().find_map(|&formula| {
+            statements.iter().find_map(|&own| Some((own, formula, written(spec, own, formula)?)))
+        })
+    }
+
     /// The error for some statements that have no table either. It names the one at fault.
     pub fn diagnostic(&self, spec: &Spec, statements: &[usize]) -> Diagnostic {
         let Wording { verdict, label, note, help } = self.cause.wording();
-        let culprit = self.at.iter().find_map(|&formula| {
-            statements.iter().find_map(|&own| Some((own, formula, written(spec, own, formula)?)))
-        });
+        let culprit = self.culprit(spec, statements);
         let Some(statement) = culprit.map(|(own, ..)| own).or(statements.first().copied()) else {
             return Diagnostic::new(Code::Limit, spec.span, format!("the spec {verdict}"));
         };

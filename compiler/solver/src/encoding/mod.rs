@@ -37,8 +37,9 @@ pub(crate) enum Refused {
     TooLarge(TooLarge),
     /// A formula has no control, and no table either.
     Unfit(Refusal),
-    /// A verdict or a choice depends on all that the delay or window of this name holds.
-    Opaque(String),
+    /// A verdict or a choice depends on all that a delay or window holds. These are the names of
+    /// those that it may be.
+    Opaque(Vec<String>),
 }
 
 impl From<Exhausted> for Refused {

@@ -6,7 +6,7 @@ use timing_spec_model::qddc::{FormulaId, Variable};
 
 use super::{Encoder, Encoding, Refused, TABLE_STEPS};
 use crate::budget::Budget;
-use crate::counters::{SMALL_TABLE_STEPS, table_is_hopeless};
+use crate::counters::{Cause, SMALL_TABLE_STEPS, table_is_hopeless};
 
 /// A monitor of no more states is the machine of choice: its state is a byte, and a step one load.
 const SMALL_MONITOR: usize = 256;
@@ -115,9 +115,11 @@ impl<'b> Encoder<'b> {
                 budget.within(most, |budget| (ways.registers)(self, budget)).or_else(|refused| {
                     let mut is_hopeless = |&own| table_is_hopeless(own, &mut self.builder, budget);
                     let is_final = match &refused {
-                        Refused::Unfit(refusal) => refusal.is_final,
+                        Refused::Unfit(refusal) if refusal.cause != Cause::Hidden => {
+                            refusal.is_final
+                        }
                         Refused::Opaque(_) => formulas.iter().any(&mut is_hopeless),
-                        Refused::TooLarge(_) => {
+                        Refused::Unfit(_) | Refused::TooLarge(_) => {
                             formulas.len() > 1 && self.values(formulas) > HOPELESS_GAME
                         }
                     };

@@ -1,6 +1,6 @@
 //! The states from which one player can force a goal.
 
-use timing_spec_model::collections::PushAll;
+use timing_spec_model::collections::{Consume, PushAll};
 
 use super::arena::{Arena, Slot};
 use super::sets::{Clock, Places, Set};
@@ -65,17 +65,17 @@ impl Arena {
             lines = self.cone(&[game.goal, game.within], budget)?;
             lines.retain(|&place| matches!(self.slot(place), Slot::Line(_)));
         }
-        let Some(Slot::Line(line)) = lines.first().map(|&place| self.slot(place)) else {
+        if lines.is_empty() {
             return Ok(self.attract(game.clone(), budget)?);
-        };
+        }
         // Neither player may have the lines say what they cannot.
         let possible = self.possible_echoes(&lines, game, budget)?;
-        let lines = self.sets.places(lines);
+        let said = self.sets.places(lines.clone());
         let within = self.sets.and(game.within, possible, budget)?;
         let given_to = |player, goal| Objective {
             goal,
             within,
-            turns: [&[(player, lines)], &game.turns[..]].concat(),
+            turns: [&[(player, said)], &game.turns[..]].concat(),
         };
         let (hard, easy) = (
             self.sets.and(game.goal, possible, budget)?,
@@ -100,7 +100,8 @@ impl Arena {
                 return Ok(most);
             }
         }
-        Err(Refused::Opaque(self.lines[line].name.clone()))
+        let read = self.lines.iter().filter(|line| lines.contains(&line.place));
+        Err(Refused::Opaque(read.map(|line| line.name.clone()).collect_vec()))
     }
 
     /// The game of one player, who sets all signals and lines, and goes for the goal by moves that

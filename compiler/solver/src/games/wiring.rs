@@ -10,7 +10,7 @@ use super::layout::{Clocks, Detail, Kept, Layout, Owner, Survey};
 use super::sets::{Place, Set};
 use crate::automata::{ACCEPT, Leaf};
 use crate::budget::{Budget, Budgeted};
-use crate::counters::Flag;
+use crate::counters::{Cause, Flag, LONG_BOUND};
 use crate::encoding::{Encoder, Part, Read, Recipe, Refused};
 
 /// A game with so many clocks that outlasts [`EASY_GAME_STEPS`] is tried again with [`Clocks::Last`].
@@ -32,6 +32,18 @@ pub(crate) enum Root {
     /// Those on which a variable is true that no term mentions.
     Free(Var),
 }
+
+/// Why a [`Root::Table`] failed. A long bound would have had a counter, but for the hidden signals.
+fn blame_hidden(refused: Refused, formula: FormulaId, terms: &Terms) -> Refused {
+    match refused {
+        Refused::TooLarge(_) if terms.largest_length(formula) >= LONG_BOUND => {
+            Refused::Unfit(Cause::Hidden.at([formula]))
+        }
+        _ => refused,
+    }
+}
+
+type Solve<'a> = dyn FnMut(Arena, Vec<Set>, &mut Budget) -> Result<(), Refused> + 'a;
 
 impl Arena {
     /// What `solve` makes of the arena for some roots, and of the set for each. If that depends on
@@ -55,7 +67,7 @@ impl Arena {
         roots: &[(Root, &str)],
         encoder: &mut Encoder<'_>,
         budget: &mut Budget,
-        solve: &mut dyn FnMut(Arena, Vec<Set>, &mut Budget) -> Result<(), Refused>,
+        solve: &mut Solve<'_>,
     ) -> Result<(), Refused> {
         let mut attempt = |detail| {
             let mut arena =
@@ -95,7 +107,9 @@ impl Arena {
                 Root::Holds(formula) => encoder.recipe(formula, Flag::Holds, budget)?,
                 Root::Fails(formula) => encoder.recipe(formula, Flag::Broken, budget)?,
                 Root::Table(formula) => {
-                    let broken = super::table(encoder, formula, Flag::Broken, budget)?;
+                    let broken = super::table(encoder, formula, Flag::Broken, budget).map_err(
+                        |refused| blame_hidden(refused, formula, &encoder.builder.terms),
+                    )?;
                     encoder.without_registers(&broken, budget)?
                 }
                 Root::Prop(prop) => Recipe::Now(prop),

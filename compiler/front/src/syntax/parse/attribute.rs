@@ -3,6 +3,7 @@
 use proc_macro2::Delimiter;
 use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::diagnostic::{Code, Diagnostic, Severity};
+use timing_spec_model::limits;
 
 use super::{Parsed, Parser};
 use crate::syntax::ast::{Attributes, ExprKind};
@@ -90,9 +91,12 @@ impl Parser<'_> {
     fn budget_factor(&mut self) -> Parsed<u32> {
         let factor = self.expr()?;
         match factor.kind {
-            ExprKind::Integer(times @ 1..=1000) => Ok(times as u32),
+            ExprKind::Integer(times) if (1..=limits::BUDGET.into()).contains(&times) => {
+                Ok(times as u32)
+            }
             _ => {
-                let message = "a budget is a multiple of the default, from 1 to 1000";
+                let message =
+                    format!("a budget is a multiple of the default, from 1 to {}", limits::BUDGET);
                 Err(Diagnostic::invalid(factor.span, message).into())
             }
         }
