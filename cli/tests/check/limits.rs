@@ -113,6 +113,31 @@ fn a_game_that_must_plan_for_too_much_is_refused() {
 }
 
 #[test]
+fn each_delay_that_a_controller_may_have_to_plan_for_is_named() {
+    let items = "output o; require on: anti(<p> ^ slen = 1000 ^ <!o>);
+        require off: anti(<q> ^ slen = 900 ^ <o>); assume apart: anti(<p> ^ slen = 100 ^ <q>);";
+    let said =
+        ["choice depends on every cycle that a delay or a window", "`on` has one", "`off` has one"];
+    check(&spec(items), "").says(2, &said);
+}
+
+#[test]
+fn a_bound_that_a_hidden_signal_starts_is_named() {
+    let items = "hidden h; output o; require x: held(h, 1000000000) => o;";
+    let said = ["`x` has a long bound and a hidden signal", "start the bound on an input"];
+    check(&spec(items), "").says(2, &said);
+}
+
+#[test]
+fn the_suggested_budget_is_above_the_one_in_force() {
+    let text = spec("hidden h; output o; require x: held(h, 4000000000) => o;");
+    check(&text, "--budget 5").says(2, &["write `#[budget(20)]`"]);
+    let most = Options { budget: Some(Budget::times(1000)), ..Options::default() };
+    let error = &compile(&Body::from_text(&text), 0, &most).diagnostics[0];
+    assert!(error.code == Code::Limit && !format!("{error:?}").contains("#[budget"), "{error:?}");
+}
+
+#[test]
 fn a_game_that_only_remembers_much_is_cheap() {
     for items in [
         "output o[64], t; require x[i in 0..64]: (o[i] <=> prev(a[i])) && (t <=> p);",
@@ -134,7 +159,8 @@ fn an_analysis_without_budget_is_skipped_and_fails_nothing() {
 #[test]
 fn the_manual_states_the_limits() {
     use timing_spec_compiler::limits::{
-        BOUND, EXPANDED_NESTING, EXPANSION, FILES, NESTING, SIGNALS, SPECS, TOKENS, VARIABLES,
+        BOUND, BUDGET, ERRORS, EXPANDED_NESTING, EXPANSION, FILES, NESTING, SIGNALS, SPECS, TOKENS,
+        VARIABLES,
     };
     let manual = include_str!("../../../docs/errors.md").replace(',', "");
     for limit in [
@@ -147,6 +173,8 @@ fn the_manual_states_the_limits() {
         SIGNALS,
         VARIABLES,
         BOUND as usize,
+        BUDGET as usize,
+        ERRORS,
     ] {
         assert!(manual.contains(&format!("| {limit} ")), "{limit}");
     }

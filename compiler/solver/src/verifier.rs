@@ -22,7 +22,8 @@ pub fn triggers(spec: &Spec) -> Vec<Machine> {
 pub fn monitors_and_triggers(spec: &Spec) -> Result<(Design, Vec<Machine>), Box<Diagnostic>> {
     let encoder = &mut Encoder::new(spec, Encoding::default());
     let budget = &mut Budget::times(spec.budget);
-    let monitors = assemble::monitors(encoder, budget).map_err(|blamed| blamed.of_monitor(spec))?;
+    let monitors =
+        assemble::monitors(encoder, budget).map_err(|blamed| blamed.of_monitor(spec, budget))?;
     let design = Design { interface: spec.interface.clone(), monitors, controller: None };
     Ok((design, triggers_with(encoder, budget)))
 }

@@ -10,7 +10,7 @@ use super::layout::{Clocks, Detail, Kept, Layout, Owner, Survey};
 use super::sets::{Place, Set};
 use crate::automata::{ACCEPT, Leaf};
 use crate::budget::{Budget, Budgeted};
-use crate::counters::{Cause, Flag, LONG_BOUND};
+use crate::counters::{Cause, Flag};
 use crate::encoding::{Encoder, Part, Read, Recipe, Refused};
 
 /// A game with so many clocks that outlasts [`EASY_GAME_STEPS`] is tried again with [`Clocks::Last`].
@@ -25,22 +25,13 @@ pub(crate) enum Root {
     /// Those on which the formula fails for the first time, and perhaps earlier ones after which it
     /// is bound to. What this says afterwards means nothing.
     Fails(FormulaId),
-    /// Those that break a statement of the formula, as told by a table that needs no register.
+    /// Those that break a statement of the formula, as told by a table, since hidden signals rule
+    /// out registers.
     Table(FormulaId),
     /// Those on which the proposition is true.
     Prop(PropId),
     /// Those on which a variable is true that no term mentions.
     Free(Var),
-}
-
-/// Why a [`Root::Table`] failed. A long bound would have had a counter, but for the hidden signals.
-fn blame_hidden(refused: Refused, formula: FormulaId, terms: &Terms) -> Refused {
-    match refused {
-        Refused::TooLarge(_) if terms.largest_length(formula) >= LONG_BOUND => {
-            Refused::Unfit(Cause::Hidden.at([formula]))
-        }
-        _ => refused,
-    }
 }
 
 type Solve<'a> = dyn FnMut(Arena, Vec<Set>, &mut Budget) -> Result<(), Refused> + 'a;
