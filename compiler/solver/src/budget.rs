@@ -95,3 +95,28 @@ impl Budget {
         result
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_limits_its_work_and_leaves_the_rest() {
+        let mut budget = Budget::steps(100);
+        budget.within(30, |share| {
+            assert_eq!([20, 20].map(|steps| share.spend(steps)), [Ok(()), Err(Exhausted)]);
+        });
+        assert_eq!(budget.left(), 80);
+        assert_eq!(budget.within(1000, |share| share.left()), 80);
+    }
+
+    #[test]
+    fn refunds_at_most_double_the_work() {
+        let (mut budget, mut spent) = (Budget::times(1), 0);
+        while budget.spend(1_000_000).is_ok() {
+            budget.refund(1_000_000);
+            spent += 1_000_000;
+        }
+        assert_eq!(spent, 2 * Budget::STEPS);
+    }
+}

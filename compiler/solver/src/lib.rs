@@ -12,6 +12,8 @@ mod encoding;
 mod games;
 mod solve;
 mod synthesis;
+#[cfg(test)]
+mod testing;
 mod ties;
 pub mod verifier;
 

@@ -41,7 +41,7 @@ impl Subject {
         terms.with_sources(&match self {
             Subject::Statement(statement) => {
                 let claim = &spec.claims[statement];
-                let named = claim.signals.iter().map(|signal| Var(signal.0));
+                let named = claim.signals.iter().map(|&signal| Var::from(signal));
                 named.chain(terms.free(claim.formula).iter().copied()).collect_vec()
             }
             Subject::Phases(block) => spec.phases[block]
@@ -102,4 +102,30 @@ pub(crate) fn components(
     let statements =
         |set: Vec<Subject>| set.into_iter().filter_map(Subject::statement).collect_vec();
     tied(spec, &subjects, ties).into_iter().map(statements).collect_vec()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::spec;
+
+    #[test]
+    fn a_later_statement_joins_two_sets() {
+        let spec = spec(
+            "input p; output a, b, c;
+             require on_a: p => a; require on_b: p => b; require on_c: p => c; require ac: a <=> c;",
+        );
+        let by = |ties: &dyn Fn(Role) -> bool| components(&spec, &[0, 1, 2, 3], ties);
+        assert_eq!(by(&|role| role == Role::Output), [vec![0, 2, 3], vec![1]]);
+        assert_eq!(by(&|_| true), [[0, 1, 2, 3]]);
+    }
+
+    #[test]
+    fn two_bounds_on_one_timer_are_tied() {
+        let spec = spec(
+            "input p, q;
+             observe short: held(p, 50); observe other: held(q, 50); observe long: held(p, 90);",
+        );
+        assert_eq!(components(&spec, &[0, 1, 2], &|_| false), [vec![0, 2], vec![1]]);
+    }
 }

@@ -150,7 +150,7 @@ impl<'a> Expander<'a> {
     /// The level of a signal, which the statement thereby reads.
     pub fn signal(&mut self, signal: SignalId) -> PropId {
         self.read.insert(signal);
-        self.terms.add_prop(Prop::Var(Var(signal.0)))
+        self.terms.add_prop(Prop::Var(Var::from(signal)))
     }
 }
 

@@ -248,3 +248,57 @@ impl Line {
         most.min(place - start)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether a register says yes after these bits.
+    fn says(memory: Memory, bits: &[bool]) -> bool {
+        match memory {
+            Memory::Window { length, count } => {
+                bits.iter().rev().take(length as usize).filter(|&&bit| bit).count()
+                    >= count as usize
+            }
+            Memory::Delay { length } => bits.iter().rev().nth(length as usize - 1) == Some(&true),
+            Memory::Counter { .. } => unreachable!("a counter is no line"),
+        }
+    }
+
+    /// Feeds every pattern of up to 4 bits after every other, and skips as far as the horizon allows.
+    #[test]
+    fn a_line_that_skips_rounds_says_what_a_plain_one_says() {
+        let patterns =
+            (2..32u32).map(|code| Vec::from_iter((0..code.ilog2()).map(|at| code >> at & 1 == 1)));
+        let patterns = Vec::from_iter(patterns);
+        let memories = [Memory::Delay { length: 23 }, Memory::Window { length: 23, count: 9 }];
+        let mut skipped = 0;
+        for memory in memories {
+            for pair in patterns.iter().flat_map(|a| patterns.iter().map(move |b| [a, b])) {
+                let (mut line, mut bits) = (Line::new(memory).unwrap(), Vec::new());
+                for pattern in [pair, pair].concat() {
+                    let (start, period) = (bits.len(), pattern.len());
+                    for &bit in pattern {
+                        line.feed(bit);
+                        bits.push(bit);
+                    }
+                    let rounds = line.horizon(period as u64, 60) as usize / period;
+                    if rounds > 1 {
+                        line.repeat(period as u64, ((rounds - 1) * period) as u64);
+                        bits.extend(pattern.repeat(rounds - 1));
+                        skipped += rounds - 1;
+                    }
+                    for cycle in start + period..bits.len() {
+                        assert_eq!(
+                            says(memory, &bits[..cycle]),
+                            says(memory, &bits[..cycle - period])
+                        );
+                    }
+                    line.forget();
+                    assert_eq!(line.value() >= memory.threshold(), says(memory, &bits), "{pair:?}");
+                }
+            }
+        }
+        assert!(skipped > 10_000, "{skipped}");
+    }
+}

@@ -237,6 +237,11 @@ pub enum Memory {
 impl Memory {
     /// The bit of the last cycle.
     pub const LATCH: Memory = Memory::Delay { length: 1 };
+
+    /// The value from which a delay or a window says yes. No test asks for another.
+    pub fn threshold(self) -> u32 {
+        if let Memory::Window { count, .. } = self { count } else { 1 }
+    }
 }
 
 /// A Boolean function of tests.

@@ -7,6 +7,20 @@ use crate::interface::SignalId;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub u32);
 
+impl Var {
+    /// Its place in a list of all variables, or of all signals if it is one.
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl From<SignalId> for Var {
+    fn from(signal: SignalId) -> Var {
+        Var(signal.0)
+    }
+}
+
 /// What a [`Var`] stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Variable {

@@ -65,7 +65,7 @@ impl Terms {
 
     /// What a variable stands for.
     pub fn variable(&self, var: Var) -> &Variable {
-        &self.variables[var.0 as usize]
+        &self.variables[var.index()]
     }
 
     /// The top of a proposition.

@@ -82,7 +82,7 @@ impl<'a> Needs<'a> {
             .terms
             .prop_vars(prop)
             .iter()
-            .filter_map(|var| interface.signals.get(var.0 as usize));
+            .filter_map(|var| interface.signals.get(var.index()));
         signals
             .filter(|signal| {
                 matches!(interface.port(signal.source.ports()[0]).ty, Type::Integer(_))

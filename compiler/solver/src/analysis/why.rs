@@ -82,7 +82,7 @@ fn answer(
     budget: &mut Budget,
 ) -> Result<String, Refused> {
     let port = spec.interface.port(question.output);
-    let value = port.decode(|bit| game.place(Var(bit.0)).is_some_and(|place| play.bit(place)));
+    let value = port.decode(|bit| game.place(Var::from(bit)).is_some_and(|place| play.bit(place)));
     let (shown, otherwise) = match (&port.ty, value) {
         (Type::Bool, 0) => ("low".to_owned(), "high"),
         (Type::Bool, _) => ("high".to_owned(), "low"),

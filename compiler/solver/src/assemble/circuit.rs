@@ -313,7 +313,7 @@ impl<'a> Circuit<'a> {
             Slot::Line(line) => &self.arena.lines[line],
             Slot::Clock(_) | Slot::Spare => unreachable!("no set asks for such a bit"),
         };
-        let at_least = if let Memory::Window { count, .. } = memory { count } else { 1 };
+        let at_least = memory.threshold();
         let register = self.register(name.clone(), memory, place, (feed, Set::ALL));
         self.bind(place, Test::Register { register, at_least });
         Ok(Test::Register { register, at_least })
@@ -428,5 +428,43 @@ impl<'a> Circuit<'a> {
             }
         }
         Ok(machine)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encoding::Encoding;
+    use crate::testing::controller;
+
+    /// The limit of each counter in the controller, in order.
+    fn limits(statements: &str) -> Vec<u32> {
+        let machine =
+            controller(&format!("input p, q; output o; {statements}"), Encoding::Smallest);
+        let limit = |register: &Register| match register.memory {
+            Memory::Counter { limit } => Some(limit),
+            _ => None,
+        };
+        let mut limits = Vec::from_iter(machine.registers.iter().filter_map(limit));
+        limits.sort_unstable();
+        limits
+    }
+
+    #[test]
+    fn clocks_that_never_matter_together_share_a_counter() {
+        let statements =
+            "require run: min_width(o, 1000); require rest: sep(o, 3000); prefer follow: o <=> p;";
+        assert_eq!(limits(statements).len(), 1);
+    }
+
+    #[test]
+    fn clocks_that_run_together_do_not() {
+        assert_eq!(limits("require it: o <=> held(p, 1000) && held(q, 3000);"), [1000, 3000]);
+    }
+
+    #[test]
+    fn a_counter_stops_where_its_value_stops_mattering() {
+        let statements = "require soon: held(p, 1000) => o; require late: held(p, 3000) => o;";
+        assert_eq!(limits(statements), [1000]);
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! After this stage nothing is left of formulas or sets. A machine has only the registers that its
 //! drives depend on, and each counter stops at the highest value that makes a difference.
+//! Where there is no machine, `blame` words the error.
 
 mod blame;
 mod circuit;

@@ -6,7 +6,8 @@
 //! labels. No algorithm here enumerates letters.
 //!
 //! After this stage a formula that reads no derived variable has its one minimal automaton, so two
-//! such formulas without nominals mean the same exactly if their automata are equal.
+//! such formulas without nominals mean the same exactly if their automata are equal. Or else the
+//! budget ran out, and [`TooLarge`] names the subformula.
 //!
 //! | Word | Meaning |
 //! |---|---|
@@ -14,6 +15,7 @@
 //! | Level | The place of a variable in the order that all diagrams share |
 //! | Sink | A state that stays, and gives one label, on every letter |
 //! | Nominal | A variable that marks one cycle, as the markers of a timing diagram do |
+//! | Derived variable | A timer, a latch, a window or a `holds`. An automaton reads it like a signal |
 //! | Support | The variables of a subterm |
 
 mod automaton;

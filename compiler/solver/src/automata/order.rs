@@ -32,16 +32,15 @@ impl Order {
         let all: Vec<&[Var]> = all.filter(|vars| vars.len() > 1).collect_vec();
         let neighbours = neighbours(count, &all);
         let is_hub = hubs(terms, &neighbours);
-        let spokes = |vars: &&[Var]| {
-            vars.iter().copied().filter(|var| !is_hub[var.0 as usize]).collect_vec()
-        };
+        let spokes =
+            |vars: &&[Var]| vars.iter().copied().filter(|var| !is_hub[var.index()]).collect_vec();
         let mut supports: Vec<Vec<Var>> = all.iter().map(spokes).collect_vec();
         // A rule that is repeated for every pair of channels, such as `!(ack[i] && ack[j])`, would
         // cluster the `ack`s and part each from its `req`. Its variables have many neighbours in
         // common, and such a subterm waits until those of one more variable have had their turn.
         let is_in_clique = |vars: &[Var]| {
             let &[a, b, ..] = vars else { return false };
-            let mut both = [a, b].map(|var| &neighbours[var.0 as usize]);
+            let mut both = [a, b].map(|var| &neighbours[var.index()]);
             both.arrange_by_key(|own| own.len());
             let mut shared = both[0].iter().filter(|var| both[1].binary_search(var).is_ok());
             shared.nth(vars.len() + 1).is_some()
@@ -57,12 +56,10 @@ impl Order {
             if cluster_of[pair[0].0 as usize] == cluster_of[pair[1].0 as usize] {
                 continue;
             }
-            pair.arrange_by_key(|var| {
-                std::cmp::Reverse(clusters[cluster_of[var.0 as usize]].len())
-            });
-            let [host, guest] = pair.map(|var| cluster_of[var.0 as usize]);
+            pair.arrange_by_key(|var| std::cmp::Reverse(clusters[cluster_of[var.index()]].len()));
+            let [host, guest] = pair.map(|var| cluster_of[var.index()]);
             let moved = std::mem::take(&mut clusters[guest]);
-            moved.iter().for_each(|var| cluster_of[var.0 as usize] = host);
+            moved.iter().for_each(|var| cluster_of[var.index()] = host);
             // A lone variable goes beside its partner. A cluster must not be put inside another.
             let beside =
                 clusters[host].iter().rposition(|&var| var == pair[0]).filter(|_| moved.len() == 1);
@@ -71,14 +68,14 @@ impl Order {
         }
 
         let mut vars: Vec<Var> = clusters.concat();
-        vars.arrange_by_key(|var| !is_hub[var.0 as usize]);
+        vars.arrange_by_key(|var| !is_hub[var.index()]);
         let mut levels = vec![Level(0); count];
-        vars.iter().zip(0..).for_each(|(var, level)| levels[var.0 as usize] = Level(level));
+        vars.iter().zip(0..).for_each(|(var, level)| levels[var.index()] = Level(level));
         Order { levels, vars }
     }
 
     pub fn level(&self, var: Var) -> Level {
-        self.levels.get(var.0 as usize).copied().unwrap_or(Level(var.0))
+        self.levels.get(var.index()).copied().unwrap_or(Level(var.0))
     }
 
     pub fn var(&self, level: Level) -> Var {
@@ -90,7 +87,7 @@ impl Order {
 fn neighbours(count: usize, supports: &[&[Var]]) -> Vec<Vec<Var>> {
     let mut neighbours = vec![Vec::new(); count];
     for vars in supports.iter().filter(|vars| vars.len() <= SMALL_SUPPORT) {
-        vars.iter().for_each(|var| neighbours[var.0 as usize].extend_from_slice(vars));
+        vars.iter().for_each(|var| neighbours[var.index()].extend_from_slice(vars));
     }
     for own in &mut neighbours {
         own.sort_unstable();
@@ -103,7 +100,7 @@ fn neighbours(count: usize, supports: &[&[Var]]) -> Vec<Vec<Var>> {
 /// as many neighbours itself. A hub has many spokes, and few variables have even half as many.
 fn hubs(terms: &Terms, neighbours: &[Vec<Var>]) -> Vec<bool> {
     let spokes = |own: &Vec<Var>| {
-        own.iter().filter(|var| 3 * neighbours[var.0 as usize].len() <= 2 * own.len()).tally()
+        own.iter().filter(|var| 3 * neighbours[var.index()].len() <= 2 * own.len()).tally()
     };
     let spokes: Vec<usize> = neighbours.iter().map(spokes).collect_vec();
     let mut sorted = spokes.clone();
@@ -117,15 +114,12 @@ fn hubs(terms: &Terms, neighbours: &[Vec<Var>]) -> Vec<bool> {
 
 #[cfg(test)]
 mod tests {
-    use timing_spec_front::syntax::Body;
 
     use super::*;
 
     /// The level of each signal of a spec, in the order of their declarations.
     fn levels(items: &str) -> Vec<u32> {
-        let (spec, errors) =
-            timing_spec_front::lower::lower(&Body::from_text(&format!("spec S {{ {items} }}")), 0);
-        assert_eq!(errors, []);
+        let spec = crate::testing::spec(items);
         let order = Order::new(&spec.terms);
         let vars = (0..spec.interface.signals.len() as u32).map(Var);
         assert!(vars.clone().all(|var| order.var(order.level(var)) == var));

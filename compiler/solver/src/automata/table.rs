@@ -1,6 +1,6 @@
 //! Hash tables for the inner loops.
 //!
-//! Cargo builds macros and build scripts without optimization, and then the standard table is many
+//! Cargo builds macros and build scripts without optimization, and then a generic table is many
 //! times slower than these few lines, which call nothing.
 
 const EMPTY: u32 = u32::MAX;

@@ -380,6 +380,11 @@ pub(super) fn unnamed_nominal(terms: &mut Terms) -> Var {
     terms.add_variable(Variable::Nominal(String::new()))
 }
 
+/// Whether it is a marker of the spec, and no [`unnamed_nominal`].
+pub(super) fn is_marker(variable: &Variable) -> bool {
+    matches!(variable, Variable::Nominal(name) if !name.is_empty())
+}
+
 #[cfg(test)]
 mod tests {
     use crate::counters::testing::atoms;

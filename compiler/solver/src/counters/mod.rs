@@ -8,7 +8,10 @@
 //!
 //! | Word | Meaning |
 //! |---|---|
-//! | Clock | The age of one point of a match, which long bounds are measured from |
+//! | Long bound | One on `slen` that goes into a register: as a rule, from [`LONG_BOUND`] on |
+//! | Register | Memory beside the automaton: a *counter* of cycles, or a *delay*, which gives back each bit n cycles later |
+//! | Point | A cycle at which two parts of a chop meet |
+//! | Clock | The cycles since one point of a match, which long bounds are measured from. That number is its *age* |
 //! | Start | A variable that is true at that point. It is *guessed*: both values are followed |
 //! | Timer | A variable that is true when a clock has a certain age. It replaces a long bound |
 //! | Atom | A formula over signals, starts and timers. It *matches* if it holds for some guess |
@@ -16,13 +19,15 @@
 //! | Fatal | Of an atom: one match breaks the statement for good |
 //! | Search | The minimal automaton of an atom |
 //! | Thread | One run of a search under one guess: a match that is under way |
-//! | Covered | Of a thread: others match whenever it does, so it can be dropped |
+//! | Wait | Of a thread: the first timer of a clock that can still make a difference to it |
+//! | Covered | Of a thread: one of some others, its *rivals*, matches whenever it does. So it can be dropped |
 //! | Cohort | The clocks that started in the same cycle. One counter holds their age |
 //! | Group | Clocks that may share counters, and whose ages may be compared |
-//! | Youth | The first few cycles of a cohort, which states count, since many guesses soon fail |
-//! | Checkpoint | The age at which a cohort's next timer comes. Its counter is compared with that |
-//! | Crowd | More cohorts for one clock than there are counters |
-//! | Frozen | Of a thread: only a timer changes its state. It can wait in a *delay*, as one bit |
+//! | Youth | The first few cycles of a cohort, in which many guesses still fail. States count them, so that those take no counter |
+//! | Checkpoint | The age at which a cohort's next timer comes. Then the cohort is *due* |
+//! | Crowd | More cohorts for one clock than it may have counters |
+//! | Frozen | Of a thread: only a timer changes its state. It can wait in a delay, as one bit |
+//! | Closed | Of a search: its states remember each `prev`. An *open* one reads them like signals |
 //! | Control | The automaton whose state is all threads, and the order of their cohorts |
 //!
 //! # One formula through every step
@@ -46,22 +51,31 @@
 //!    {idle, waiting}, and gives the new cohort a counter. Another `p && !q` would add a second,
 //!    younger waiting thread. But `thread` proves that the older one covers it: the same `q` ends both,
 //!    and the older timer comes first. So the control has these two states and one for failure, and
-//!    in the second it asks whether its counter has reached 999.
+//!    in the second it asks whether its counter has reached 999. That is age 1000, since a counter is 0
+//!    in the cycle after its start.
 //! 5. `plan` is done, since there was no crowd.
 //!
 //! `--dump recipes` shows the result, without the state for failure, which `encoding` drops.
 //!
 //! # Where there is a crowd
 //!
+//! The first remedy is always taken for a fatal atom. The others are tried in this order.
+//!
 //! | Remedy | Helps with | In |
 //! |---|---|---|
 //! | Match as soon as that is certain | `implies(<p> ^ slen = n ~> [[q]])` | `hasten` |
 //! | Let the timer come late | `true ^ ([[p]] && slen = n)` | `slide` |
+//! | Allow the clock all eight counters | A match that can only begin a few times while one is under way | `plan` |
 //! | Put frozen threads into a delay | `true ^ <p> ^ slen = n` | `plan` |
 //! | Look back with one timer for all threads | `implies(slen = n ~> <> ([[p]] && slen = m))` | `hoist` |
 //!
+//! # The other files
+//!
 //! A start cannot be guessed inside a negation, as in the response of a `follows`. `negate` runs
-//! steps 3 to 5 on that part first. `window` takes counts of events within a window out before step 2.
+//! steps 3 to 5 on that part first. `window` takes counts of events within a window out before step 2,
+//! and `zip` merges the rows of a diagram. `layout` numbers the registers for step 4. If all fails,
+//! `refusal` words the error, and `growth` guesses whether a table is worth a try. `witness` answers
+//! the analyses' question whether a formula can match at all.
 
 mod clocks;
 mod diagrams;
@@ -116,7 +130,8 @@ const LARGEST_FEEDS: u64 = 100_000;
 pub(crate) enum Flag {
     /// The formula holds at this cycle.
     Holds,
-    /// It has always held, and is not known to be bound to fail. The solver makes that exact.
+    /// Only the first failure matters. A [`Control`]'s flag is set until the formula fails or is seen
+    /// to be bound to, and `encoding` inverts it. `games::doom` then finds the exact cycle.
     Broken,
 }
 

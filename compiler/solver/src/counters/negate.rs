@@ -45,7 +45,7 @@ fn on_real_traces(atom: &Atom, terms: &mut Terms) -> FormulaId {
     for var in free {
         let value = terms.add_prop(Prop::Var(var));
         match *terms.variable(var) {
-            Variable::Nominal(ref name) if !name.is_empty() => {
+            ref own if super::clocks::is_marker(own) => {
                 parts.push(terms.count(value, true, Bounds::below(2)));
             }
             Variable::Prev(of) if few_prevs => {

@@ -13,7 +13,8 @@ use super::{Control, Flag};
 use crate::automata::{Builder, State};
 use crate::budget::Budget;
 
-/// With more counters than this for one clock, it is worth asking whether its start slides.
+/// At first a clock may have only so many counters. One that needs more is asked whether its start
+/// slides, which would save them, before it is allowed all.
 const FEW_COUNTERS: usize = 1;
 
 /// The choices that are made before exploring.

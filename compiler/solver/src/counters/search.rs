@@ -222,8 +222,8 @@ impl Search {
         self.moves[self.diagram(state, 0).index()] == [Move::idle(state)]
     }
 
-    /// The cycles after a clock's start in which a thread may be in a state that it cannot be in
-    /// later, and the states that it can be in from then on, up to the clock's first timer.
+    /// The cycles after a clock's start until the states that a thread can be in have settled, and
+    /// those states, which hold up to the clock's first timer.
     pub fn youth(&self, clock: usize, budget: &mut Budget) -> Budgeted<(u64, Vec<State>)> {
         let mut reached = HashSet::default();
         for step in self.moves.iter().flatten().filter(|step| step.starts >> clock & 1 == 1) {

@@ -9,8 +9,8 @@ use super::search::{Search, start_level};
 use crate::automata::{ACCEPT, Level, REJECT, State};
 use crate::budget::{Budget, Budgeted};
 
-/// [`Search::start_slides`] lets the first timer come at any time from its age on, or from this one
-/// if that is less. So the cost of the proof does not depend on the bound.
+/// The proof in [`Search::start_slides`] takes a first timer of a greater age for one of this age
+/// that may come arbitrarily late. That covers the real one, at a cost that ignores the bound.
 const LONG_ENOUGH: u64 = 24;
 
 /// Where the second clock starts.
@@ -71,7 +71,9 @@ impl Search {
         let (start, timer) =
             (start_level(clock), Level(self.timers.of_clock[clock].trailing_zeros()));
         let Some(&age) = self.timers.ages.get(timer.index()) else { return Ok(false) };
-        // The phase is 0 before the earlier start, then the cycles since that, and last `over`.
+        // Two threads run side by side, one with the start a cycle later. Their phase is 0 before
+        // the earlier start, then counts the cycles since, up to `open`, from which on the timer may
+        // come. After the timer it is `over`.
         let open = age.min(LONG_ENOUGH) + 1;
         let over = open + 1;
         // Which of the two threads start, whether the timer comes, and the next phase.

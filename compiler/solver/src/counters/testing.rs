@@ -1,7 +1,5 @@
 //! What the unit tests of this folder share.
 
-use timing_spec_front::lower::lower;
-use timing_spec_front::syntax::Body;
 use timing_spec_model::qddc::FormulaId;
 use timing_spec_model::spec::Spec;
 
@@ -13,10 +11,7 @@ use crate::budget::Budget;
 
 /// The spec that observes a formula over `p`, `q` and `r`.
 pub fn spec(formula: &str) -> Spec {
-    let body = Body::from_text(&format!("spec S {{ input p, q, r; observe it: {formula}; }}"));
-    let (spec, errors) = lower(&body, 0);
-    assert!(body.errors.is_empty() && errors.is_empty(), "{:?} {errors:?}", body.errors);
-    spec
+    crate::testing::spec(&format!("input p, q, r; observe it: {formula};"))
 }
 
 pub fn lowered(formula: &str) -> (FormulaId, Builder) {

@@ -53,3 +53,41 @@ fn earlier(terms: &mut Terms, of: PropId, length: u32, count: u64) -> PropId {
     };
     terms.add_prop(prop)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::counters::testing::spec;
+
+    /// The length and the count of each window that the rewritten formula reads.
+    fn windows(formula: &str, flag: Flag) -> Option<Vec<(u32, u32)>> {
+        let spec = spec(formula);
+        let mut terms = spec.terms;
+        let rewritten = window(&mut terms, spec.claims[0].formula, flag)?;
+        let read = terms.free(rewritten).iter().filter_map(|&var| match *terms.variable(var) {
+            Variable::Window { length, count, .. } => Some((length, count)),
+            _ => None,
+        });
+        Some(read.collect())
+    }
+
+    #[test]
+    fn the_event_of_this_cycle_is_not_in_the_register() {
+        let ever = "<> (scount p > 4 && slen <= 100)";
+        assert_eq!(windows(ever, Flag::Holds), Some(vec![(100, 4)]));
+        let now = "true ^ (scount p > 4 && slen <= 100)";
+        assert_eq!(windows(now, Flag::Holds), Some(vec![(100, 4), (100, 5)]));
+    }
+
+    #[test]
+    fn a_count_that_leaves_out_the_last_cycle_is_only_good_for_a_first_failure() {
+        let formula = "<> (sdur p > 4 && slen <= 100)";
+        assert_eq!(windows(formula, Flag::Broken), Some(vec![(99, 4)]));
+        assert_eq!(windows(formula, Flag::Holds), None);
+    }
+
+    #[test]
+    fn too_few_events_are_no_window() {
+        assert_eq!(windows("<> (scount p < 4 && slen = 100)", Flag::Holds), None);
+    }
+}

@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use timing_spec_model::collections::{Consume, HashMap};
 pub(crate) use timing_spec_model::machine::Encoding;
-use timing_spec_model::qddc::{Formula, FormulaId, Lift, PropId, Terms, Var, Variable};
+use timing_spec_model::qddc::{Formula, FormulaId, Lift, PropId, Var, Variable};
 use timing_spec_model::spec::Spec;
 
 pub(crate) use self::part::{Part, Read};
@@ -224,10 +224,7 @@ impl<'a> Encoder<'a> {
 
     fn holds(&mut self, formula: FormulaId, budget: &mut Budget) -> Result<Recipe, Refused> {
         let terms = &self.builder.terms;
-        if let Formula::Chop(parts) = terms.formula(formula)
-            && let &[Terms::TRUE, last] = &parts[..]
-            && let Formula::Lift(Lift::Point, prop) = *terms.formula(last)
-        {
+        if let Some(prop) = terms.as_now(formula) {
             return Ok(Recipe::Now(prop));
         }
         Ok(match *terms.formula(formula) {
@@ -239,8 +236,11 @@ impl<'a> Encoder<'a> {
         })
     }
 
-    /// A part that need only find the first failure can drop more of its matches. So it is the
-    /// choice for a search, and for whatever would else take a bit per cycle.
+    /// The recipe for the first failure of a formula.
+    ///
+    /// Mostly that is the negation of the recipe for its value. But a part that need not go on
+    /// after a failure can drop more of its matches. So `!(… ^ …)` gets such a part, and so does a
+    /// formula whose value would need a delay.
     fn fails(&mut self, formula: FormulaId, budget: &mut Budget) -> Result<Recipe, Refused> {
         let terms = &self.builder.terms;
         let is_chop = |formula| matches!(terms.formula(formula), Formula::Chop(_));

@@ -21,8 +21,8 @@ pub(crate) enum Read {
 
 /// An automaton whose lowest label bit is a flag, and the registers that it feeds.
 ///
-/// If the flag says that a formula fails, the automaton then starts again: no state is spent on
-/// what nobody asks.
+/// If the flag says that a formula fails, only its first rise is ever read. So the automaton then
+/// goes back to its start, and needs no state for having failed.
 pub(crate) struct Part {
     /// No other part of the spec has it.
     pub id: usize,
@@ -123,9 +123,6 @@ fn flagged(
 mod tests {
     use std::rc::Rc;
 
-    use timing_spec_front::lower::lower;
-    use timing_spec_front::syntax::Body;
-
     use super::*;
     use crate::automata::Forest;
     use crate::encoding::{Encoder, Encoding, Recipe};
@@ -133,9 +130,7 @@ mod tests {
     /// The part that tells whether `p` has just held for so long.
     fn held_for(bound: u32) -> Rc<Part> {
         let formula = format!("true ^ ([[p]] && slen >= {bound})");
-        let body = Body::from_text(&format!("spec S {{ input p; observe it: {formula}; }}"));
-        let (spec, errors) = lower(&body, 0);
-        assert!(body.errors.is_empty() && errors.is_empty(), "{:?} {errors:?}", body.errors);
+        let spec = crate::testing::spec(&format!("input p; observe it: {formula};"));
         let mut encoder = Encoder::new(&spec, Encoding::Smallest);
         match encoder.recipe(spec.claims[0].formula, Flag::Holds, &mut Budget::times(1)).unwrap() {
             Recipe::Part(part) => part,

@@ -15,8 +15,10 @@ const SMALL_CONTROLLER: u64 = 256;
 /// A table is tried for a game with about so many states at most, and for so many steps.
 const SMALL_GAME: f64 = 100_000.0;
 const SMALL_GAME_STEPS: u64 = 200_000;
-/// Up to the first guess a table may have the whole budget, and beyond the second it is not tried.
+/// When registers fail on a game with at most so many states, by [`Encoder::values`], the table gets
+/// back the steps that they spent. That guess is often too high by many orders.
 const LISTABLE_GAME: f64 = 1e12;
+/// With more states by that guess, the table is not tried.
 const HOPELESS_GAME: f64 = 1e20;
 
 /// Two ways to one result.
@@ -174,4 +176,22 @@ fn bytes(machine: &Machine) -> u64 {
         Memory::Delay { .. } | Memory::Window { .. } => 96,
     });
     cells.chain(registers).total() + PER_TEST * machine.tests().tally() as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::controller;
+
+    fn timer(bound: u32, encoding: Encoding) -> Machine {
+        controller(&format!("input p; output o; require it: lags(p, o, {bound});"), encoding)
+    }
+
+    #[test]
+    fn a_controller_is_a_table_only_while_that_is_small() {
+        assert!(timer(20, Encoding::Smallest).registers.is_empty());
+        let long = timer(2000, Encoding::Smallest);
+        assert!(!long.registers.is_empty());
+        assert!(20 * bytes(&long) < bytes(&timer(2000, Encoding::Table)));
+    }
 }

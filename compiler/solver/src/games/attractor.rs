@@ -7,8 +7,9 @@ use super::sets::{Clock, Places, Set};
 use crate::budget::{Budget, Budgeted};
 use crate::encoding::Refused;
 
-/// Steps back before the first leap, and after one that gained something.
+/// The steps back before the first leap.
 const FIRST_PAUSE: u32 = 3;
+/// The steps back after a leap that gained something. After one that did not, the pause doubles.
 const PAUSE: u32 = 2;
 /// What a try at a shortcut may cost, beyond all that the game has cost so far.
 const SHORTCUT_STEPS: u64 = 1_000_000;
@@ -36,8 +37,9 @@ pub(crate) struct Objective {
 pub(crate) struct Layer {
     /// It includes the earlier layers.
     pub states: Set,
-    /// Without one, that takes one cycle. With one, play may first stay in this layer, but only
-    /// while the clock is not cleared, and the layer bounds it.
+    /// A step back has none, and play leaves its layer in one cycle. After a leap, play may stay
+    /// in the layer for a while, but not for ever: this clock is not cleared meanwhile, and the
+    /// layer has an upper bound for it.
     pub rising: Option<Clock>,
 }
 
@@ -89,6 +91,8 @@ impl Arena {
         if self.has_start(least.states) {
             return Ok(least);
         }
+        // The defender stays out of `most`. That is its true strategy unless it can come to a move
+        // that leads into `most` and not into `least`: one that it shuns, and perhaps need not.
         if !self.has_start(most.states) {
             let going_on = self.sets.and(within, !game.goal, budget)?;
             let (feared, lost) =

@@ -12,10 +12,10 @@ use crate::budget::{Budget, Budgeted};
 const MOST_RELATED: usize = 6;
 
 impl Arena {
-    /// A set around what the lines at these places say while a game goes on.
+    /// A superset of what the lines at these places can say together, while a game goes on.
     ///
-    /// Delays of one length give back together only what they were fed together, or nothing. So a
-    /// delay of `p` and one of `!p` never both demand their due.
+    /// Delays of one length say what they were fed in one cycle, or all say no. So a delay of `p`
+    /// and one of `!p` never both say yes. Within one formula, `counters::layout` does the same.
     pub(super) fn possible_echoes(
         &mut self,
         places: &[Place],

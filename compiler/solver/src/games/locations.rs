@@ -10,7 +10,7 @@ use crate::budget::{Budget, Budgeted};
 const CLUSTER: usize = 64;
 
 impl Arena {
-    /// A set around the states that these moves lead to from the start, the start included. It asks
+    /// A superset of the states that these moves lead to from the start, the start included. It asks
     /// only for the latches among `places`, and none of the moves leaves it.
     pub fn locations(
         &mut self,
@@ -29,7 +29,13 @@ impl Arena {
             for &(relation, done_with) in &steps {
                 image = self.sets.exists_both(done_with, image, relation, budget)?;
             }
+            let slots = &self.slots;
             let unprime = &mut |sets: &mut Sets, atom: Atom, _: &mut Budget| {
+                debug_assert_eq!(
+                    slots[atom.place().0 as usize],
+                    Slot::Spare,
+                    "only next values are left"
+                );
                 Ok(sets.bit(Place(atom.place().0 - 1)))
             };
             let image = self.sets.substitute(image, renamed, budget, unprime)?;

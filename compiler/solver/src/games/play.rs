@@ -1,11 +1,13 @@
 //! One play of an arena, on concrete states.
 //!
-//! Every comparison that a cycle looks at is noted with its slack. When the bits come back to what
-//! they were some cycles ago, that round is bound to repeat until a slack is used up, and the play
-//! cuts to there. A round may have cuts in it, so a short period beside a long clock costs little.
+//! A play may last 2³² cycles, so it *cuts* its waits. Each comparison that a cycle looks at is noted
+//! with its *slack*: how far the clocks may drift before its answer flips. When the bits come back
+//! to what they were some cycles ago, those cycles are a *round*. It is bound to repeat until a
+//! slack is used up, and the play cuts to there. A round may have cuts in it, so a short period
+//! beside a long clock costs little.
 //!
-//! A held sample has its rounds found otherwise, from tests that are known beforehand. Here the
-//! players choose anew in each cycle, and what they ask is known only once they have.
+//! `timing_spec_common`'s search for rounds does not serve here. It needs a machine's tests
+//! beforehand, but which comparisons the players look at is known only once they have chosen.
 
 use std::cell::RefCell;
 
@@ -18,7 +20,8 @@ use super::attractor::Attractor;
 use super::sets::{Clock, Comparison, Place, Question, Set};
 use crate::budget::{Budget, Budgeted, Exhausted};
 
-/// The steps in a round. So many are also left on each side of a wait.
+/// The fewest and the most played cycles in a round. The fewest are also played before and after
+/// a cut, so that a picture shows what repeats.
 const SHORTEST_ROUND: usize = 3;
 const LONGEST_ROUND: usize = 400;
 /// Fewer cycles are played, not cut.
@@ -71,7 +74,8 @@ pub(crate) struct Defence<'a> {
 
 /// A play so far, and the signals that are picked for its coming cycle.
 ///
-/// Picks must depend only on what the play is asked. Else a cut would leave out other picks.
+/// A player may look at the state only through the play's methods, which note the slacks. A pick
+/// that rests on anything else might differ in a cycle that is cut.
 #[derive(Clone)]
 pub(crate) struct Play {
     state: State,
@@ -388,7 +392,7 @@ fn cube(
 }
 
 fn is_set(line: &Line, memory: Memory) -> bool {
-    line.value() >= if let Memory::Window { count, .. } = memory { count } else { 1 }
+    line.value() >= memory.threshold()
 }
 
 /// The least slack of each difference.

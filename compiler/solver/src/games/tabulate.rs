@@ -71,7 +71,10 @@ impl Arena {
         let (mut atoms, mut own) = (Vec::new(), Vec::new());
         for atom in self.sets.atoms(&sets, budget)? {
             match (self.sets.question(atom), self.slot(atom.place())) {
-                (Question::Compare(asked), _) if clocks.contains(&asked.clock) => own.push(asked),
+                (Question::Compare(asked), _) if clocks.contains(&asked.clock) => {
+                    debug_assert!(asked.minus == Clock::ZERO || clocks.contains(&asked.minus));
+                    own.push(asked);
+                }
                 (_, Slot::Latch(latch)) if latches.contains(&latch) => {}
                 _ => atoms.push(atom),
             }

@@ -1,15 +1,14 @@
-//! The game that the module's comment works through, and what a controller knows.
+//! The game that the module's comment works through, and games of small specs.
 
-use timing_spec_front::lower::lower;
-use timing_spec_front::syntax::Body;
 use timing_spec_model::qddc::Var;
 
 use super::arena::{Arena, Counter, Slot};
 use super::layout::{Clocks, Detail};
 use super::sets::{Clock, Comparison, Place, Question, Set, Sets};
-use super::{Attractor, Breaks, Defence, Objective, Play, Player, Root};
+use super::{Attractor, Breaks, Defence, Folding, Objective, Play, Player, Root};
 use crate::budget::{Budget, Budgeted};
-use crate::encoding::{Encoder, Encoding};
+use crate::encoding::{Encoder, Encoding, Refused};
+use crate::testing::spec;
 
 const X: Clock = Clock(1);
 const Y: Clock = Clock(2);
@@ -130,21 +129,129 @@ fn a_play_cuts_the_wait_and_ends_in_the_cycle_of_the_flood() -> Budgeted<()> {
     Ok(())
 }
 
+/// The arena of some statements over `p` and `q`, with the moves on which each fails.
+struct Wired {
+    arena: Arena,
+    fails: Vec<Set>,
+    budget: Budget,
+}
+
+impl Wired {
+    fn new(formulas: &[&str], detail: Detail) -> Wired {
+        let statements = formulas.iter().zip(0..).map(|(own, n)| format!("require s{n}: {own};"));
+        let spec = spec(&format!("input p, q; {}", statements.collect::<String>()));
+        let root = |own: usize| (Root::Fails(spec.claims[own].formula), spec.name(own));
+        let roots = Vec::from_iter((0..formulas.len()).map(root));
+        let (encoder, mut budget) =
+            (&mut Encoder::new(&spec, Encoding::RegistersFrom(4)), Budget::times(1));
+        let (arena, fails) =
+            Arena::new(&roots, (detail, Clocks::Beside), encoder, &mut budget).unwrap();
+        Wired { arena, fails, budget }
+    }
+
+    /// The places of `p` and `q`.
+    fn signals(&self) -> [Place; 2] {
+        [0, 1].map(|signal| self.arena.signals(&|var| var == Var(signal))[0])
+    }
+
+    /// Whether the defender loses, who answers `p` with `q` and must keep all statements.
+    fn is_lost(&mut self) -> Result<bool, Refused> {
+        let [p, q] = self.signals().map(|place| self.arena.sets.places([place]));
+        let goal = self.arena.sets.any(self.fails.clone(), &mut self.budget)?;
+        let turns = vec![(Player::Attacker, p), (Player::Defender, q)];
+        let lost =
+            self.arena.solve(&Objective { goal, within: Set::ALL, turns }, &mut self.budget)?;
+        Ok(self.arena.has_start(lost.states))
+    }
+
+    /// The breaks of the first statement, a `require`, for one who cannot see `p`.
+    fn without_sight_of_p(&mut self) -> Budgeted<Option<Breaks>> {
+        let breaks = Breaks { assumed: Set::EMPTY, required: self.fails[0], ensured: Set::EMPTY };
+        let [p, _] = self.signals();
+        self.arena.known_breaks(&[p], breaks, &mut self.budget)
+    }
+}
+
+#[test]
+fn delays_that_are_never_fed_together_never_clash() {
+    let [on, off] = ["anti(<p> ^ slen = 500 ^ <!q>)", "anti(<!p> ^ slen = 500 ^ <q>)"];
+    let mut echo = Wired::new(&[on, off], Detail::Opaque);
+    assert_eq!(echo.arena.lines.len(), 2);
+    assert!(!echo.is_lost().unwrap());
+}
+
+#[test]
+fn a_game_that_hangs_on_what_a_delay_holds_is_opaque_until_that_is_followed() {
+    let clashing = ["anti(<p> ^ slen = 6 ^ <!q>)", "anti(<!p> ^ slen = 7 ^ <q>)"];
+    let refused = Wired::new(&clashing, Detail::Opaque).is_lost();
+    assert!(matches!(&refused, Err(Refused::Opaque(names)) if names.len() == 2), "{refused:?}");
+    assert!(Wired::new(&clashing, Detail::Contents).is_lost().unwrap());
+}
+
+#[test]
+fn a_statement_breaks_as_soon_as_it_is_bound_to_fail() -> Result<(), Refused> {
+    // `q` cannot rise right after it was high.
+    let mut wired = Wired::new(&["prev(p) => rose(q)"], Detail::Opaque);
+    let [p, q] = wired.signals();
+    let breaks = wired.arena.breaks(wired.fails[0], &mut wired.budget)?;
+    for first in [[false, false], [false, true], [true, false], [true, true]] {
+        let mut play = Play::new(&wired.arena, Vec::new());
+        play.set(p, first[0]);
+        play.set(q, first[1]);
+        assert_eq!(play.is_in(&wired.arena, breaks), first == [true, true]);
+    }
+    Ok(())
+}
+
+#[test]
+fn locations_leave_out_the_latches_that_exclude_each_other() -> Budgeted<()> {
+    let Wired { mut arena, fails, mut budget } =
+        Wired::new(&["prev(p && q) => p", "prev(p && !q) => q"], Detail::Opaque);
+    let cone = arena.cone(&fails, &mut budget)?;
+    let latches = arena.latches_in(&cone).into_iter().map(|own| arena.latches[own].place);
+    let bits = Vec::from_iter(Vec::from_iter(latches).into_iter().map(|own| arena.sets.bit(own)));
+    assert_eq!(bits.len(), 2);
+    let both = arena.sets.all(bits, &mut budget)?;
+    assert_eq!(arena.locations(&cone, Set::ALL, &mut budget)?, !both);
+    Ok(())
+}
+
+#[test]
+fn a_folded_clock_has_a_state_for_each_count() -> Budgeted<()> {
+    let Wired { mut arena, fails, mut budget } = Wired::new(&["held(p, 100) => q"], Detail::Opaque);
+    let cone = arena.cone(&fails, &mut budget)?;
+    let (latches, clocks) = (&arena.latches_in(&cone), &arena.clocks_in(&cone));
+    let folded =
+        arena.fold(Folding { latches, clocks, results: &fails, broken: None }, &mut budget)?;
+    assert_eq!((clocks.len(), folded.automaton.states(), folded.atoms.len()), (1, 101, 2));
+    Ok(())
+}
+
 #[test]
 fn a_requirement_is_known_to_break_wherever_a_hidden_signal_could_break_it() -> Budgeted<()> {
-    let body = Body::from_text("spec S { hidden h; output o; require it: h => o; }");
-    let (spec, errors) = lower(&body, 0);
-    assert!(body.errors.is_empty() && errors.is_empty(), "{:?} {errors:?}", body.errors);
-    let budget = &mut Budget::steps(1_000_000);
-    let encoder = &mut Encoder::new(&spec, Encoding::Smallest);
-    let roots = [(Root::Fails(spec.claims[0].formula), "it")];
-    let (mut arena, sets) = Arena::new(&roots, (Detail::Opaque, Clocks::Beside), encoder, budget)?;
-    let [h, o] = ["h", "o"].map(|name| {
-        arena.signals(&|var| spec.interface.signals[var.0 as usize].to_string() == name)[0]
-    });
-    let breaks = Breaks { assumed: Set::EMPTY, required: sets[0], ensured: Set::EMPTY };
-    let known = arena.known_breaks(&[h], breaks, budget)?.unwrap();
-    assert_eq!(known.required, !arena.sets.bit(o));
+    let mut wired = Wired::new(&["p => q"], Detail::Opaque);
+    let known = wired.without_sight_of_p()?.unwrap();
+    let [_, q] = wired.signals();
+    assert_eq!(known.required, !wired.arena.sets.bit(q));
     assert_eq!((known.assumed, known.ensured), (Set::EMPTY, Set::EMPTY));
+    Ok(())
+}
+
+#[test]
+fn a_hidden_past_may_have_been_anything_but_in_the_first_cycle() -> Budgeted<()> {
+    let mut wired = Wired::new(&["prev(p) => q"], Detail::Opaque);
+    let known = wired.without_sight_of_p()?.unwrap();
+    let mut play = Play::new(&wired.arena, Vec::new());
+    assert!(!play.is_in(&wired.arena, known.required));
+    play.advance(&wired.arena, 1, &mut wired.budget)?;
+    assert!(play.is_in(&wired.arena, known.required));
+    Ok(())
+}
+
+#[test]
+fn nothing_is_known_of_a_clock_that_a_hidden_signal_clears() -> Budgeted<()> {
+    let known = |formula| Wired::new(&[formula], Detail::Opaque).without_sight_of_p();
+    assert!(known("held(p, 100) => q")?.is_none());
+    assert!(known("held(q, 100) => p")?.is_some());
     Ok(())
 }

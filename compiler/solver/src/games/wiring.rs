@@ -98,9 +98,8 @@ impl Arena {
                 Root::Holds(formula) => encoder.recipe(formula, Flag::Holds, budget)?,
                 Root::Fails(formula) => encoder.recipe(formula, Flag::Broken, budget)?,
                 Root::Table(formula) => {
-                    let broken = super::table(encoder, formula, Flag::Broken, budget).map_err(
-                        |refused| blame_hidden(refused, formula, &encoder.builder.terms),
-                    )?;
+                    let broken = super::table(encoder, formula, Flag::Broken, budget)
+                        .map_err(|_| Refused::Unfit(Cause::Hidden.at([formula])))?;
                     encoder.without_registers(&broken, budget)?
                 }
                 Root::Prop(prop) => Recipe::Now(prop),

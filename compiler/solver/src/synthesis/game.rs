@@ -33,7 +33,7 @@ pub(crate) struct Game {
 
 /// The role of the signal that a variable is. What says that an assumption broke elsewhere is an input.
 pub(crate) fn role(spec: &Spec, var: Var) -> Role {
-    spec.interface.signals.get(var.0 as usize).map_or(Role::Input, |signal| signal.role)
+    spec.interface.signals.get(var.index()).map_or(Role::Input, |signal| signal.role)
 }
 
 impl Game {

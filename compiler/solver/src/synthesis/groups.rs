@@ -193,17 +193,13 @@ pub(crate) fn group_of(
 
 #[cfg(test)]
 mod tests {
-    use timing_spec_front::lower::lower;
-    use timing_spec_front::syntax::Body;
 
     use super::*;
     use crate::encoding::Encoding;
 
     /// For each group, the names of its assumptions, other statements and outputs.
     fn groups(statements: &str) -> Vec<String> {
-        let body = Body::from_text(&format!("spec S {{ input p, q; output x, y; {statements} }}"));
-        let (spec, errors) = lower(&body, 0);
-        assert!(body.errors.is_empty() && errors.is_empty(), "{:?} {errors:?}", body.errors);
+        let spec = crate::testing::spec(&format!("input p, q; output x, y; {statements}"));
         let subjects = spec.statements(|kind| kind.is_commitment());
         let subjects = subjects.into_iter().map(Subject::Statement).collect_vec();
         let encoder = &mut Encoder::new(&spec, Encoding::Smallest);

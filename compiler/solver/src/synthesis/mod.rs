@@ -4,7 +4,19 @@
 //! signals take whatever values are worst for the controller.
 //!
 //! After this stage there is either the one controller of the language, as machines, or a group of
-//! statements that no controller meets.
+//! statements that no controller meets, or a refusal that names the statements of a game.
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | Commitment | A `require` or an `ensure` |
+//! | Excused | An assumption is known to be broken, so no `require` counts any more |
+//! | Group | The statements of one game. Groups share no output, timer or hidden signal |
+//! | Part | The controller of one group |
+//! | Watcher | The monitor of an assumption that some group lacks. That group reads it as an input |
+//! | Flagged | Of a part: it reports when one of its own assumptions breaks, as no watcher does |
+//!
+//! `groups` splits the spec, `game` sets up the game of a group, and `strategy` picks its outputs.
+//! `table` does the last two by listing states. `questions` has the games that need no controller.
 
 mod game;
 mod groups;

@@ -1,5 +1,5 @@
 //! The one winning strategy that the preferences and the order of the outputs leave, as a function
-//! for each output.
+//! for each output. `table::strategy` finds the same one in a game whose states are listed.
 
 use timing_spec_model::collections::Consume;
 use timing_spec_model::interface::{Kind, SignalId};
@@ -44,7 +44,9 @@ impl Strategy {
         (game, lost): (&mut Game, &Attractor),
         budget: &mut Budget,
     ) -> Budgeted<Strategy> {
-        let places = group.outputs.iter().map(|output| game.place(Var(output.0))).collect_vec();
+        debug_assert!(!game.arena.has_start(lost.states));
+        let places =
+            group.outputs.iter().map(|&output| game.place(Var::from(output))).collect_vec();
         let loses = game.arena.moves_into(lost.states, budget)?;
         let sets = &mut game.arena.sets;
         let mut choice = sets.and(!game.violated, !loses, budget)?;
@@ -91,7 +93,7 @@ impl Strategy {
         }
     }
 
-    /// A set around the moves that occur while this strategy is played.
+    /// A superset of the moves that occur while this strategy is played.
     fn occurring(&self, game: &mut Game, budget: &mut Budget) -> Budgeted<Set> {
         let choice = self.narrowing[self.narrowing.len() - 1];
         if game.arena.sets.size(choice, budget)? > LARGEST_SIMPLIFIED {
@@ -138,5 +140,46 @@ impl Strategy {
             circuit.drive(drive, name, moves, budget)?;
         }
         circuit.finish(budget)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use timing_spec_model::machine::MachineRun;
+
+    use crate::encoding::Encoding;
+    use crate::testing::controller;
+
+    /// The row of `x` and the row of `y` for a row of `p`. Both kinds of strategy must give them.
+    fn outputs(statements: &str, p: &str) -> [String; 2] {
+        let [circuit, table] = [Encoding::RegistersFrom(4), Encoding::Table].map(|encoding| {
+            let machine = controller(&format!("input p; output x, y; {statements}"), encoding);
+            let (mut run, mut rows) = (MachineRun::new(&machine), [String::new(), String::new()]);
+            for level in p.chars() {
+                for (row, &high) in rows.iter_mut().zip(run.step(&[level == '1', false, false])) {
+                    row.push(if high { '1' } else { '0' });
+                }
+            }
+            rows
+        });
+        assert_eq!(circuit, table);
+        circuit
+    }
+
+    #[test]
+    fn the_earlier_output_stays_low_if_a_later_one_can_do_the_job() {
+        assert_eq!(outputs("require some: p => x || y;", "010"), ["000", "010"]);
+    }
+
+    #[test]
+    fn the_earlier_preference_wins() {
+        let statements = "require one: !(x && y); prefer second: y <=> p; prefer first: x;";
+        assert_eq!(outputs(statements, "010"), ["101", "010"]);
+    }
+
+    #[test]
+    fn an_output_rises_no_sooner_than_the_future_demands() {
+        let statements = "require soon: held(p, 6) => x; require warned: x => held(y, 2);";
+        assert_eq!(outputs(statements, "111111110"), ["000000110", "000011110"]);
     }
 }

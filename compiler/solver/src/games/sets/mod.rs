@@ -165,7 +165,8 @@ impl Sets {
         self.run(budget, |store| store.choose(test.0, then.0, other.0))
     }
 
-    /// Going from the last place up keeps a long list of small sets linear.
+    /// The intersection. Neighbours in the order are joined in pairs, since adding one small set after
+    /// another to a growing diagram may copy it each time.
     pub fn all(&mut self, mut parts: Vec<Set>, budget: &mut Budget) -> Budgeted<Set> {
         parts.arrange_by_key(|&part| std::cmp::Reverse(self.top(part)));
         while parts.len() > 1 {

@@ -16,8 +16,8 @@ struct Sums {
 }
 
 impl Sets {
-    /// A set around `least` and within `most`, which asks for no atom that it can do without, the
-    /// earliest going first.
+    /// A superset of `least` and subset of `most` that asks for no atom that it can do without.
+    /// Where either of two atoms could go, the one that is earlier in the order does.
     pub fn between(&mut self, least: Set, most: Set, budget: &mut Budget) -> Budgeted<Set> {
         self.squeeze((least, most), true, &mut PairMap::default(), budget)
     }

@@ -10,10 +10,12 @@ pub(super) type Edge = u32;
 
 pub(super) const TRUE: Edge = 0;
 pub(super) const FALSE: Edge = 1;
-/// The fuel ran out. So did it for the complement, which is `OUT + 1`.
+/// The result of an operation whose fuel ran out. Its complement, `OUT + 1`, means the same, so
+/// callers may negate a result before they test it with `>= OUT`.
 pub(super) const OUT: Edge = u32::MAX - 1;
 
-/// In the cache's third operand: two operations on two operands, and the mark on a cube that is quantified.
+/// All operations share one cache, whose keys have three operands. `and` and `overlap` have only
+/// two, and put their own code in the third. A quantifier puts its places there, marked `QUANTIFIED`.
 const AND: u32 = u32::MAX;
 const OVERLAP: u32 = u32::MAX - 1;
 const QUANTIFIED: u32 = 1 << 31;
@@ -77,7 +79,8 @@ impl Store {
         if node.atom == atom {
             (node.low ^ (f & 1), node.high ^ (f & 1))
         } else if node.atom >> TERM_SHIFT == atom >> TERM_SHIFT {
-            // What is below this bound is below the node's higher one too.
+            // `atom` is `x >= a` and the node asks `x >= b`, with a < b. If the first is false, so is
+            // the second. If it is true, the node's question is still open.
             (node.low ^ (f & 1), f)
         } else {
             (f, f)
@@ -86,6 +89,7 @@ impl Store {
 
     /// The children must be as [`Node`] demands, but for complements.
     pub fn node(&mut self, atom: u64, low: Edge, high: Edge) -> Edge {
+        debug_assert!(atom < self.atom(high) && atom >> TERM_SHIFT < self.atom(low) >> TERM_SHIFT);
         let next = &self.nodes[(high >> 1) as usize];
         let same_term = next.atom >> TERM_SHIFT == atom >> TERM_SHIFT;
         if low == high || (same_term && next.low ^ (high & 1) == low) {

@@ -144,8 +144,8 @@ impl Zone {
         comparisons
     }
 
-    /// A zone around this one that cannot be widened without meeting one of the obstacles, none of
-    /// which meets this one.
+    /// A zone that contains this one, and that cannot be widened without meeting an obstacle.
+    /// No obstacle may meet this one.
     ///
     /// It grows to a box first. Then its bounds grow again while its differences stay, which turns
     /// one step of a staircase into the whole diagonal.

@@ -42,7 +42,7 @@ impl<'a> Board<'a> {
     }
 
     pub fn level(self, signal: SignalId) -> Level {
-        self.order.level(Var(signal.0))
+        self.order.level(Var::from(signal))
     }
 
     /// The levels of these signals, in order.

@@ -74,7 +74,7 @@ fn with_phases(
     let (mut arena, bits) =
         Arena::solving(&roots, encoder, budget, |arena, bits, _| Ok((arena, bits)))?;
     let outputs = group.outputs.iter().zip(0..).filter_map(|(output, bit)| {
-        let place = arena.signals(&|var| var == Var(output.0)).pop()?;
+        let place = arena.signals(&|var| var == Var::from(*output)).pop()?;
         Some((place, Test::Bit { cell: CellId(0), bit }))
     });
     let outputs = outputs.collect_vec();

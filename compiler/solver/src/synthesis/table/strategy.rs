@@ -1,4 +1,5 @@
-//! The one winning strategy that the preferences and the order of the outputs leave.
+//! The one winning strategy that the preferences and the order of the outputs leave, as a minimal
+//! Mealy machine. It must give the outputs that `synthesis::strategy` gives.
 
 use timing_spec_model::collections::{Consume, HashMap, HashSet};
 use timing_spec_model::interface::{Kind, Role};
@@ -29,6 +30,7 @@ impl Strategy {
         encoder: &mut Encoder<'_>,
         budget: &mut Budget,
     ) -> Budgeted<Strategy> {
+        debug_assert!(game.is_won());
         let wishes = Wishes::new(group, encoder, budget)?;
         let board = Board::new(encoder);
         let outputs: Vec<Level> =
