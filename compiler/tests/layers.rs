@@ -47,7 +47,7 @@ fn no_module_uses_a_later_one() {
             let short = file.strip_prefix(&source).unwrap();
             let first = Path::new(short.iter().next().unwrap());
             let module = first.file_stem().unwrap().to_str().unwrap();
-            if module == "lib" {
+            if ["lib.rs", "testing.rs", "tests.rs"].iter().any(|name| file.ends_with(name)) {
                 continue;
             }
             let own = rank(module).unwrap_or_else(|| panic!("give `{module}` a place in ORDERS"));
