@@ -114,5 +114,7 @@ fn is_packaged(root: &Path) -> bool {
 
 /// Has Cargo show a warning.
 fn warn(text: impl fmt::Display) {
-    text.to_string().lines().for_each(|line| println!("cargo:warning={line}"));
+    for line in text.to_string().lines() {
+        println!("cargo:warning={line}");
+    }
 }

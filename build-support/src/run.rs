@@ -123,7 +123,9 @@ impl Run<'_> {
                 &format!("{} [{}]", warning.message, warning.code.name()),
             );
         }
-        bundle.refusals.iter().for_each(|refusal| self.warn(body, span, refusal));
+        for refusal in &bundle.refusals {
+            self.warn(body, span, refusal);
+        }
 
         // Of the variants of a spec, the sidecars are those of an ordinary build.
         if condition.odds == Odds::Unlikely && self.likely.contains(&module_name(name)) {

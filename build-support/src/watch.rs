@@ -65,7 +65,9 @@ impl Watch {
             self.paths.insert(watched);
             cache.note_watched(link)?;
         }
-        self.paths.iter().for_each(|path| println!("cargo:rerun-if-changed={}", path.display()));
+        for path in &self.paths {
+            println!("cargo:rerun-if-changed={}", path.display());
+        }
         Ok(())
     }
 }

@@ -122,11 +122,15 @@ fn module(design: &Design, circuit: &Circuit) -> String {
     let mut schedule = Schedule::new(circuit.sections.iter().flat_map(|s| &s.nets).chain(&spares));
     for section in &circuit.sections {
         section.describe(&mut page);
-        section.nets.iter().for_each(|(net, _)| schedule.add(&net.name, &mut page));
+        for (net, _) in &section.nets {
+            schedule.add(&net.name, &mut page);
+        }
     }
     page.gap();
     page.remark("The memory for the next cycle, and the outputs of this one.");
-    spares.iter().for_each(|(spare, _)| schedule.add(&spare.name, &mut page));
+    for (spare, _) in &spares {
+        schedule.add(&spare.name, &mut page);
+    }
     schedule.finish(&mut page);
     for (latch, next) in updates {
         page.code(&format!("{latch} := {next};"));
@@ -155,7 +159,9 @@ fn parallel(page: &mut Page, statements: Vec<Vec<String>>) {
             page.line("||");
         }
         page.indent += 2;
-        lines.iter().for_each(|line| page.code(line));
+        for line in lines {
+            page.code(line);
+        }
         page.indent -= 2;
     }
     page.line("];");
@@ -207,7 +213,9 @@ impl<'a> Schedule<'a> {
         let mut reads = Vec::new();
         value.names(&mut reads);
         // Only an output is read before its turn, so this does not go deep.
-        reads.iter().for_each(|read| self.add(read, page));
+        for read in &reads {
+            self.add(read, page);
+        }
         let stage =
             reads.iter().filter_map(|read| self.ready.get(read)).greatest().map_or(0, |&s| s);
         self.stages.resize_with(self.stages.len().max(stage + 1), Stage::default);
@@ -224,7 +232,9 @@ impl<'a> Schedule<'a> {
 
     fn finish(self, page: &mut Page) {
         for Stage { plain, branching } in self.stages {
-            plain.iter().for_each(|line| page.code(line));
+            for line in &plain {
+                page.code(line);
+            }
             parallel(page, branching);
         }
     }

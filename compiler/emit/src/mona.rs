@@ -122,7 +122,7 @@ impl Encoder<'_> {
             });
             self.bound.insert(var, name);
         }
-        let mut text: String = derived.iter().map(|&var| self.binder(var)).collect();
+        let mut text = derived.iter().map(|&var| self.binder(var)).collect_vec().concat();
         for var in derived {
             let meaning = self.definition(var)?;
             text += &format!("(all1 i: i in {} <=> ({meaning})) & ", self.bound[&var]);
@@ -194,7 +194,7 @@ impl Encoder<'_> {
             ),
             Formula::Exists(vars, body) | Formula::Place(vars, body) => {
                 let body = joined(&[*body], "")?;
-                vars.iter().map(|&var| self.binder(var)).chain([body]).collect()
+                vars.iter().map(|&var| self.binder(var)).chain([body]).collect_vec().concat()
             }
             &Formula::Count { of, with_end, bounds } => {
                 let (before, counted) = (if with_end { "<=" } else { "<" }, self.prop(of, "k"));
@@ -308,7 +308,8 @@ impl Encoder<'_> {
             let order = if self.is_nominal(*var) { 1 } else { 2 };
             Some(format!(", var{order} {}", self.bound.get(var)?))
         };
-        let parameters: String = self.terms.with_past(vars).iter().filter_map(parameter).collect();
+        let parameters =
+            self.terms.with_past(vars).iter().filter_map(parameter).collect_vec().concat();
         self.page.gap();
         self.page.quote(&meaning.unwrap_or_default());
         self.page.code(&format!("pred {name}({fixed}{parameters}) = {body};"));
@@ -317,7 +318,7 @@ impl Encoder<'_> {
 
     fn call(&self, key: Predicate, fixed: &str, vars: &[Var]) -> String {
         let bound = self.terms.with_past(vars).into_iter().filter_map(|var| self.bound.get(&var));
-        let arguments: String = bound.map(|name| format!(", {name}")).collect();
+        let arguments = bound.map(|name| format!(", {name}")).collect_vec().concat();
         format!("{}({fixed}{arguments})", self.predicates[&key])
     }
 }

@@ -140,7 +140,9 @@ fn block<T>(page: &mut Page, keyword: &str, entries: &[T], entry: impl Fn(&mut P
     if !entries.is_empty() {
         page.line(keyword);
         page.indent += 2;
-        entries.iter().for_each(|item| entry(page, item));
+        for item in entries {
+            entry(page, item);
+        }
         page.indent -= 2;
     }
 }

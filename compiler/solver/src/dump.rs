@@ -188,10 +188,16 @@ fn moves(arena: &mut Arena, set: Set, printer: &Printer<'_>) -> String {
 
 fn machines(design: &Design) -> Vec<String> {
     let mut lines = Vec::new();
-    design.monitors.iter().for_each(|own| machine(&mut lines, "monitor", own));
+    for own in &design.monitors {
+        machine(&mut lines, "monitor", own);
+    }
     if let Some(controller) = &design.controller {
-        controller.watchers.iter().for_each(|own| machine(&mut lines, "watcher", own));
-        controller.parts.iter().for_each(|own| machine(&mut lines, "controller", own));
+        for own in &controller.watchers {
+            machine(&mut lines, "watcher", own);
+        }
+        for own in &controller.parts {
+            machine(&mut lines, "controller", own);
+        }
     }
     lines
 }

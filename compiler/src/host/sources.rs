@@ -39,7 +39,9 @@ fn collect(path: &Path, seen: &mut Set<PathBuf>, files: &mut Vec<PathBuf>) {
         let foreign = ["Cargo.toml", "CACHEDIR.TAG"].iter().any(|mark| path.join(mark).exists());
         // Links can make a circle.
         if !foreign && path.canonicalize().is_ok_and(|real| seen.insert(real)) {
-            entries(path).iter().for_each(|entry| collect(entry, seen, files));
+            for entry in &entries(path) {
+                collect(entry, seen, files);
+            }
         }
     } else if path.extension().is_some_and(|ending| ending == "rs") && path.is_file() {
         files.push(path.to_owned());

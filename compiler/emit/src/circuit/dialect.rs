@@ -179,9 +179,12 @@ pub trait Notation {
             Expr::All(parts) => Self::joined(parts, Self::SPELLING.and),
             Expr::Any(parts) => Self::joined(parts, Self::SPELLING.or),
             Expr::If(parts) => row(&parts[0], &parts[1]) + &Self::part(&parts[2]),
-            Expr::Table(rows, default) => {
-                rows.iter().map(|(a, b)| row(a, b)).chain([Self::expr(default)]).collect()
-            }
+            Expr::Table(rows, default) => rows
+                .iter()
+                .map(|(a, b)| row(a, b))
+                .chain([Self::expr(default)])
+                .collect_vec()
+                .concat(),
             Expr::Compare(variable, relation, number) => {
                 let sign = match relation {
                     Relation::Equal => equality[0],

@@ -261,10 +261,20 @@ impl Expr {
             Expr::Bool(_) | Expr::Number(..) => {}
             Expr::Name(name) => found.push(name),
             Expr::Not(inner) => inner.names(found),
-            Expr::All(parts) | Expr::Any(parts) => parts.iter().for_each(|part| part.names(found)),
-            Expr::If(parts) => parts.iter().for_each(|part| part.names(found)),
+            Expr::All(parts) | Expr::Any(parts) => {
+                for part in parts {
+                    part.names(found);
+                }
+            }
+            Expr::If(parts) => {
+                for part in parts.iter() {
+                    part.names(found);
+                }
+            }
             Expr::Table(rows, default) => {
-                rows.iter().flat_map(|(a, b)| [a, b]).for_each(|part| part.names(found));
+                for part in rows.iter().flat_map(|(a, b)| [a, b]) {
+                    part.names(found);
+                }
                 default.names(found);
             }
             Expr::Reaches(sum) => found.push_all(sum.terms.iter().map(|(term, _)| &term.name)),

@@ -89,7 +89,9 @@ impl Tables<'_> {
     ) -> Vec<Expr> {
         let mut uses = vec![0_u32; nodes.len()];
         // States with one root share a row.
-        roots.iter().for_each(|&root| uses[root] = 1);
+        for &root in roots {
+            uses[root] = 1;
+        }
         for node in &nodes {
             if let Reduced::Branch { low, high, .. } = *node {
                 uses[low] += 1;

@@ -158,7 +158,9 @@ impl<'a> Layout<'a> {
         let (mut formula, names) = self.formula(outline);
         let mut drawings = Vec::new();
         self.place(axis, outline, (from, to), &mut drawings);
-        drawings.iter_mut().zip(names).for_each(|(drawing, name)| drawing.name = name);
+        for (drawing, name) in drawings.iter_mut().zip(names) {
+            drawing.name = name;
+        }
         if let Some(length) = self.length(outline).filter(|&length| length != Bounds::ANY) {
             let bounds = vec![self.bound(axis, (from, to), length)];
             drawings.push(Drawing { bounds, ..Drawing::default() });
@@ -202,7 +204,11 @@ impl<'a> Layout<'a> {
                 axis.wish(Rank::Visible, inside.1, to, 1);
                 self.place(axis, inner, inside, all);
             }
-            _ => outline.parts().iter().for_each(|part| self.place(axis, part, whole, all)),
+            _ => {
+                for part in outline.parts() {
+                    self.place(axis, part, whole, all);
+                }
+            }
         }
     }
 

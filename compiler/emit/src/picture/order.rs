@@ -35,7 +35,9 @@ impl Order {
             }
             // The old constraints have a solution, so any contradiction runs through the new one.
             if point == from {
-                moved.into_iter().rev().for_each(|(point, old)| self.positions[point] = old);
+                for (point, old) in moved.into_iter().rev() {
+                    self.positions[point] = old;
+                }
                 return false;
             }
             moved.push((point, std::mem::replace(&mut self.positions[point], least)));

@@ -62,7 +62,8 @@ pub fn draw(block: &Phases) -> Canvas {
         }
         y += SPACE;
     }
-    let lives: String = columns.iter().map(|x| format!("M{x} {bottom}V{}", y - LINE / 2)).collect();
+    let lives =
+        columns.iter().map(|x| format!("M{x} {bottom}V{}", y - LINE / 2)).collect_vec().concat();
     canvas.stroke(&lives, ink::BLUE, r#"stroke-opacity=".45""#);
     let remark = "In each cycle, the highest rule that applies leads from a dot to an arrowhead.";
     canvas.text(MARGIN, y + SPACE, Anchor::Start, ink::FAINT, remark);

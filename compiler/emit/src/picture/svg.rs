@@ -30,7 +30,9 @@ pub fn draw(figure: &Figure) -> Canvas {
     pen.y += LINE;
     pen.paragraph(MARGIN, ink::FAINT, &figure.docs);
     pen.paragraph(MARGIN, ink::PLAIN, &figure.formula);
-    figure.scenes.iter().for_each(|scene| pen.scene(scene));
+    for scene in &figure.scenes {
+        pen.scene(scene);
+    }
     pen.legend(figure);
     pen.paragraph(MARGIN, ink::FAINT, &figure.remarks.join(" "));
     pen.canvas
@@ -79,7 +81,9 @@ impl Pen {
             self.y += LINE / 2;
             self.paragraph(MARGIN, ink::PLAIN, &format!("{} is", scene.name));
         }
-        scene.panels.iter().for_each(|panel| self.panel(panel));
+        for panel in &scene.panels {
+            self.panel(panel);
+        }
     }
 
     fn panel(&mut self, panel: &Panel) {
@@ -102,7 +106,9 @@ impl Pen {
             let start = drawing.lanes.first().and_then(|lane| lane.cells.first());
             let x = self.x(start.map_or(panel.from, |cell| cell.from));
             self.paragraph(x + 4, ink::PLAIN, &drawing.name);
-            drawing.lanes.iter().for_each(|lane| self.lane(lane));
+            for lane in &drawing.lanes {
+                self.lane(lane);
+            }
             labels.push_all(self.bounds(&drawing.bounds));
         }
         self.y += 4;

@@ -26,7 +26,9 @@ pub fn write(figure: &Figure) -> String {
         letters: Vec::new(),
         hidden: '@',
     };
-    figure.scenes.iter().for_each(|scene| writer.scene(scene));
+    for scene in &figure.scenes {
+        writer.scene(scene);
+    }
 
     let head = string(&captioned(&figure.title, &figure.formula));
     let gaps = cells().any(|cell| cell.stretch).then_some("A gap is 0 or more cycles.");
@@ -70,7 +72,9 @@ impl Writer {
                 if !drawing.name.is_empty() {
                     self.lanes.push(format!("{{ \"name\": {} }}", string(&drawing.name)));
                 }
-                drawing.lanes.iter().for_each(|lane| self.lane(lane, &mut above));
+                for lane in &drawing.lanes {
+                    self.lane(lane, &mut above);
+                }
                 for bound in &drawing.bounds {
                     let shape = if bound.label.is_empty() { "->" } else { "<->" };
                     let nodes = self.arrow("", bound.from, shape, bound.to, &bound.label);

@@ -1,5 +1,6 @@
 //! Writes a table as a `match` on its state.
 
+use timing_spec_model::collections::Consume;
 use timing_spec_model::machine::{CellId, Drive, Logic, Test};
 
 use super::code::Code;
@@ -64,7 +65,8 @@ impl Step<'_, '_> {
         let Edge::Leaf(leaf) = edge else { return };
         let leaf = &moore.leaves[leaf as usize];
         let set = (0..).zip(&leaf.bits).filter(|(_, set)| **set);
-        let masks: String = set.map(|(bit, _)| format!(" | {}", self.mask(cell, bit))).collect();
+        let masks =
+            set.map(|(bit, _)| format!(" | {}", self.mask(cell, bit))).collect_vec().concat();
         let value = match leaf.next {
             next if masks.is_empty() => format!("{next} << STATE"),
             next => format!("({next} << STATE){masks}"),

@@ -110,7 +110,9 @@ pub fn write<'a>(
     code.docs("Sets the outputs so that the verdict is never `violated`, whatever the inputs.");
     code.line(DERIVE);
     code.block("pub struct Controller", |code| {
-        all.iter().for_each(|member| member.declare(code));
+        for member in &all {
+            member.declare(code);
+        }
         past.declare(code);
     });
     code.blank();
@@ -122,7 +124,9 @@ pub fn write<'a>(
         code.line("/// The controller before the first cycle.\n#[inline]\n#[must_use]");
         code.block("pub const fn new() -> Self", |code| {
             code.block("Self", |code| {
-                all.iter().for_each(|member| member.initialize(code));
+                for member in &all {
+                    member.initialize(code);
+                }
                 past.initialize(code);
             });
         });
@@ -179,9 +183,13 @@ fn write_step(
         &format!("pub fn step(&mut self, {}) -> Outputs", inputs(watchers, parts)),
         |code| {
             past.step(code);
-            watchers.iter().for_each(|watcher| watcher.step(code));
+            for watcher in watchers {
+                watcher.step(code);
+            }
             bind_watchers(code, watchers, parts);
-            parts.iter().for_each(|part| part.step(code));
+            for part in parts {
+                part.step(code);
+            }
             let driven =
                 parts.iter().flat_map(|part| part.drives().map(move |drive| (drive, part)));
             let driven: Map<Drive, &Member> = driven.collect();
@@ -254,7 +262,9 @@ fn write_hold(code: &mut Code, past: &Past, watchers: &[Member], parts: &[Member
             code.list(&open, &[member.borrowed("&mut "), "cycles".to_owned(), stepper], ",", ");");
         };
         let (told, untold): (Vec<_>, Vec<_>) = parts.iter().partition(|part| part.reads_watchers);
-        untold.iter().for_each(|part| hold(code, part, None));
+        for part in &untold {
+            hold(code, part, None);
+        }
         if told.is_empty() {
             return watchers.iter().for_each(|watcher| hold(code, watcher, None));
         }
@@ -283,7 +293,9 @@ fn write_steady_for(code: &mut Code, past: &Past, watchers: &[Member], parts: &[
         past.steady_for(code);
         bind_watchers(code, watchers, parts);
         code.line("let steady = rt::NEVER;");
-        watchers.iter().chain(parts).for_each(|member| member.bound_steady(code));
+        for member in watchers.iter().chain(parts) {
+            member.bound_steady(code);
+        }
         code.line("rt::finite(steady)");
     });
 }

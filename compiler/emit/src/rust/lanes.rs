@@ -23,7 +23,9 @@ impl Item {
             Test::Signal(_) | Test::Watchers => [None; 2],
             Test::Bit { cell, .. } | Test::State { cell, .. } => [Some(Item::Cell(cell)), None],
             Test::Register { register, .. } => [Some(Item::Register(register)), None],
-            Test::Lead { register, over, .. } => [register, over].map(|r| Some(Item::Register(r))),
+            Test::Lead { register, over, .. } => {
+                [Some(Item::Register(register)), Some(Item::Register(over))]
+            }
         };
         items.into_iter().flatten()
     }
@@ -305,7 +307,9 @@ impl Lanes {
             }
             stages[cell.index()] = stage(&stages, cell);
         }
-        self.folds.iter().for_each(|&fold| stages[fold.index()] = stage(&stages, fold));
+        for &fold in &self.folds {
+            stages[fold.index()] = stage(&stages, fold);
+        }
         stages
     }
 

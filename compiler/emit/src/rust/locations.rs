@@ -182,7 +182,9 @@ fn successors(machine: &Machine, tests: &[Test], place: &Place, feeds: &[bool]) 
     for (index, (register, &feed)) in machine.registers.iter().zip(feeds).enumerate() {
         let (Memory::Counter { limit }, false) = (register.memory, feed) else {
             let value = u32::from(feed && register.memory == Memory::LATCH);
-            places.iter_mut().for_each(|next| next[index] = value);
+            for next in &mut places {
+                next[index] = value;
+            }
             continue;
         };
         // The tests are in order, so the first higher bound is the next.
@@ -194,7 +196,9 @@ fn successors(machine: &Machine, tests: &[Test], place: &Place, feeds: &[bool]) 
         });
         let Some(above) = above else { continue };
         let staying = if above - place[index] > 1 { places.clone() } else { Vec::new() };
-        places.iter_mut().for_each(|next| next[index] = above);
+        for next in &mut places {
+            next[index] = above;
+        }
         places.push_all(staying);
     }
     places

@@ -244,7 +244,9 @@ pub fn write_stored<'a>(code: &mut Code, rust_type: &str, fields: impl Iterator<
         let tape = parameter("tape", !fields.is_empty());
         code.line("#[inline]");
         code.block(&format!("fn pass(&mut self, {tape}: &mut rt::Tape<'_>)"), |code| {
-            fields.iter().for_each(|field| code.line(&format!("tape.field(&mut self.{field});")));
+            for field in &fields {
+                code.line(&format!("tape.field(&mut self.{field});"));
+            }
         });
     });
 }

@@ -23,12 +23,16 @@ pub struct Member {
 impl Member {
     pub fn declare(&self, code: &mut Code) {
         code.line(&format!("{}: machines::{},", self.field, self.rust_type));
-        self.lines.iter().for_each(|(field, rust)| code.line(&format!("{field}: {rust},")));
+        if let Some((field, rust)) = &self.lines {
+            code.line(&format!("{field}: {rust},"));
+        }
     }
 
     pub fn initialize(&self, code: &mut Code) {
         code.line(&format!("{}: machines::{}::START,", self.field, self.rust_type));
-        self.lines.iter().for_each(|(field, _)| code.line(&format!("{field}: rt::Lines::START,")));
+        if let Some((field, _)) = &self.lines {
+            code.line(&format!("{field}: rt::Lines::START,"));
+        }
     }
 
     pub fn step(&self, code: &mut Code) {

@@ -126,7 +126,9 @@ pub fn write<'a>(
     code.docs("Judges a trace, one sample at a time.");
     code.line(DERIVE);
     code.block("pub struct Monitor", |code| {
-        judges.iter().for_each(|judge| judge.declare(code));
+        for judge in &judges {
+            judge.declare(code);
+        }
         past.declare(code);
         code.line("verdict: rt::Verdict,");
     });
@@ -135,7 +137,9 @@ pub fn write<'a>(
         code.line("/// The monitor before the first sample.\n#[inline]\n#[must_use]");
         code.block("pub const fn new() -> Self", |code| {
             code.block("Self", |code| {
-                judges.iter().for_each(|judge| judge.initialize(code));
+                for judge in &judges {
+                    judge.initialize(code);
+                }
                 past.initialize(code);
                 code.line("verdict: rt::Verdict::Ok,");
             });
@@ -190,7 +194,9 @@ fn write_step(code: &mut Code, interface: &Interface, past: &Past, judges: &[Mem
 
 /// Steps the machines, and binds the keyword of each kind to whether one of them is broken.
 fn write_advance(code: &mut Code, interface: &Interface, judges: &[Member]) {
-    judges.iter().for_each(|judge| judge.step(code));
+    for judge in judges {
+        judge.step(code);
+    }
     for kind in KINDS {
         let flags = judges.iter().flat_map(|judge| {
             drives_of(interface, judge, kind).filter_map(|drive| judge.own(drive))
@@ -242,7 +248,9 @@ fn write_steady_for(code: &mut Code, past: &Past, judges: &[Member]) {
     code.block(&format!("pub fn steady_for(&self, {sample}: Sample) -> rt::Option<u32>"), |code| {
         past.steady_for(code);
         code.line("let steady = rt::NEVER;");
-        judges.iter().for_each(|judge| judge.bound_steady(code));
+        for judge in judges {
+            judge.bound_steady(code);
+        }
         code.line("rt::finite(steady)");
     });
 }

@@ -92,7 +92,9 @@ impl Past {
     pub fn write(&self, code: &mut Code, interface: &Interface, names: &Names) {
         let Some(name) = self.rust_type() else { return };
         let each = |code: &mut Code, line: &dyn Fn(Term, u64) -> String| {
-            self.terms.iter().for_each(|&(term, bytes)| code.line(&line(term, bytes)));
+            for &(term, bytes) in &self.terms {
+                code.line(&line(term, bytes));
+            }
         };
         code.line(&format!("\n// The earlier values of integers.\n{DERIVE}"));
         code.block(&format!("pub struct {name}"), |code| {

@@ -250,7 +250,7 @@ impl<'a> Step<'a, '_> {
                 }
                 Lookup::Leaves(table) => {
                     let table = self.statics.name(table);
-                    for &index in words.iter() {
+                    for &index in words {
                         let word = self.word(cell, index);
                         code.line(&format!("let {word} = rt::cell(&{table}, leaf, {index});"));
                     }

@@ -35,7 +35,9 @@ pub fn file(design: &Design, monitor: &Circuit) -> (String, String) {
     page.code(&format!("wire {};", port_list(flags_and_verdict)));
     if !phases.is_empty() {
         page.line("/* verilator lint_off UNUSED */");
-        phases.iter().for_each(|port| page.code(&format!("wire {};", declared(&port.variable()))));
+        for port in phases {
+            page.code(&format!("wire {};", declared(&port.variable())));
+        }
         page.line("/* verilator lint_on UNUSED */");
     }
     let wires = monitor.inputs.iter().chain(&monitor.outputs).map(|port| &*port.name);

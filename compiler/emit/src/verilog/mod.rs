@@ -84,7 +84,9 @@ fn module(design: &Design, circuit: &Circuit) -> String {
             };
             define(&mut page, &target, value);
         }
-        section.latches.iter().for_each(|(latch, next)| clocked(&mut page, latch, next));
+        for (latch, next) in &section.latches {
+            clocked(&mut page, latch, next);
+        }
     }
 
     let stateless = circuit.sections.iter().all(|section| section.latches.is_empty());

@@ -128,7 +128,7 @@ impl<'a> Expander<'a> {
         let mut same = self.terms.add_prop(Prop::And(agree));
         let count = a.of.variants.len();
         if count < 1 << a.bits.len() {
-            let last = [a, b].map(|choice| self.is_variant(choice, count - 1));
+            let last = [self.is_variant(a, count - 1), self.is_variant(b, count - 1)];
             let both_last = self.terms.add_prop(Prop::And(last.into()));
             same = self.terms.add_prop(Prop::Or(vec![same, both_last]));
         }

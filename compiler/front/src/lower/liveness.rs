@@ -116,7 +116,8 @@ fn counterexample(terms: &mut Terms, kind: Liveness, operands: &[&Operand]) -> F
             let both = if kind == Liveness::Follows {
                 terms.chop([cause, overdue])
             } else {
-                let from_start = [cause, overdue].map(|part| terms.chop([part, Terms::TRUE]));
+                let from_start =
+                    [terms.chop([cause, Terms::TRUE]), terms.chop([overdue, Terms::TRUE])];
                 terms.and(from_start)
             };
             let matched = terms.place(placed, both);

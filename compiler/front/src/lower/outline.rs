@@ -1,5 +1,6 @@
 //! Records the [`Outline`] of a statement while it is expanded.
 
+use timing_spec_model::collections::Consume;
 use timing_spec_model::qddc::{Prop, Terms};
 use timing_spec_model::spec::Outline;
 
@@ -48,7 +49,7 @@ impl Expander<'_> {
             ExprKind::Quantified { universal, names, .. } => {
                 let word = if *universal { "forall" } else { "exists" };
                 let binders = names.iter().map(|name| format!("{word} {}. ", name.text));
-                prefix(&binders.collect::<String>(), parts)
+                prefix(&binders.collect_vec().concat(), parts)
             }
             _ => first(parts),
         };

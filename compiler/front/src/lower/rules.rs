@@ -49,7 +49,9 @@ impl<'a> Expander<'a> {
             let rivals: Set<usize> =
                 sources.iter().flat_map(|&phase| rules_from[phase].iter().copied()).collect();
             self.spend(sources.len() + rivals.len(), &Scope::of_spec())?;
-            sources.iter().for_each(|&phase| rules_from[phase].push(rules.len()));
+            for &phase in &sources {
+                rules_from[phase].push(rules.len());
+            }
 
             let (from, waited) =
                 (self.among(&last, sources), self.lasted(timer, after, from_first));

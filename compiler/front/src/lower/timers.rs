@@ -52,7 +52,7 @@ impl Circuit<'_> {
     }
 
     fn differ(&mut self, a: PropId, b: PropId) -> PropId {
-        let [not_a, not_b] = [a, b].map(|p| self.not(p));
+        let [not_a, not_b] = [self.not(a), self.not(b)];
         let ways = [[a, not_b], [not_a, b]].map(|way| self.all(way));
         self.any(ways)
     }

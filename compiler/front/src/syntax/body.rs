@@ -53,7 +53,9 @@ impl Body {
     pub fn from_file(path: &Path, bytes: &[u8], files: &mut dyn Files) -> Vec<Body> {
         if path.extension().is_some_and(|ending| ending == "rs") {
             let mut calls = Body::calls(path, bytes);
-            calls.iter_mut().for_each(|call| call.parse_call(path, files));
+            for call in &mut calls {
+                call.parse_call(path, files);
+            }
             return calls;
         }
         let mut body = Body::default();

@@ -6,9 +6,24 @@
 #![expect(missing_docs, reason = "the methods are those of the standard maps and sets")]
 
 use std::borrow::Borrow;
+use std::cmp::Ordering;
 use std::ops::{Index, Range};
 
 use super::{Consume, Sort};
+
+/// Like `binary_search_by` on a slice of this length, in one copy for all types.
+fn search(length: usize, compare: &dyn Fn(usize) -> Ordering) -> Result<usize, usize> {
+    let (mut low, mut high) = (0, length);
+    while low < high {
+        let middle = low + (high - low) / 2;
+        match compare(middle) {
+            Ordering::Less => low = middle + 1,
+            Ordering::Equal => return Ok(middle),
+            Ordering::Greater => high = middle,
+        }
+    }
+    Err(low)
+}
 
 /// Its keys are distinct and ascending.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,17 +41,19 @@ impl<K: Ord, V> Map<K, V> {
     }
 
     fn of(mut entries: Vec<(K, V)>) -> Self {
-        entries.reverse();
         entries.arrange_by(|a, b| a.0.cmp(&b.0));
-        entries.dedup_by(|a, b| a.0 == b.0);
-        Map(entries)
+        let mut map = Map::new();
+        for (key, value) in entries {
+            map.insert(key, value);
+        }
+        map
     }
 
     fn find<Q: Ord + ?Sized>(&self, key: &Q) -> Result<usize, usize>
     where
         K: Borrow<Q>,
     {
-        self.0.binary_search_by(|(own, _)| own.borrow().cmp(key))
+        search(self.0.len(), &|place| self.0[place].0.borrow().cmp(key))
     }
 
     pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&V>
@@ -178,28 +195,35 @@ impl<T: Ord> Set<T> {
         Set(members)
     }
 
+    fn find<Q: Ord + ?Sized>(&self, member: &Q) -> Result<usize, usize>
+    where
+        T: Borrow<Q>,
+    {
+        search(self.0.len(), &|place| self.0[place].borrow().cmp(member))
+    }
+
     pub fn contains<Q: Ord + ?Sized>(&self, member: &Q) -> bool
     where
         T: Borrow<Q>,
     {
-        self.0.binary_search_by(|own| own.borrow().cmp(member)).is_ok()
+        self.find(member).is_ok()
     }
 
     /// Whether it is new.
     pub fn insert(&mut self, member: T) -> bool {
-        let Err(place) = self.0.binary_search(&member) else { return false };
+        let Err(place) = self.find(&member) else { return false };
         self.0.insert(place, member);
         true
     }
 
     pub fn remove(&mut self, member: &T) {
-        if let Ok(place) = self.0.binary_search(member) {
+        if let Ok(place) = self.find(member) {
             self.0.remove(place);
         }
     }
 
     pub fn range(&self, members: Range<T>) -> &[T] {
-        let place = |member| self.0.binary_search(member).unwrap_or_else(|place| place);
+        let place = |member| self.find(member).unwrap_or_else(|place| place);
         &self.0[place(&members.start)..place(&members.end)]
     }
 }

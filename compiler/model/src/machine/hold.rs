@@ -50,7 +50,9 @@ impl MachineRun<'_> {
         self.advance();
         let mut holder = (most > SHORT).then(|| {
             let mut holder = self.holder.take().unwrap_or_else(|| Holder::new(self.machine).into());
-            holder.searches.iter_mut().for_each(|search| search.anchor = Anchor::default());
+            for search in &mut holder.searches {
+                search.anchor = Anchor::default();
+            }
             holder
         });
         let mut done = 1;
@@ -72,7 +74,9 @@ impl MachineRun<'_> {
         if holder.is_some() {
             self.holder = holder;
         }
-        self.lines.iter_mut().for_each(|(_, line)| line.forget());
+        for (_, line) in &mut self.lines {
+            line.forget();
+        }
         done
     }
 }

@@ -61,7 +61,7 @@ impl Pattern {
             Some(*before)
         };
         let runs: Rc<[Run]> =
-            lengths.iter().scan(Run { bit: first, end: 0, set: 0 }, add).collect();
+            lengths.iter().scan(Run { bit: first, end: 0, set: 0 }, add).collect_vec().into();
         let mut circle = lengths[usize::from(first == last)..].to_vec();
         let count = circle.len();
         circle[count - 1].1 += if first == last { head } else { 0 };

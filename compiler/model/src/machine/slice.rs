@@ -75,12 +75,18 @@ impl Machine {
         for cell in &mut self.cells {
             match cell {
                 Cell::Gate { logic, .. } => *logic = logic.map(change),
-                Cell::Table(table) => table.tests.iter_mut().for_each(|test| *test = change(*test)),
+                Cell::Table(table) => {
+                    for test in &mut table.tests {
+                        *test = change(*test);
+                    }
+                }
             }
         }
         let feeds = self.registers.iter_mut().map(|register| &mut register.feed);
         let drives = self.drives.iter_mut().map(|(_, logic)| logic);
-        feeds.chain(drives).for_each(|logic| *logic = logic.map(change));
+        for logic in feeds.chain(drives) {
+            *logic = logic.map(change);
+        }
         self
     }
 

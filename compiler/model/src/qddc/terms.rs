@@ -208,7 +208,7 @@ impl Terms {
     pub fn edge(&mut self, edge: Edge, of: PropId) -> PropId {
         // `prev(!p)` is spelt with `prev(p)` and `prev(true)`, so that an edge takes one bit.
         let (started, before) = (self.started(), self.prev(of));
-        let [low, was_low] = [of, before].map(|prop| self.add_prop(Prop::Not(prop)));
+        let [low, was_low] = [self.add_prop(Prop::Not(of)), self.add_prop(Prop::Not(before))];
         let meaning = match edge {
             Edge::Rose => Prop::And(vec![of, was_low, started]),
             Edge::Fell => Prop::And(vec![low, before]),

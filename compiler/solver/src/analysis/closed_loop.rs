@@ -217,9 +217,15 @@ impl Analyst<'_, '_> {
             }?)
         });
         let Findings { constants, power_up, triggers, blocks } = findings.unwrap_or_default();
-        power_up.into_iter().for_each(|warning| self.warn(warning));
-        triggers.into_iter().for_each(|trigger| self.avoided_trigger(&group, trigger, steps));
-        blocks.iter().for_each(|block| self.unreachable_phases(&group, block, steps));
+        for warning in power_up {
+            self.warn(warning);
+        }
+        for trigger in triggers {
+            self.avoided_trigger(&group, trigger, steps);
+        }
+        for block in &blocks {
+            self.unreachable_phases(&group, block, steps);
+        }
         constants
     }
 }

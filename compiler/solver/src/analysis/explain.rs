@@ -192,7 +192,9 @@ impl<'a> Referee<'a> {
         let within = arena.sets.and(script, timely, budget)?;
         let mut found =
             witness(arena, (violated, within), &self.threats, budget)?.ok_or(Exhausted)?;
-        seen.iter().for_each(|&place| found.set(place, play.bit(place)));
+        for &place in &seen {
+            found.set(place, play.bit(place));
+        }
         Ok(found)
     }
 }

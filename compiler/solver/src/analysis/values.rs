@@ -205,7 +205,9 @@ impl System<'_> {
             return if least <= 0 { Ok(()) } else { Err(Failure::Impossible(reasons)) };
         };
         let divisor = terms.iter().fold(0, |divisor, &(_, factor)| gcd(divisor, factor.abs()));
-        terms.iter_mut().for_each(|(_, factor)| *factor /= divisor);
+        for (_, factor) in &mut terms {
+            *factor /= divisor;
+        }
         let least = -(-least).div_euclid(divisor);
         let known = self
             .unknowns

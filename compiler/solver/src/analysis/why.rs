@@ -58,7 +58,9 @@ fn replay(
         (Play::new(&game.arena, referee.threats.clone()), &mut Budget::steps(u64::MAX));
     for (levels, cycles) in question.inputs {
         for (place, &level) in places.iter().zip(levels) {
-            place.iter().for_each(|&place| play.set(place, level));
+            if let Some(place) = *place {
+                play.set(place, level);
+            }
         }
         let until = last.min(play.cycle() + cycles);
         while play.cycle() < until {

@@ -67,7 +67,9 @@ pub(super) fn signal_at(spec: &Spec, arena: &Arena, place: Place) -> Option<Sign
 pub(super) fn places(spec: &Spec, arena: &Arena, signals: &[SignalId]) -> Vec<Option<Place>> {
     let mut all = vec![None; spec.interface.signals.len()];
     for place in arena.signals(&|_| true) {
-        signal_at(spec, arena, place).into_iter().for_each(|own| all[own.index()] = Some(place));
+        if let Some(own) = signal_at(spec, arena, place) {
+            all[own.index()] = Some(place);
+        }
     }
     signals.iter().map(|signal| all[signal.index()]).collect_vec()
 }

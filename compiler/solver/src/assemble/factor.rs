@@ -57,12 +57,16 @@ fn factored(mut products: Vec<Vec<Logic>>) -> Logic {
     let mut terms = Vec::new();
     loop {
         let mut uses: Map<&Logic, usize> = Map::new();
-        products.iter().flatten().for_each(|factor| *uses.or_default(factor) += 1);
+        for factor in products.iter().flatten() {
+            *uses.or_default(factor) += 1;
+        }
         let shared = uses.into_iter().filter(|&(_, uses)| uses > 1).max_by_key(|&(_, uses)| uses);
         let Some(common) = shared.map(|(factor, _)| factor.clone()) else { break };
         let (mut with, without): (Vec<_>, _) =
             products.into_iter().partition(|product| product.contains(&common));
-        with.iter_mut().for_each(|product| product.retain(|factor| *factor != common));
+        for product in &mut with {
+            product.retain(|factor| *factor != common);
+        }
         terms.push(all(vec![common, factored(with)]));
         products = without;
     }

@@ -40,7 +40,7 @@ impl Order {
         // common, and such a subterm waits until those of one more variable have had their turn.
         let is_in_clique = |vars: &[Var]| {
             let &[a, b, ..] = vars else { return false };
-            let mut both = [a, b].map(|var| &neighbours[var.index()]);
+            let mut both = [&neighbours[a.index()], &neighbours[b.index()]];
             both.arrange_by_key(|own| own.len());
             let mut shared = both[0].iter().filter(|var| both[1].binary_search(var).is_ok());
             shared.nth(vars.len() + 1).is_some()
@@ -59,7 +59,9 @@ impl Order {
             pair.arrange_by_key(|var| std::cmp::Reverse(clusters[cluster_of[var.index()]].len()));
             let [host, guest] = pair.map(|var| cluster_of[var.index()]);
             let moved = std::mem::take(&mut clusters[guest]);
-            moved.iter().for_each(|var| cluster_of[var.index()] = host);
+            for var in &moved {
+                cluster_of[var.index()] = host;
+            }
             // A lone variable goes beside its partner. A cluster must not be put inside another.
             let beside =
                 clusters[host].iter().rposition(|&var| var == pair[0]).filter(|_| moved.len() == 1);
@@ -70,7 +72,9 @@ impl Order {
         let mut vars: Vec<Var> = clusters.concat();
         vars.arrange_by_key(|var| !is_hub[var.index()]);
         let mut levels = vec![Level(0); count];
-        vars.iter().zip(0..).for_each(|(var, level)| levels[var.index()] = Level(level));
+        for (var, level) in vars.iter().zip(0..) {
+            levels[var.index()] = Level(level);
+        }
         Order { levels, vars }
     }
 
@@ -87,7 +91,9 @@ impl Order {
 fn neighbours(count: usize, supports: &[&[Var]]) -> Vec<Vec<Var>> {
     let mut neighbours = vec![Vec::new(); count];
     for vars in supports.iter().filter(|vars| vars.len() <= SMALL_SUPPORT) {
-        vars.iter().for_each(|var| neighbours[var.index()].extend_from_slice(vars));
+        for var in *vars {
+            neighbours[var.index()].extend_from_slice(vars);
+        }
     }
     for own in &mut neighbours {
         own.sort_unstable();

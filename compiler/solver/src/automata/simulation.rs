@@ -35,9 +35,9 @@ struct Shapes {
 
 impl Shapes {
     fn moves(&mut self, nfa: &Nfa, root: NodeId, budget: &mut Budget) -> Budgeted<Moves> {
-        let mut leaves = Vec::new();
+        let mut leaves: Vec<(Label, Box<[State]>)> = Vec::new();
         let mut number = |leaf: Leaf| {
-            leaves.push((leaf.label, nfa.sets.members(Set::after(leaf)).collect::<Box<[State]>>()));
+            leaves.push((leaf.label, nfa.sets.members(Set::after(leaf)).collect_vec().into()));
             Leaf { next: State::at(leaves.len() - 1), label: 0 }
         };
         let shape = self.forest.copy(
@@ -57,7 +57,8 @@ impl Shapes {
         }
         let pairs = overlap(self.forest.nodes(), a, b, budget)?;
         self.known.insert(a.0, b.0, self.overlaps.len() as u32);
-        self.overlaps.push(pairs.into_iter().map(|(x, y)| (x.next.0, y.next.0)).collect());
+        self.overlaps
+            .push(pairs.into_iter().map(|(x, y)| (x.next.0, y.next.0)).collect_vec().into());
         Ok(&self.overlaps[self.overlaps.len() - 1])
     }
 }
@@ -72,7 +73,7 @@ impl Simulation {
     pub fn new(nfa: &Nfa, budget: &mut Budget) -> Budgeted<Option<Simulation>> {
         let mut shapes = Shapes::default();
         let moves = nfa.roots.iter().map(|&root| shapes.moves(nfa, root, budget));
-        let moves = moves.collect::<Budgeted<Box<[Moves]>>>()?;
+        let moves = moves.try_collect_vec()?.into_boxed_slice();
         let (states, words) = (moves.len(), moves.len().div_ceil(64));
         let mut simulation = Simulation { bits: vec![u64::MAX; states * words].into(), words };
         let (mut changed, mut useful) = (true, false);

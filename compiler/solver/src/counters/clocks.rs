@@ -218,7 +218,7 @@ impl Rewriter<'_> {
             },
             (&Formula::Iff(a, b), _) => {
                 let terms = &mut self.builder.terms;
-                let [not_a, not_b] = [a, b].map(|side| terms.not(side));
+                let [not_a, not_b] = [terms.not(a), terms.not(b)];
                 let cases = [terms.and([a, b]), terms.and([not_a, not_b])];
                 let either = terms.or(cases);
                 self.rewrite(either, begin)

@@ -49,7 +49,8 @@ fn on_real_traces(atom: &Atom, terms: &mut Terms) -> FormulaId {
                 parts.push(terms.count(value, true, Bounds::below(2)));
             }
             Variable::Prev(of) if few_prevs => {
-                let [not_of, not_value] = [of, value].map(|prop| terms.add_prop(Prop::Not(prop)));
+                let [not_of, not_value] =
+                    [terms.add_prop(Prop::Not(of)), terms.add_prop(Prop::Not(value))];
                 let wrong = [(of, not_value), (not_of, value)].map(|(before, after)| {
                     let cells = [terms.lift(Lift::Step, before), terms.lift(Lift::Point, after)];
                     terms.chop(cells)

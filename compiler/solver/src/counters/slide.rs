@@ -35,7 +35,8 @@ impl Atom {
             return None;
         }
         let timer = unnamed_nominal(terms);
-        let [is_timer, is_late] = [timer, late].map(|var| terms.add_prop(Prop::Var(var)));
+        let [is_timer, is_late] =
+            [terms.add_prop(Prop::Var(timer)), terms.add_prop(Prop::Var(late))];
         let rule = match handover {
             Handover::AtTimer => {
                 let together = terms.add_prop(Prop::Iff(is_timer, is_late));

@@ -154,7 +154,9 @@ impl Splitter<'_> {
             let &Tree::Team(team) = part else { return true };
             let joined = *first.get_or_insert(team);
             let own = self.members.iter_mut().filter(|member| member.team == team);
-            own.for_each(|member| member.team = joined);
+            for member in own {
+                member.team = joined;
+            }
             joined == team
         });
         if parts.len() == 1 { parts.remove(0) } else { Tree::Any(parts) }

@@ -183,7 +183,9 @@ fn subsets(set: CohortSet) -> impl Iterator<Item = CohortSet> {
 fn ranked(mut threads: Vec<Thread>) -> Vec<Thread> {
     let mut used: CohortSet = 0;
     for thread in &threads {
-        thread.cohorts.iter().for_each(|cohort| used |= 1 << cohort);
+        for cohort in &thread.cohorts {
+            used |= 1 << cohort;
+        }
     }
     for cohort in threads.iter_mut().flat_map(|thread| &mut thread.cohorts) {
         *cohort = (used & ((1 << *cohort) - 1)).count_ones() as usize;

@@ -77,7 +77,7 @@ impl Recipe {
     }
 
     fn any(parts: impl IntoIterator<Item = Recipe>) -> Recipe {
-        Recipe::All(parts.into_iter().map(Recipe::not).collect()).not()
+        Recipe::All(parts.into_iter().map(Recipe::not).collect_vec().into()).not()
     }
 
     /// The registers that its parts feed. A part that it has twice counts twice.

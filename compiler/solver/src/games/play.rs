@@ -244,7 +244,9 @@ impl Play {
         for (value, _) in self.state.clocks.iter_mut().zip(runs).filter(|(_, runs)| *runs) {
             *value += cycles;
         }
-        self.lines.iter_mut().for_each(|line| line.repeat(period, cycles));
+        for line in &mut self.lines {
+            line.repeat(period, cycles);
+        }
         self.state.cycle += cycles;
         self.cuts.push(Cut { round: first..end, cycles });
     }
@@ -303,7 +305,8 @@ impl Play {
                 break;
             }
             let onward = arena.moves_into(states, budget)?;
-            let [onward, barred] = [onward, barred].map(|set| self.options(arena, set, budget));
+            let [onward, barred] =
+                [self.options(arena, onward, budget), self.options(arena, barred, budget)];
             let onward = arena.sets.all(vec![within, onward?, !barred?], budget)?;
             good = arena.sets.or(good, onward, budget)?;
             forcing = !arena.sets.exists(defended, !good, budget)?;
@@ -323,7 +326,9 @@ impl Play {
         budget: &mut Budget,
     ) -> Budgeted<bool> {
         if let Some(level) = leaning {
-            places.iter().for_each(|&place| self.set(place, level));
+            for &place in places {
+                self.set(place, level);
+            }
         }
         let mut alive = self.options_of(arena, (!game.objective.goal, places), budget)?;
         if alive == Set::EMPTY || places.is_empty() {

@@ -89,7 +89,9 @@ impl Strategy {
     /// Picks the outputs for the inputs that are picked.
     pub fn decide(&self, game: &Game, play: &mut Play) {
         for &Decision { place, high, .. } in &self.decisions {
-            place.into_iter().for_each(|place| play.set(place, play.is_in(&game.arena, high)));
+            if let Some(place) = place {
+                play.set(place, play.is_in(&game.arena, high));
+            }
         }
     }
 

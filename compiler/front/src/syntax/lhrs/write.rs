@@ -181,7 +181,9 @@ impl<'a> Writer<'a> {
             Body::Diagram(rows) => {
                 self.put("diagram {", heading.name.bytes());
                 self.depth += 1;
-                rows.iter().for_each(|row| self.row(row));
+                for row in rows {
+                    self.row(row);
+                }
                 self.depth -= 1;
                 self.new_line();
                 self.glue("}");
@@ -197,7 +199,7 @@ impl<'a> Writer<'a> {
                     "@" => self.put("_", extent(subject)),
                     _ => self.formula(subject, false),
                 }
-                let drawn: String = cells.iter().map(|cell| cell.text).collect();
+                let drawn = cells.iter().map(|cell| cell.text).collect_vec().concat();
                 self.put(&format!(": {drawn:?};"), extent(cells));
             }
             Row::Sync { keyword, from, to, bounds } => {

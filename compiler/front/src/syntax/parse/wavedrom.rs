@@ -38,7 +38,9 @@ impl Parser<'_> {
         let mut lanes: Vec<DrawnLane> = (file.lanes.iter())
             .map(|lane| DrawnLane { mapped: None, element: element(lane, span) })
             .collect_vec();
-        mappings.into_iter().for_each(|mapping| lanes[mapping.lane].mapped = mapping.subject);
+        for mapping in mappings {
+            lanes[mapping.lane].mapped = mapping.subject;
+        }
         let markers = file.markers().map(|text| Marker { name: Name { text, span }, index: None });
         let markers = markers.collect_vec();
         Ok(ExprKind::WaveDrom(Drawn { name, file, left_out, lanes, markers, constraints }.into()))

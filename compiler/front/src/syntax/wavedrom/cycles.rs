@@ -32,7 +32,9 @@ impl Cycles {
     #[cfg(feature = "tools")]
     pub(super) fn through(&self, last: usize) -> Cycles {
         let mut part = Cycles { count: last + 1, ..self.clone() };
-        part.levels.iter_mut().for_each(|levels| levels.truncate(last + 1));
+        for levels in &mut part.levels {
+            levels.truncate(last + 1);
+        }
         part.gaps = self.gaps.iter().copied().filter(|&gap| gap <= last).collect();
         part.nodes.retain(|node| node.cycle <= last);
         part

@@ -152,7 +152,7 @@ impl Diagram {
             self.notes.push(format!("{text} points back in time: its nodes keep their order"));
         }
         let refuse = |cause: String| Refusal::new(edge.line, format!("{text}: {cause}"));
-        let markers = [earlier, later].map(|node| names::marker(node.name));
+        let markers = [names::marker(earlier.name), names::marker(later.name)];
         let mut unread = |cause: &str| {
             let (sentence, markers) = (format!("{text} {cause}"), Some(markers.clone()));
             self.unchecked.push(Unchecked { sentence, markers });

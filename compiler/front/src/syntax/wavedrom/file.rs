@@ -214,7 +214,9 @@ impl File {
         let position = |cells: f64| cells.clamp(-1e9, 1e9) as i64 * CELL;
         let (left, right) = (position(left.floor()), position(right.ceil()));
         if left < right {
-            self.lanes.iter_mut().for_each(|lane| lane.left -= left);
+            for lane in &mut self.lanes {
+                lane.left -= left;
+            }
             (self.left, self.right) = (-left, right - left);
             self.notes.push("only the part that `hbounds` shows is read".into());
         }
@@ -375,7 +377,7 @@ fn words(json: &Json) -> String {
         match &json.value {
             Value::String(text) => text.clone(),
             Value::Number(number) => number.to_string(),
-            Value::Array(element) => element.iter().skip(1).map(collect).collect(),
+            Value::Array(element) => element.iter().skip(1).map(collect).collect_vec().concat(),
             _ => String::new(),
         }
     }

@@ -57,7 +57,8 @@ impl File {
         }
         notes = notes.iter().map(|note| super::one_line(note)).collect_vec();
 
-        let mut spec: String = notes.iter().map(|note| format!("// Note: {note}.\n")).collect();
+        let mut spec =
+            notes.iter().map(|note| format!("// Note: {note}.\n")).collect_vec().concat();
         spec.push_str(&comment("/// ", &names::without_markup(&self.title), "\n"));
         let _ = writeln!(spec, "spec {} {{", spec_name(stem));
         if let Some(tick) = tick {

@@ -57,7 +57,7 @@ impl File {
         };
 
         let marker = names::marker(node);
-        let [start, whole] = [&start, cycles].map(|part| self.written(&diagram, part, 2));
+        let [start, whole] = [self.written(&diagram, &start, 2), self.written(&diagram, cycles, 2)];
         let first = longest(last)?;
         let formula = if open.is_empty() {
             format!(

@@ -58,7 +58,9 @@ impl<'a> Board<'a> {
         let levels = self.levels(self.interface.signals_of(role).map(|(signal, _)| signal));
         let mut table =
             vec![false; levels.last().map_or(0, |&last| last.index() + 1)].into_boxed_slice();
-        levels.into_iter().for_each(|level| table[level.index()] = true);
+        for level in levels {
+            table[level.index()] = true;
+        }
         move |level| level.index() < table.len() && table[level.index()]
     }
 }

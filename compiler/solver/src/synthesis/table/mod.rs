@@ -79,7 +79,9 @@ fn with_phases(
     });
     let outputs = outputs.collect_vec();
     let mut circuit = Circuit::new(machine, &mut arena, &encoder.builder.terms, Set::ALL);
-    outputs.into_iter().for_each(|(place, test)| circuit.bind(place, test));
+    for (place, test) in outputs {
+        circuit.bind(place, test);
+    }
     for ((drive, name), moves) in drives.into_iter().zip(bits) {
         circuit.drive(drive, name, moves, budget)?;
     }
