@@ -23,7 +23,7 @@ pub fn controller(items: &str, encoding: Encoding) -> Machine {
     let (encoder, budget) = (&mut Encoder::new(&spec, encoding), &mut Budget::times(1));
     let monitors = assemble::monitors(encoder, budget).ok().expect("the monitors fit");
     let solved = synthesis::synthesize(&monitors, encoder, budget).ok().expect("the game fits");
-    let (mut controller, _) = solved.ok().expect("the game is won");
+    let (mut controller, _) = solved.expect("the game is won");
     assert_eq!(controller.parts.len(), 1);
     controller.parts.remove(0)
 }
