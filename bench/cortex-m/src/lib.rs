@@ -14,6 +14,7 @@ timing_spec! {
 macro_rules! panel {
     ($name:ident, $module:ident, $alarms:literal) => {
         timing_spec! {
+            #[allow(power_up)]
             pub spec $name {
                 const N = $alarms;
                 input fault[N], ack;
