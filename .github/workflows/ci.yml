@@ -23,3 +23,11 @@ jobs:
           apt-get install -y -qq --no-install-recommends python3-pip npm
           rustup component add clippy rustfmt
       - run: .ci/run
+
+  oldest-rust:
+    runs-on: ubuntu-latest
+    container: rust:1.88-bookworm
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo check --locked --workspace --all-targets

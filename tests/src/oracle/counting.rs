@@ -46,7 +46,8 @@ impl Random {
                 ))
             }
             8 => {
-                let operator = self.pick(&[Operator::Follows, Operator::Triggers]);
+                let operator =
+                    self.pick::<fn(_, _, _) -> _>(&[Operator::Follows, Operator::Triggers]);
                 return operator(At(p).into(), eventually.into(), length(Equal).into()).into();
             }
             9 => {
@@ -117,7 +118,12 @@ impl Random {
             3 => Operator::Implies(timed.into(), a).into(),
             4 => Operator::Implies(a, timed.into()).into(),
             5 => Operator::Init(a, timed.into()).into(),
-            6 => self.pick(&[Operator::Follows, Operator::Triggers])(a, b, timed.into()).into(),
+            6 => self.pick::<fn(_, _, _) -> _>(&[Operator::Follows, Operator::Triggers])(
+                a,
+                b,
+                timed.into(),
+            )
+            .into(),
             7 => {
                 let deadline = Formula::length(Equal, n.saturating_add(self.number(0, 6)));
                 Operator::Follows(a, timed.into(), deadline.into()).into()
@@ -144,7 +150,7 @@ impl Random {
                 bound = bound.join(self.connective(), other);
             }
             2 => {
-                let measure = self.pick(&[Measure::Count, Measure::Duration]);
+                let measure = self.pick::<fn(_) -> _>(&[Measure::Count, Measure::Duration]);
                 let measure = measure(self.prop(signals, 1));
                 bound = bound.and(Formula::Compare(measure, self.relation(), self.number(0, 3)));
             }

@@ -135,7 +135,8 @@ impl Random {
         match self.number(0, 9) {
             0 => self.prop_in(scope, depth - 1).negated(),
             1..=3 => {
-                let past = self.pick(&[Prop::Prev, Prop::Rose, Prop::Fell, Prop::Stable]);
+                let past =
+                    self.pick::<fn(_) -> _>(&[Prop::Prev, Prop::Rose, Prop::Fell, Prop::Stable]);
                 past(self.prop(scope.signals, depth - 1).into())
             }
             _ => {
@@ -174,14 +175,18 @@ impl Random {
             }
             11 | 12 => self.formula(scope, depth).negated(),
             13..=15 => {
-                let unary = self.pick(&[Formula::Star, Formula::Somewhere, Formula::Everywhere]);
+                let unary = self.pick::<fn(_) -> _>(&[
+                    Formula::Star,
+                    Formula::Somewhere,
+                    Formula::Everywhere,
+                ]);
                 unary(self.formula(scope, depth).into())
             }
             16 | 17 if scope.binders >= 2 => {
                 let z = self.pick(&QUANTIFIED);
                 let mut inner = Scope { binders: scope.binders - 2, ..scope.clone() };
                 inner.bound.push(z);
-                let quantifier = self.pick(&[Formula::Exists, Formula::Forall]);
+                let quantifier = self.pick::<fn(_, _) -> _>(&[Formula::Exists, Formula::Forall]);
                 quantifier(z, self.formula(&inner, depth).into())
             }
             _ => self.operator_in(scope, depth),
@@ -192,7 +197,7 @@ impl Random {
         let operator = match self.number(0, 5) {
             0 | 1 => {
                 let [a] = self.operands(scope, depth);
-                self.pick(&[Operator::Pref, Operator::Anti])(a)
+                self.pick::<fn(_) -> _>(&[Operator::Pref, Operator::Anti])(a)
             }
             2 | 3 => {
                 let [a, b] = self.operands(scope, depth);
@@ -200,7 +205,7 @@ impl Random {
             }
             _ => {
                 let [a, c, b] = self.operands(scope, depth);
-                self.pick(&[Operator::Follows, Operator::Triggers])(a, b, c)
+                self.pick::<fn(_, _, _) -> _>(&[Operator::Follows, Operator::Triggers])(a, b, c)
             }
         };
         operator.into()
@@ -275,10 +280,10 @@ impl Random {
         let mut cells = Vec::new();
         for index in 0..self.number(1, 4) {
             if let Some(name) = markers.pop_if(|_| self.chance(55)) {
-                cells.push(self.pick(&[Cell::Marker, Cell::Letter])(name));
+                cells.push(self.pick::<fn(_) -> _>(&[Cell::Marker, Cell::Letter])(name));
             }
             let level = if index > 0 && self.chance(15) { Again } else { self.pick(levels) };
-            cells.push(self.pick(&[Cell::Once, Cell::Stretched])(level));
+            cells.push(self.pick::<fn(_) -> _>(&[Cell::Once, Cell::Stretched])(level));
         }
         cells.extend(markers.pop().map(|name| Cell::Marker(name)));
         Row::Waveform(prop, cells)

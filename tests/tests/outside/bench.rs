@@ -55,8 +55,12 @@ impl Bench {
     pub fn expect<'a>(&self, case: &str, lines: &mut impl Iterator<Item = &'a str>) {
         for (number, trace) in self.traces.iter().enumerate() {
             for (cycle, Cycle { outputs, .. }) in trace.iter().enumerate() {
-                let place = format_args!("{case} {}, trace {number}, cycle {cycle}", self.part);
-                assert_eq!(lines.next(), Some(&*bits(outputs)), "{place}");
+                assert_eq!(
+                    lines.next(),
+                    Some(&*bits(outputs)),
+                    "{case} {}, trace {number}, cycle {cycle}",
+                    self.part
+                );
             }
         }
     }
