@@ -7,7 +7,7 @@
 use timing_spec_model::collections::{Consume, Map, PushAll};
 use timing_spec_model::interface::{Interface, Kind};
 use timing_spec_model::machine::{
-    Cell, CellId, Design, Drive, Logic, Machine, Memory, Node, Table, Test,
+    Cell, CellId, Design, Drive, Logic, Machine, Memory, Node, NodeId, Table, Test,
 };
 
 use super::circuit::{
@@ -187,13 +187,13 @@ impl<'a> Drawing<'a> {
         page.line(&format!("{id}_start [shape=point];"));
         page.line(&format!("{id}_start -> {id}_s0;"));
 
-        let arrow = |page: &mut Page, from: &str, condition: &Expr, node: u32| {
+        let arrow = |page: &mut Page, from: &str, condition: &Expr, node: NodeId| {
             let mut label = match condition {
                 Expr::Bool(true) => "always".into(),
                 condition => Label::expr(condition),
             };
-            let to = match &nodes[node as usize] {
-                Node::Branch { .. } => format!("d{node}"),
+            let to = match &nodes[node.index()] {
+                Node::Branch { .. } => format!("d{}", node.0),
                 Node::Leaf { next, bits } => {
                     let set = effects.iter().zip(bits).filter(|(_, bit)| **bit);
                     for (index, (effect, _)) in set.enumerate() {
@@ -210,8 +210,8 @@ impl<'a> Drawing<'a> {
         let mut drawn = vec![false; nodes.len()];
         for (state, &root) in states.iter().enumerate() {
             page.line(&format!("{id}_s{state} [label={state}];"));
-            if paths[root as usize] > MOST_PATHS {
-                drawn[root as usize] = true;
+            if paths[root.index()] > MOST_PATHS {
+                drawn[root.index()] = true;
                 arrow(page, &format!("s{state}"), &Expr::Bool(true), root);
                 continue;
             }
@@ -226,7 +226,7 @@ impl<'a> Drawing<'a> {
                 ));
                 let test = &tests[test as usize];
                 for (condition, child) in [(test.clone(), high), (!test.clone(), low)] {
-                    drawn[child as usize] = true;
+                    drawn[child.index()] = true;
                     arrow(page, &format!("d{index}"), &condition, child);
                 }
             }
@@ -279,7 +279,7 @@ fn path_counts(nodes: &[Node]) -> Vec<u32> {
         paths.push(match *node {
             Node::Leaf { .. } => 1,
             Node::Branch { low, high, .. } => {
-                paths[low as usize].saturating_add(paths[high as usize])
+                paths[low.index()].saturating_add(paths[high.index()])
             }
         });
     }
@@ -287,12 +287,12 @@ fn path_counts(nodes: &[Node]) -> Vec<u32> {
 }
 
 /// Each leaf below a node that has few paths, with the condition that leads to it.
-fn outcomes(nodes: &[Node], tests: &[Expr], node: u32) -> Map<u32, Expr> {
-    let Node::Branch { test, low, high } = nodes[node as usize] else {
+fn outcomes(nodes: &[Node], tests: &[Expr], node: NodeId) -> Map<NodeId, Expr> {
+    let Node::Branch { test, low, high } = nodes[node.index()] else {
         return Map::from_iter([(node, Expr::Bool(true))]);
     };
     let (low, high) = (outcomes(nodes, tests, low), outcomes(nodes, tests, high));
-    let condition = |&leaf: &u32| {
+    let condition = |&leaf: &NodeId| {
         let [yes, no] =
             [&high, &low].map(|side| side.get(&leaf).cloned().unwrap_or(Expr::Bool(false)));
         (leaf, Expr::choose(tests[test as usize].clone(), yes, no))

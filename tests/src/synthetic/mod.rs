@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use fastrand::Rng;
 use timing_spec_compiler::interface::{Interface, Kind, Role, SignalId, Statement, Type};
 use timing_spec_compiler::machine::{
-    Cell, CellId, Controller, Design, Drive, Logic, Machine, Memory, Node, Register, RegisterId,
-    Table, Test,
+    Cell, CellId, Controller, Design, Drive, Logic, Machine, Memory, Node, NodeId, Register,
+    RegisterId, Table, Test,
 };
 
 /// The seeds whose machines are one table each, with registers. Later ones are networks of cells.
@@ -232,7 +232,7 @@ fn table(random: &mut Rng, tests: Vec<Test>, live: u32, width: u32, sticky: bool
 struct Builder<'a> {
     random: &'a mut Rng,
     nodes: Vec<Node>,
-    leaves: HashMap<(u32, Vec<bool>), u32>,
+    leaves: HashMap<(u32, Vec<bool>), NodeId>,
 }
 
 impl Builder<'_> {
@@ -242,12 +242,12 @@ impl Builder<'_> {
         tests: std::ops::Range<u32>,
         depth: u32,
         leaf: &dyn Fn(&mut Rng) -> (u32, Vec<bool>),
-    ) -> u32 {
+    ) -> NodeId {
         if depth == 0 || tests.is_empty() {
             let (next, bits) = leaf(self.random);
             return *self.leaves.entry((next, bits.clone())).or_insert_with(|| {
                 self.nodes.push(Node::Leaf { next, bits });
-                self.nodes.len() as u32 - 1
+                NodeId::at(self.nodes.len() - 1)
             });
         }
         // The last test on a path leans to the end, where the registers are.
@@ -259,6 +259,6 @@ impl Builder<'_> {
             return low;
         }
         self.nodes.push(Node::Branch { test, low, high });
-        self.nodes.len() as u32 - 1
+        NodeId::at(self.nodes.len() - 1)
     }
 }

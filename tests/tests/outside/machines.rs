@@ -1,7 +1,7 @@
 //! Designs made without the compiler, so that each form of register occurs, whichever it chooses.
 
 use timing_spec_compiler::interface::{Interface, Kind, Role, SignalId, Statement, Type};
-use timing_spec_compiler::machine::*;
+use timing_spec_compiler::machine::{NodeId, *};
 
 /// A design with inputs `s0`, `s1`, … and an `observe` for each machine: `o0`, `o1`, …
 pub fn observing(name: &str, inputs: u32, machines: Vec<Machine>) -> Design {
@@ -48,12 +48,12 @@ pub fn lines() -> Design {
 pub fn parity(signals: u32) -> Design {
     let mut nodes = [false, true].map(|odd| Node::Leaf { next: 0, bits: vec![odd] }).to_vec();
     for test in (0..signals).rev() {
-        let (even, odd) = (nodes.len() as u32 - 2, nodes.len() as u32 - 1);
+        let (even, odd) = (NodeId::at(nodes.len() - 2), NodeId::at(nodes.len() - 1));
         nodes.push(Node::Branch { test, low: even, high: odd });
         nodes.push(Node::Branch { test, low: odd, high: even });
     }
     let tests = (0..signals).map(|id| Test::Signal(SignalId(id))).collect();
-    let states = vec![nodes.len() as u32 - 2];
+    let states = vec![NodeId::at(nodes.len() - 2)];
     let machine = Machine::of_table(
         "",
         Table { name: String::new(), tests, states, nodes },

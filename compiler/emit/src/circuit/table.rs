@@ -63,7 +63,7 @@ impl Tables<'_> {
             let reduced = match *node {
                 Node::Leaf { next, ref bits } => Reduced::Leaf(field(next, bits)),
                 Node::Branch { test, low, high } => {
-                    let (low, high) = (images[low as usize], images[high as usize]);
+                    let (low, high) = (images[low.index()], images[high.index()]);
                     if low == high {
                         images.push(low);
                         continue;
@@ -76,7 +76,7 @@ impl Tables<'_> {
                 nodes.len() - 1
             }));
         }
-        (nodes, self.table.states.iter().map(|&root| images[root as usize]).collect_vec())
+        (nodes, self.table.states.iter().map(|&root| images[root.index()]).collect_vec())
     }
 
     /// An expression of bounded size for each node.

@@ -6,8 +6,10 @@
 
 use timing_spec_model::collections::{Consume, Sort};
 use timing_spec_model::machine::{
-    Cell, CellId, Drive, Logic, Machine, Memory, Node, Register, RegisterId, Table, Test,
+    Cell, CellId, Drive, Logic, Machine, Memory, Node, NodeId, Register, RegisterId, Table, Test,
 };
+
+use super::locations::place_of;
 
 /// The most signals, since every letter is tried.
 const MOST_SIGNALS: usize = 6;
@@ -74,7 +76,7 @@ pub fn as_counter(machine: &Machine) -> Option<Machine> {
 }
 
 /// Adds the reduced diagram of `leaf` for the tests that follow those in `known`.
-fn decide(table: &mut Table, known: &mut Vec<bool>, leaf: &dyn Fn(&[bool]) -> Node) -> u32 {
+fn decide(table: &mut Table, known: &mut Vec<bool>, leaf: &dyn Fn(&[bool]) -> Node) -> NodeId {
     let node = if known.len() == table.tests.len() {
         leaf(known)
     } else {
@@ -89,11 +91,7 @@ fn decide(table: &mut Table, known: &mut Vec<bool>, leaf: &dyn Fn(&[bool]) -> No
         }
         Node::Branch { test: known.len() as u32, low, high }
     };
-    let index = table.nodes.iter().position(|other| *other == node).unwrap_or_else(|| {
-        table.nodes.push(node);
-        table.nodes.len() - 1
-    });
-    index as u32
+    NodeId(place_of(&mut table.nodes, node))
 }
 
 /// Runs a monitor that is one table, and has at most one register, a counter.

@@ -7,7 +7,7 @@
 
 use timing_spec_model::collections::{Consume, Map, PushAll, Set};
 use timing_spec_model::machine::{
-    Cell, CellId, Drive, Logic, Machine, Memory, Node, Register, RegisterId, Table, Test,
+    Cell, CellId, Drive, Logic, Machine, Memory, Node, NodeId, Register, RegisterId, Table, Test,
 };
 
 /// Less logic is as quick as it stands, and easier to read.
@@ -258,7 +258,7 @@ impl Tree {
     }
 
     /// Adds its nodes, and those of `tests` that it asks. Gives its root.
-    fn add_to(&self, table: &mut Table, tests: &[Test]) -> u32 {
+    fn add_to(&self, table: &mut Table, tests: &[Test]) -> NodeId {
         let node = match self {
             Tree::Leaf(next, bits) => Node::Leaf { next: *next as u32, bits: bits.clone() },
             Tree::Branch(test, sides) => {
@@ -267,12 +267,12 @@ impl Tree {
                 Node::Branch { test, low, high }
             }
         };
-        place_of(&mut table.nodes, node)
+        NodeId(place_of(&mut table.nodes, node))
     }
 }
 
 /// The index of an item, which is added if it is new.
-fn place_of<T: PartialEq>(items: &mut Vec<T>, item: T) -> u32 {
+pub(super) fn place_of<T: PartialEq>(items: &mut Vec<T>, item: T) -> u32 {
     let place = items.iter().position(|known| *known == item).unwrap_or(items.len());
     items.push_all((place == items.len()).then_some(item));
     place as u32

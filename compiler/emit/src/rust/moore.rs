@@ -84,7 +84,7 @@ impl Moore {
         for node in &table.nodes {
             edges.push(match node {
                 &Node::Branch { test, low, high } => {
-                    let (low, high) = (edges[low as usize], edges[high as usize]);
+                    let (low, high) = (edges[low.index()], edges[high.index()]);
                     branches.push(Branch { test, low, high });
                     Edge::Branch(branches.len() as u32 - 1)
                 }
@@ -95,7 +95,7 @@ impl Moore {
                 }
             });
         }
-        let roots = kept.iter().map(|entry| edges[table.states[entry % states] as usize]);
+        let roots = kept.iter().map(|entry| edges[table.states[entry % states].index()]);
         let diagram = Diagram { roots: roots.collect_vec(), branches };
         Moore { diagram, leaves, flagged: number(states), bits: others }
     }

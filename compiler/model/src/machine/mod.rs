@@ -94,6 +94,11 @@ id! {
     pub struct RegisterId;
 }
 
+id! {
+    /// An index into [`Table::nodes`].
+    pub struct NodeId;
+}
+
 /// Something that has a result in each cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Cell {
@@ -115,8 +120,8 @@ pub struct Table {
     pub name: String,
     /// What it reads. Branches refer to these by index.
     pub tests: Vec<Test>,
-    /// The root of each state's decision diagram, as an index into `nodes`. State 0 is the start.
-    pub states: Vec<u32>,
+    /// The root of each state's decision diagram. State 0 is the start.
+    pub states: Vec<NodeId>,
     /// The decision diagrams, shared between states. A branch comes after both its children, and
     /// tests are in ascending order along every path.
     pub nodes: Vec<Node>,
@@ -130,9 +135,9 @@ pub enum Node {
         /// An index into [`Table::tests`].
         test: u32,
         /// The node for a false test.
-        low: u32,
+        low: NodeId,
         /// The node for a true test.
-        high: u32,
+        high: NodeId,
     },
     /// What the table does in this cycle.
     Leaf {
@@ -319,7 +324,7 @@ impl Table {
     pub fn leaf(&self, state: u32, test: impl Fn(u32) -> bool) -> (u32, &[bool]) {
         let mut node = self.states[state as usize];
         loop {
-            match &self.nodes[node as usize] {
+            match &self.nodes[node.index()] {
                 Node::Branch { test: index, low, high } => {
                     node = if test(*index) { *high } else { *low };
                 }

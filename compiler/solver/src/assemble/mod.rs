@@ -13,7 +13,7 @@ pub(crate) use blame::Blamed;
 pub(crate) use circuit::Circuit;
 pub(crate) use monitors::{monitors, trigger};
 use timing_spec_model::collections::Consume;
-use timing_spec_model::machine::{Node, Table, Test};
+use timing_spec_model::machine::{Node, NodeId, Table, Test};
 
 use crate::automata::{Automaton, Label, Level};
 
@@ -29,13 +29,13 @@ pub(crate) fn table(
         Some(leaf) => Node::Leaf { next: leaf.next.0, bits: bits(leaf.label) },
         None => {
             let test = levels.partition_point(|&level| level < node.level) as u32;
-            Node::Branch { test, low: node.low.0, high: node.high.0 }
+            Node::Branch { test, low: NodeId(node.low.0), high: NodeId(node.high.0) }
         }
     });
     Table {
         name: name.to_owned(),
         tests: levels.iter().map(|&level| test(level)).collect_vec(),
-        states: automaton.roots.iter().map(|root| root.0).collect_vec(),
+        states: automaton.roots.iter().map(|root| NodeId(root.0)).collect_vec(),
         nodes: nodes.collect_vec(),
     }
 }
