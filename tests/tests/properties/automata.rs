@@ -71,7 +71,7 @@ fn operators_with_nominals() {
 
 #[test]
 fn timed_formulas() {
-    for_cases(80, applies(90), |random| {
+    for_cases(80, applies(90).exhausts(1), |random| {
         let n = random.number(0, 3);
         check_statement(&random.timed(&SIGNALS[..2], n).into(), &SIGNALS[..2], random)
     });

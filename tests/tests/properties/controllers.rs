@@ -22,7 +22,9 @@ pub fn check_controller(
         panic!("the inputs {word:?} give {got:?}, and not {expected:?}:\n{text}");
     }
     assert!(controller.states() <= expected.rows.len(), "one machine is smaller:\n{text}");
-    for part in controller.parts.iter().flat_map(|part| part.tables()) {
+    // A table without result bits holds a statement's state, whose number the circuit reads.
+    let tables = controller.parts.iter().flat_map(|part| part.tables());
+    for part in tables.filter(|table| table.width() > 0) {
         let fewest = tabulate::over_tests(part).minimal().rows.len();
         assert_eq!(part.states.len(), fewest, "states of a part:\n{text}");
     }

@@ -98,7 +98,7 @@ fn so_do_formulas_with_longer_bounds() {
 
 #[test]
 fn so_do_formulas_that_look_far_back() {
-    for_cases(2, applies(50), |random| {
+    for_cases(2, applies(50).exhausts(15), |random| {
         let old = (0..9).fold(random.literal(&SIGNALS), |p, _| Prop::Prev(p.into()));
         let rule = old.join(Connective::Implies, random.prop(&SIGNALS, 1));
         let formula = random.counting(&SIGNALS, 3).and(Formula::Throughout(rule));

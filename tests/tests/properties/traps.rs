@@ -218,6 +218,21 @@ fn why_blames_commitments_exactly_where_the_other_value_loses() {
 }
 
 #[test]
+fn why_repeats_no_inputs_from_before_a_long_stretch() {
+    // The first four cycles end in the state that the first one left.
+    let text = "spec S { input p; output a; require rests: prev(a) => !a; prefer busy: a <=> !p; }";
+    let spec = compile(text, Goal::Build).spec;
+    let (output, _) = spec.interface.ports_of(Role::Output).next().unwrap();
+    for quiet in 100..106 {
+        let inputs = [(vec![false], 1), (vec![true], 2), (vec![false], quiet)];
+        let question = Question { output, inputs: &inputs, first_cycle: 0 };
+        let answer = why(&spec, &question, Budget::times(1)).unwrap();
+        let level = if quiet % 2 == 1 { "high" } else { "low" };
+        assert!(answer.starts_with(&format!("`a` is {level} at cycle {}", quiet + 2)), "{answer}");
+    }
+}
+
+#[test]
 fn a_limit_that_does_what_it_says_is_not_avoided() {
     let warned = |statements: &str| {
         let text = format!(

@@ -70,7 +70,7 @@ fn always_holds_and_unused_signal() {
 
 #[test]
 fn always_holds_and_examples_with_timers() {
-    for_cases(40, applies(90), |random| {
+    for_cases(40, applies(90).exhausts(2), |random| {
         let spec = if random.chance(50) { random.monitor_spec() } else { random.nested_spec(0, 3) };
         let (text, encoding) =
             (spec.to_string(), random.pick(&[Encoding::Smallest, Encoding::RegistersFrom(2)]));

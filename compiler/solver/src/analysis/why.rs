@@ -62,6 +62,7 @@ fn replay(
                 play.set(place, level);
             }
         }
+        play.change_course();
         let until = last.min(play.cycle() + cycles);
         while play.cycle() < until {
             strategy.decide(game, &mut play);

@@ -75,7 +75,8 @@ pub(crate) struct Defence<'a> {
 /// A play so far, and the signals that are picked for its coming cycle.
 ///
 /// A player may look at the state only through the play's methods, which note the slacks. A pick
-/// that rests on anything else might differ in a cycle that is cut.
+/// that rests on anything else might differ in a cycle that is cut, so where that changes, the
+/// player must call [`Play::change_course`].
 #[derive(Clone)]
 pub(crate) struct Play {
     state: State,
@@ -83,6 +84,8 @@ pub(crate) struct Play {
     lines: Vec<Line>,
     slacks: RefCell<Vec<Slack>>,
     watched: Vec<Set>,
+    /// No round begins before this cycle.
+    course_since: u64,
     pub steps: Vec<Step>,
     pub cuts: Vec<Cut>,
 }
@@ -95,7 +98,7 @@ impl Play {
             State { bits: bits.clone(), clocks: vec![0; arena.counters.len() + 1], cycle: 0 };
         let lines = arena.lines.iter().filter_map(|line| Line::new(line.memory)).collect_vec();
         let (slacks, steps, cuts) = Default::default();
-        Play { state, bits, lines, slacks, watched, steps, cuts }
+        Play { state, bits, lines, slacks, watched, course_since: 0, steps, cuts }
     }
 
     /// The number of the coming cycle.
@@ -109,6 +112,11 @@ impl Play {
 
     pub fn set(&mut self, place: Place, level: bool) {
         self.bits[place.0 as usize] = level;
+    }
+
+    /// From here on the picks follow another rule, so the earlier cycles will not repeat.
+    pub fn change_course(&mut self) {
+        self.course_since = self.cycle();
     }
 
     fn answer(&self, question: Question) -> bool {
@@ -193,7 +201,9 @@ impl Play {
         let end = self.steps.len();
         let firsts = end.saturating_sub(LONGEST_ROUND)..(end + 1).saturating_sub(SHORTEST_ROUND);
         budget.spend(firsts.len() / 16)?;
-        let repeated = firsts.rev().find_map(|first| Some((first, self.repeats(first, until)?)));
+        let mut firsts =
+            firsts.rev().take_while(|&first| self.steps[first].cycle() >= self.course_since);
+        let repeated = firsts.find_map(|first| Some((first, self.repeats(first, until)?)));
         if let Some((first, cycles)) = repeated {
             self.cut(first, cycles);
         }
@@ -275,6 +285,7 @@ impl Play {
         defence: Defence<'_>,
         budget: &mut Budget,
     ) -> Budgeted<()> {
+        self.change_course();
         loop {
             let layer = game.layers.partition_point(|layer| !self.is_in(arena, layer.states));
             self.attack(arena, (game, layer), (wished, defence.places), budget)?;
