@@ -102,6 +102,15 @@ fn verdicts() {
 }
 
 #[test]
+fn an_example_with_a_counter_takes_no_detour() {
+    let text = r#"spec S { input q, h;
+        require it: anti({{q}} ^ diagram { h: "<u>1|1|1| v:2"; v - u = 4; } ^ <!q>); }"#;
+    let compiled = compile_within_limits(text, Goal::Explain).unwrap();
+    let breaking = compiled.examples[0].as_ref().unwrap().breaking.as_ref().unwrap();
+    assert_eq!(breaking.samples.len(), 7, "{breaking}");
+}
+
+#[test]
 fn examples_are_shortest() {
     for_cases(60, applies(90), |random| {
         let spec = random.monitor_spec();

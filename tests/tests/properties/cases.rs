@@ -60,8 +60,9 @@ fn check_case(name: &str) {
     }
     if let Some(controller) = &design.controller {
         let game = tabulate::game(&text).unwrap();
-        check_controller(controller, &game, &game.solve(STATES).unwrap().controller(), &text);
-        check_never_violated(&tabulate::controller(controller, game.inputs), game, &text);
+        check_controller(controller, &game, &game.solve(STATES).unwrap().controller(), &text)
+            .unwrap();
+        check_never_violated(&tabulate::controller(controller, game.inputs).unwrap(), game, &text);
     }
 }
 

@@ -163,6 +163,10 @@ fn suggested_bounds_are_the_nearest_that_work() {
             let works = |value: i128| {
                 let mut changed = text.clone();
                 changed.replace_range(place.clone(), &value.to_string());
+                // Some patterns have a least bound.
+                if compile(&changed, Goal::Lower).diagnostics.iter().any(|own| own.is_error()) {
+                    return Some(false);
+                }
                 let game = tabulate::game(&changed)?;
                 Some(is_realizable(&game)? && game.is_satisfiable())
             };

@@ -15,8 +15,8 @@ pub fn check_controller(
     game: &Game,
     expected: &Table<Answer>,
     text: &str,
-) {
-    let table = tabulate::controller(controller, game.inputs);
+) -> Option<()> {
+    let table = tabulate::controller(controller, game.inputs)?;
     if let Some(word) = table.difference(expected) {
         let (got, expected) = (table.run(&word).pop(), expected.run(&word).pop());
         panic!("the inputs {word:?} give {got:?}, and not {expected:?}:\n{text}");
@@ -37,6 +37,7 @@ pub fn check_controller(
         let answer = Answer { outputs: letter(&sample[game.inputs..]), assumption_broken };
         assert_eq!(answer, expected, "a run of\n{text}");
     }
+    Some(())
 }
 
 fn check_synthesis(spec: &Spec, encoding: Encoding) -> Option<()> {
@@ -46,8 +47,7 @@ fn check_synthesis(spec: &Spec, encoding: Encoding) -> Option<()> {
     let compiled = compile_within_limits(&text, Options { encoding, ..Goal::Build.into() })?;
     assert_eq!(compiled.realizable(), Some(solution.is_realizable()), "realizable:\n{text}");
     let controller = compiled.design?.controller?;
-    check_controller(&controller, &game, &solution.controller(), &text);
-    Some(())
+    check_controller(&controller, &game, &solution.controller(), &text)
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn independent_groups_as_separate_machines() {
         let options = Options { encoding, ..Goal::Build.into() };
         let controller = compile_within_limits(&spec.to_string(), options)?.design?.controller?;
         (controller.parts.len() > 1).then_some(())?;
-        let table = tabulate::controller(&controller, game.inputs);
+        let table = tabulate::controller(&controller, game.inputs).unwrap();
         assert_eq!(table.difference(&solution.controller()), None, "{encoding:?}:\n{spec}");
         Some(())
     });

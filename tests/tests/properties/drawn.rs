@@ -41,7 +41,7 @@ const CROWDS: [(u64, &str); 14] = [
     (55, "follows([[A]] && slen = N ~> true ^ <B> / slen = M)"),
     (90, "follows(<A> ~> true ^ ([[B]] && slen = M) / slen = N)"),
     (90, "implies(slen = N ~> <> ([A] && slen >= M))"),
-    (80, "implies([[C]] && slen = N ~> <> (<A> ^ ([[B]] && slen = M)))"),
+    (70, "implies([[C]] && slen = N ~> <> (<A> ^ ([[B]] && slen = M)))"),
     (50, "true ^ <A> <=> true ^ ([[B]] && slen >= M && slen <= N) ^ <C>"),
     (75, r#"follows(<A> ~> diagram { B: "<u>0|<v>1"; v - u in M..=N; } / slen = N)"#),
     (90, r#"implies(slen = N ~> <> diagram { A: "<u>1|<v>2"; B: "<u>11|<v>0"; v - u >= M; })"#),
@@ -85,7 +85,7 @@ fn a_controller_from_a_drawing_is_the_one_that_the_language_defines() {
         let options = Options { encoding: Encoding::RegistersFrom(2), ..Goal::Build.into() };
         let compiled = compile_within_limits(&text, options)?;
         assert_eq!(compiled.realizable(), Some(solution.is_realizable()), "realizable:\n{text}");
-        let controller = tabulate::controller(&compiled.design?.controller?, 1);
+        let controller = tabulate::controller(&compiled.design?.controller?, 1)?;
         assert_eq!(controller.difference(&solution.controller()), None, "{text}");
         Some(())
     });

@@ -20,7 +20,7 @@ fn check_game(text: &str) -> Option<()> {
     let compiled = compile(text, Options { encoding, ..Goal::Synthesize.into() });
     let found = compiled.design.as_ref().unwrap_or_else(|| panic!("{}\n{text}", report(&compiled)));
     assert_eq!(found.controller.is_some(), solution.is_realizable(), "realizable:\n{text}");
-    let table = tabulate::controller(found.controller.as_ref()?, game.inputs);
+    let table = tabulate::controller(found.controller.as_ref()?, game.inputs)?;
     assert_eq!(table.difference(&solution.controller()), None, "{text}");
     Some(())
 }
@@ -84,7 +84,7 @@ fn the_minepump_is_the_same_with_counters_as_with_a_table() {
         let counts = |own: &Memory| matches!(own, Memory::Counter { .. });
         let counters = controller.parts[0].registers.iter().any(|own| counts(&own.memory));
         assert_eq!(counters, encoding != Encoding::Table);
-        tabulate::controller(&controller, 2)
+        tabulate::controller(&controller, 2).unwrap()
     });
     assert_eq!(counters.difference(&table), None);
 }

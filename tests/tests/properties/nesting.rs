@@ -1,10 +1,7 @@
 //! `holds`, timers, latches and phases, nested at random, against the evaluator.
 
 use timing_spec_compiler::machine::{ControllerRun, Encoding, MonitorRun};
-use timing_spec_compiler::qddc::Prop;
-use timing_spec_compiler::qddc::PropId;
-use timing_spec_compiler::qddc::Terms;
-use timing_spec_compiler::qddc::Variable;
+use timing_spec_compiler::qddc::{Prop, PropId, Terms, Variable};
 use timing_spec_compiler::{Goal, Options};
 use timing_spec_tests::oracle::{Block, Kind, Spec, Step};
 
@@ -79,7 +76,7 @@ fn controllers_and_their_phases() {
         let compiled = compile_within_limits(&text, Options { encoding, ..Goal::Build.into() })?;
         assert_eq!(compiled.realizable(), Some(solution.is_realizable()), "{encoding:?}:\n{text}");
         let controller = compiled.design?.controller?;
-        let table = tabulate::controller(&controller, game.inputs);
+        let table = tabulate::controller(&controller, game.inputs)?;
         assert_eq!(table.difference(&solution.controller()), None, "{encoding:?}:\n{text}");
 
         let (mut run, mut trace) =

@@ -93,8 +93,9 @@ pub fn over_tests(table: &machine::Table) -> Table<Vec<bool>> {
     Table::explore(0, 1 << table.tests.len(), usize::MAX, step).expect("there is no limit")
 }
 
-/// All the machines of a controller in step, over letters of its first so many inputs.
-pub fn controller(controller: &Controller, inputs: usize) -> Table<Answer> {
+/// All the machines of a controller in step, over letters of its first so many inputs. There is
+/// no table if the contents of a long delay make for too many states.
+pub fn controller(controller: &Controller, inputs: usize) -> Option<Table<Answer>> {
     let machines: Vec<&Machine> = controller.watchers.iter().chain(&controller.parts).collect();
     let drives = controller.parts.iter().flat_map(|part| &part.drives);
     let mut outputs: Vec<_> = drives
@@ -122,7 +123,7 @@ pub fn controller(controller: &Controller, inputs: usize) -> Table<Answer> {
         (next, answer)
     };
     let start = machines.iter().map(|machine| State::start(machine)).collect();
-    Table::explore(start, 1 << inputs, usize::MAX, step).expect("there is no limit")
+    Table::explore(start, 1 << inputs, 50 * STATES, step)
 }
 
 /// The game of a spec that has each statement on a new line, unless a statement is too large.

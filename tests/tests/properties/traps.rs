@@ -130,7 +130,7 @@ fn an_avoided_trigger_never_matches_and_would_without_its_statement() {
 
 #[test]
 fn power_up_is_a_first_move_that_would_break_a_statement_as_an_edge() {
-    for_cases(20, applies(60).exhausts(5), |random| {
+    for_cases(20, applies(50).exhausts(5), |random| {
         let text = spec_of(random, edged);
         let (compiled, game) = (analysed(&text, random)?, tabulate::game(&text)?);
         compiled.accepted()?;

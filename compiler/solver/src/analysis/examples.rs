@@ -3,11 +3,14 @@
 use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::trace::Trace;
 
-use super::witness::{draw, first_match, witness};
+use super::witness::{draw, first_match, play_of, witness};
 use super::{Analyst, LOCAL_STEPS};
-use crate::budget::Budget;
+use crate::budget::{Budget, Exhausted};
 use crate::encoding::Refused;
 use crate::games::{Arena, Play, Root, Set};
+
+/// An example that needs no more cycles is a shortest one, if the budget allows.
+const SHORTEST_UP_TO: u32 = 32;
 
 /// Short traces for one statement. Either is missing if there is no such trace.
 #[derive(Clone, Debug)]
@@ -38,11 +41,11 @@ impl Analyst<'_, '_> {
                     play.map(drawn).transpose()
                 };
                 let bad = if can_break { arena.breaks(sets[0], budget)? } else { !sets[0] };
-                let breaking = witness(arena, (bad, Set::ALL), &[], budget)?;
+                let breaking = shortest(arena, (bad, Set::ALL), budget)?;
                 let breaking = shown(arena, breaking, budget)?;
                 let good = match can_break {
                     true => exercising(arena, bad, sets.get(1).copied(), budget)?,
-                    false => witness(arena, (sets[0], Set::ALL), &[], budget)?,
+                    false => shortest(arena, (sets[0], Set::ALL), budget)?,
                 };
                 Ok(Examples { exercising: shown(arena, good, budget)?, breaking })
             })?)
@@ -72,8 +75,24 @@ fn exercising(
         (Set::ALL, arena.moves_into(at_risk, budget)?)
     };
     let best = arena.sets.and(needed, wanted, budget)?;
-    match witness(arena, (best, !breaks), &[], budget)? {
-        None => witness(arena, (needed, !breaks), &[], budget),
+    match shortest(arena, (best, !breaks), budget)? {
+        None => shortest(arena, (needed, !breaks), budget),
         found => Ok(found),
+    }
+}
+
+/// A [`witness`] that is as short as can be, up to [`SHORTEST_UP_TO`] cycles.
+fn shortest(
+    arena: &mut Arena,
+    (goal, within): (Set, Set),
+    budget: &mut Budget,
+) -> Result<Option<Play>, Refused> {
+    let goal = arena.sets.and(goal, within, budget)?;
+    let share = budget.left() / 8;
+    match budget
+        .within(share, |budget| arena.reach_stepwise((goal, within), SHORTEST_UP_TO, budget))
+    {
+        Ok(reached) => play_of(arena, &reached, &[], budget),
+        Err(Exhausted) => witness(arena, (goal, within), &[], budget),
     }
 }

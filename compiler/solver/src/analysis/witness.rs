@@ -9,7 +9,7 @@ use timing_spec_model::trace::Trace;
 use super::values;
 use crate::budget::{Budget, Exhausted};
 use crate::encoding::{Encoder, Refused};
-use crate::games::{Arena, Defence, Place, Play, Root, Set, Slot, Step};
+use crate::games::{Arena, Attractor, Defence, Place, Play, Root, Set, Slot, Step};
 
 /// Whether some trace may come to the goal by moves that are `within`. A no is certain, and so is a
 /// yes unless it counts on a line.
@@ -32,11 +32,21 @@ pub(super) fn witness(
 ) -> Result<Option<Play>, Refused> {
     let goal = arena.sets.and(goal, within, budget)?;
     let reached = arena.reach(goal, within, budget)?;
+    play_of(arena, &reached, watched, budget)
+}
+
+/// A play that wins a game of one player, if that can be won from the start.
+pub(super) fn play_of(
+    arena: &mut Arena,
+    reached: &Attractor,
+    watched: &[Set],
+    budget: &mut Budget,
+) -> Result<Option<Play>, Refused> {
     if !arena.has_start(reached.states) {
         return Ok(None);
     }
     let mut play = Play::new(arena, watched.to_vec());
-    let won = play.win(arena, (&reached, Set::ALL), Defence::default(), budget);
+    let won = play.win(arena, (reached, Set::ALL), Defence::default(), budget);
     won.map(|()| Some(play)).map_err(|Exhausted| stuck(arena))
 }
 

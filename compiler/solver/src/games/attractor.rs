@@ -68,7 +68,7 @@ impl Arena {
             lines.retain(|&place| matches!(self.slot(place), Slot::Line(_)));
         }
         if lines.is_empty() {
-            return Ok(self.attract(game.clone(), budget)?);
+            return Ok(self.attract(game.clone(), FIRST_PAUSE, budget)?);
         }
         // Neither player may have the lines say what they cannot.
         let possible = self.possible_echoes(&lines, game, budget)?;
@@ -83,11 +83,11 @@ impl Arena {
             self.sets.and(game.goal, possible, budget)?,
             self.sets.or(game.goal, !possible, budget)?,
         );
-        let most = self.attract(given_to(Player::Attacker, hard), budget)?;
+        let most = self.attract(given_to(Player::Attacker, hard), FIRST_PAUSE, budget)?;
         if most.states == Set::EMPTY {
             return Ok(most);
         }
-        let least = self.attract(given_to(Player::Defender, easy), budget)?;
+        let least = self.attract(given_to(Player::Defender, easy), FIRST_PAUSE, budget)?;
         if self.has_start(least.states) {
             return Ok(least);
         }
@@ -111,10 +111,21 @@ impl Arena {
     /// The game of one player, who sets all signals and lines, and goes for the goal by moves that
     /// are `within`. If it has no start, then no trace does that, whatever the lines hold.
     pub fn reach(&mut self, goal: Set, within: Set, budget: &mut Budget) -> Budgeted<Attractor> {
+        self.reach_stepwise((goal, within), FIRST_PAUSE, budget)
+    }
+
+    /// [`Arena::reach`], with so many steps back before the first leap. A play down the layers of
+    /// steps is a shortest one, while that of a leap may take a detour.
+    pub fn reach_stepwise(
+        &mut self,
+        (goal, within): (Set, Set),
+        steps: u32,
+        budget: &mut Budget,
+    ) -> Budgeted<Attractor> {
         let mut free = self.signals(&|_| true);
         free.push_all(self.lines.iter().map(|line| line.place));
         let turns = vec![(Player::Attacker, self.sets.places(free))];
-        self.attract(Objective { goal, within, turns }, budget)
+        self.attract(Objective { goal, within, turns }, steps, budget)
     }
 
     /// The states from which the attacker can force the goal, or a move that is `onward`.
@@ -137,10 +148,15 @@ impl Arena {
 
     /// Steps back a cycle at a time, and leaps now and then. Each layer is proved, and it ends only
     /// when a plain step adds nothing. So the result is exact whatever the leaps guessed.
-    fn attract(&mut self, objective: Objective, budget: &mut Budget) -> Budgeted<Attractor> {
+    fn attract(
+        &mut self,
+        objective: Objective,
+        mut pause: u32,
+        budget: &mut Budget,
+    ) -> Budgeted<Attractor> {
         let (states, layers, care) = (Set::EMPTY, Vec::new(), Set::ALL);
         let mut game = Attractor { objective, states, layers, care };
-        let (before, mut leaps, mut pause) = (budget.left(), 0, FIRST_PAUSE);
+        let (before, mut leaps) = (budget.left(), 0);
         loop {
             let mut earlier = game.states;
             for round in 0..pause {
