@@ -21,10 +21,12 @@ pub fn check_controller(
         let (got, expected) = (table.run(&word).pop(), expected.run(&word).pop());
         panic!("the inputs {word:?} give {got:?}, and not {expected:?}:\n{text}");
     }
-    assert!(controller.states() <= expected.rows.len(), "one machine is smaller:\n{text}");
-    // A table without result bits holds a statement's state, whose number the circuit reads.
+    // A table without result bits is one statement's automaton in a circuit, which is not minimal.
     let tables = controller.parts.iter().flat_map(|part| part.tables());
-    for part in tables.filter(|table| table.width() > 0) {
+    let (automata, tables): (Vec<_>, Vec<_>) = tables.partition(|table| table.width() == 0);
+    let is_small = controller.states() <= expected.rows.len();
+    assert!(is_small || !automata.is_empty(), "one machine is smaller:\n{text}");
+    for part in tables {
         let fewest = tabulate::over_tests(part).minimal().rows.len();
         assert_eq!(part.states.len(), fewest, "states of a part:\n{text}");
     }

@@ -97,6 +97,18 @@ fn always_holds_and_examples_with_timers() {
 }
 
 #[test]
+fn an_output_that_only_its_own_delay_could_raise_is_constant() {
+    let warned = |cause: &str| {
+        let text = format!(
+            "spec S {{ input p; output o; require echo: anti(<{cause}> ^ slen = 1000 ^ <!o>); }}"
+        );
+        let compiled = support::compile(&text, Goal::Build);
+        !with_code(&compiled, Code::ConstantOutput).is_empty()
+    };
+    assert!(warned("o") && !warned("o || p"));
+}
+
+#[test]
 fn constant_output_and_forced_assumption() {
     for_cases(30, applies(40).exhausts(10), |random| {
         let spec = match random.number(0, 3) {

@@ -7,7 +7,7 @@ use timing_spec_model::spec::Spec;
 use timing_spec_model::trace::Trace;
 
 use super::values;
-use crate::budget::{Budget, Exhausted};
+use crate::budget::{Budget, Budgeted, Exhausted};
 use crate::encoding::{Encoder, Refused};
 use crate::games::{Arena, Attractor, Defence, Place, Play, Root, Set, Slot, Step};
 
@@ -18,9 +18,45 @@ pub(super) fn may_reach(
     (goal, within): (Set, Set),
     budget: &mut Budget,
 ) -> Result<bool, Exhausted> {
+    if !has_way(arena, (goal, within), budget)? {
+        return Ok(false);
+    }
+    Ok(budget
+        .within(budget.left() / 4, |budget| has_way_by_fed_lines(arena, (goal, within), budget))
+        .unwrap_or(true))
+}
+
+/// Whether the goal is reached if the lines say what they please.
+fn has_way(arena: &mut Arena, (goal, within): (Set, Set), budget: &mut Budget) -> Budgeted<bool> {
     let goal = arena.sets.and(goal, within, budget)?;
     let reached = arena.reach(goal, within, budget)?;
     Ok(arena.has_start(reached.states))
+}
+
+/// For a goal that [`has_way`]: whether it still has one if a line says no until it can be fed.
+fn has_way_by_fed_lines(
+    arena: &mut Arena,
+    (goal, within): (Set, Set),
+    budget: &mut Budget,
+) -> Budgeted<bool> {
+    let mut silent = arena.lines.iter().map(|line| (line.place, line.feed)).collect_vec();
+    while !silent.is_empty() {
+        let mut quiet = within;
+        for &(place, _) in &silent {
+            let says = arena.sets.bit(place);
+            quiet = arena.sets.and(quiet, !says, budget)?;
+        }
+        let before = silent.len();
+        for line @ (_, feed) in std::mem::take(&mut silent) {
+            if !has_way(arena, (feed, quiet), budget)? {
+                silent.push(line);
+            }
+        }
+        if silent.len() == before {
+            return has_way(arena, (goal, quiet), budget);
+        }
+    }
+    Ok(true)
 }
 
 /// A real play of moves that are `within`, whose last is in the goal. That is picked and not made.
