@@ -9,6 +9,7 @@ use timing_spec_model::collections::{Consume, Map, PushAll, Set, Sort};
 use timing_spec_model::interface::SignalId;
 use timing_spec_model::machine::{Cell, CellId, Logic, Machine, Memory, RegisterId, Test};
 
+use super::locations::place_of;
 use crate::labels::Item;
 
 /// Fewer lanes are as short without a loop.
@@ -229,10 +230,7 @@ impl Finder<'_> {
             let lane = self.lanes.get(&item).copied();
             if lane.is_none() {
                 *logic = self.folded(logic, count, &mut |fold| {
-                    let place =
-                        folds.iter().position(|known| *known == fold).unwrap_or(folds.len());
-                    folds.push_all((place == folds.len()).then_some(fold));
-                    Logic::bit(CellId::at(first + place), 0)
+                    Logic::bit(CellId::at(first + place_of(&mut folds, fold) as usize), 0)
                 });
             }
             outside.push_all(

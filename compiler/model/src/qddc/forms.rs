@@ -1,18 +1,12 @@
 //! The forms of QDDC.
 
 use super::bounds::Bounds;
+use crate::id;
 use crate::interface::SignalId;
 
-/// Something that is true or false at each cycle. The first ones are the signals, in order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Var(pub u32);
-
-impl Var {
-    /// Its place in a list of all variables, or of all signals if it is one.
-    #[inline(always)]
-    pub const fn index(self) -> usize {
-        self.0 as usize
-    }
+id! {
+    /// Something that is true or false at each cycle. The first ones are the signals, in order.
+    pub struct Var;
 }
 
 impl From<SignalId> for Var {

@@ -7,7 +7,7 @@
 use timing_spec_model::collections::{Consume, PushAll};
 use timing_spec_model::qddc::{Bounds, FormulaId, Lift, Prop, Terms, Var, Variable};
 
-use super::clocks::{Atom, Clock};
+use super::clocks::{Atom, Clock, is_marker};
 use super::diagrams::Sorter;
 use super::plan::Plan;
 use super::refusal::Supported;
@@ -45,7 +45,7 @@ fn on_real_traces(atom: &Atom, terms: &mut Terms) -> FormulaId {
     for var in free {
         let value = terms.add_prop(Prop::Var(var));
         match *terms.variable(var) {
-            ref own if super::clocks::is_marker(own) => {
+            ref own if is_marker(own) => {
                 parts.push(terms.count(value, true, Bounds::below(2)));
             }
             Variable::Prev(of) if few_prevs => {

@@ -121,6 +121,7 @@ impl<'b> Encoder<'b> {
                             refusal.is_final
                         }
                         Refused::Opaque(_) => formulas.iter().any(&mut is_hopeless),
+                        // A hidden signal's refusal is also a table that ran out of steps.
                         Refused::Unfit(_) | Refused::TooLarge(_) => {
                             formulas.len() > 1 && self.values(formulas) > HOPELESS_GAME
                         }

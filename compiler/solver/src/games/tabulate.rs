@@ -86,9 +86,7 @@ impl Arena {
         let mut outcomes = Outcomes { forest, levels, list, done, ends_at_first: broken.is_some() };
 
         let (mut states, mut labels) = (HashSet::default(), HashSet::default());
-        for state in first {
-            _ = states.number(state);
-        }
+        states.extend(first);
         let (mut forest, mut copied, mut roots) = (Forest::default(), PairMap::default(), vec![]);
         // States that give the same answers differ only in where their clocks go.
         let mut shapes: HashMap<(Vec<bool>, Vec<bool>), NodeId> = HashMap::default();
